@@ -26,25 +26,25 @@ from lcspkit.logic.rule import Rule
 if TYPE_CHECKING:
     from lcspkit.backends.bnb.branching import Conflict
     from lcspkit.backends.bnb.selection import Node
-    from lcspkit.backends.comparison import Comparison, DisagreementError, compare
     from lcspkit.backends.custom import Progress
-    from lcspkit.backends.explanation import Explanation, explain
-    from lcspkit.backends.paths import best_paths, shortest_path, verify
-    from lcspkit.backends.solving import solve
     from lcspkit.core.instance import Instance
     from lcspkit.core.networkx_graphs import NoPathError
     from lcspkit.core.result import Result, Verdict
     from lcspkit.formats.files import read, write
+    from lcspkit.solving.comparison import Comparison, DisagreementError, compare
+    from lcspkit.solving.explanation import Explanation, explain
+    from lcspkit.solving.paths import best_paths, shortest_path, verify
+    from lcspkit.solving.solver import solve
 
 # Loaded on first use, so that importing lcspkit loads neither numpy, numba, networkx nor a solver.
 _HOMES = {
     "backends.bnb.branching": ("Conflict",),
     "backends.bnb.selection": ("Node",),
     "backends.custom": ("Progress",),
-    "backends.comparison": ("Comparison", "DisagreementError", "compare"),
-    "backends.explanation": ("Explanation", "explain"),
-    "backends.paths": ("best_paths", "shortest_path", "verify"),
-    "backends.solving": ("solve",),
+    "solving.comparison": ("Comparison", "DisagreementError", "compare"),
+    "solving.explanation": ("Explanation", "explain"),
+    "solving.paths": ("best_paths", "shortest_path", "verify"),
+    "solving.solver": ("solve",),
     "core.instance": ("Instance",),
     "core.networkx_graphs": ("NoPathError",),
     "core.result": ("Result", "Verdict"),

@@ -9,6 +9,7 @@ from fractions import Fraction
 import networkx as nx
 
 import lcspkit as lk
+from lcspkit.support.facade import inner
 
 BACKENDS = ["auto", "bnb", "labels", "scip", "cpsat", "sat", "sat:method=pb"]
 WEIGHTS = {
@@ -41,7 +42,7 @@ def truth(formula, atom):
 
 def least_penalty(rules, path_atom):
     """Over all values of the free variables; None if none satisfies the hard rules."""
-    names = sorted({atom.names[0] for rule in rules for atom in rule._atoms if atom.op == "var"})
+    names = sorted({atom.names[0] for rule in rules for atom in inner(rule).atoms if atom.op == "var"})
     sums = []
     for values in itertools.product([False, True], repeat=len(names)):
         free = dict(zip(names, values, strict=True))

@@ -1,1 +1,1 @@
-"""The solvers, and the functions that run and compare them."""
+"""The solvers, and their registry."""

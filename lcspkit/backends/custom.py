@@ -3,9 +3,13 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from lcspkit.core.run import Candidate, Run, Stopped
-from lcspkit.core.task import InstanceTask, Task
+from lcspkit.core.graph_task import GraphTask
+from lcspkit.core.instance import Instance
+from lcspkit.core.run import Candidate, Run
+from lcspkit.core.task import Task
 from lcspkit.errors import InputError, VerificationError
+from lcspkit.support.facade import wrapped
+from lcspkit.support.stopping import Stopped
 
 
 class Progress:
@@ -35,7 +39,7 @@ class Progress:
 
 
 def solve(task: Task, run: Run, function: Callable[..., Any], options: dict[str, Any]) -> None:
-    if not isinstance(task, InstanceTask):
-        raise InputError("a backend of your own takes instances, not flights")
-    if not function(task.problem, Progress(task, run), **options):
+    if not isinstance(task, GraphTask):
+        raise InputError("a backend of your own takes instances only")
+    if not function(wrapped(Instance, task.problem), Progress(task, run), **options):
         raise Stopped

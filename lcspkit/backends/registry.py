@@ -4,22 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from importlib import import_module
+from types import ModuleType
 from typing import Any, NamedTuple
 
-from lcspkit import clock
 from lcspkit.errors import InputError, suggestion
+from lcspkit.support import clock
 
 DEFAULT_MEMORY = 1024.0  # megabytes of labels
 COMPARED = ("bnb", "labels", "scip", "cpsat", "sat")
 
-MODULES = {
-    "bnb": "bnb.backend",
-    "labels": "labels.backend",
-    "scip": "general.scip",
-    "cpsat": "general.cpsat",
-    "sat": "general.sat",
-}
 OPTIONS: dict[str, dict[str, Any]] = {  # the words that an option takes, or its type
     "auto": {},
     "bnb": {
@@ -47,7 +40,26 @@ class Spec(NamedTuple):
     def load(self) -> Callable[..., None]:
         """A function of a task, a run and the options. It returns once it has a proof, and else raises `Stopped`."""
         with clock.paused():
-            return import_module(f"lcspkit.backends.{'custom' if self.function else MODULES[self.name]}").solve
+            return _module("custom" if self.function else self.name).solve
+
+
+def _module(name: str) -> ModuleType:
+    """Imported on first use, since each solver takes a good part of a second to load."""
+    module: ModuleType
+    match name:
+        case "bnb":
+            import lcspkit.backends.bnb.backend as module
+        case "labels":
+            import lcspkit.backends.labels.backend as module
+        case "scip":
+            import lcspkit.backends.general.scip as module
+        case "cpsat":
+            import lcspkit.backends.general.cpsat as module
+        case "sat":
+            import lcspkit.backends.general.sat as module
+        case _:
+            import lcspkit.backends.custom as module
+    return module
 
 
 def parse_spec(spec: str | Callable[..., Any], **keywords: Any) -> Spec:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
-from lcspkit.backends.comparison import contradictions
 from lcspkit.bench.plan import Plan, Settings
 from lcspkit.bench.results import ANSWERS, Row
 from lcspkit.bench.summary import Rows
-from lcspkit.core.result import Result
+from lcspkit.core.result import Provenance, Result
+from lcspkit.solving.comparison import contradictions
+from lcspkit.support.facade import inner
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,13 @@ class Findings:
         return sentences
 
 
-def _result(row: Row, instance: object) -> Result:
+def _result(row: Row, instance: Any) -> Result:
+    problem = inner(instance) if instance else None
     return Result(
-        instance=row.instance, backend=row.backend, status=row.status, cost=row.cost, bound=row.bound, _problem=instance
+        instance=row.instance,
+        backend=row.backend,
+        status=row.status,
+        cost=row.cost,
+        bound=row.bound,
+        _inner=Provenance(problem),
     )

@@ -8,6 +8,7 @@ import numpy as np
 
 from lcspkit.bench.generators.world import World
 from lcspkit.bench.plan import Configuration
+from lcspkit.support.facade import inner
 
 PAPER = "bnb:preset=paper"
 BASELINE = Configuration("baseline", "bnb:preset=baseline")
@@ -24,11 +25,11 @@ class FlightExperiment(NamedTuple):
 
     def pairs(self, world: World) -> list[tuple[str, str]]:
         """In the world's seeded order."""
-        points = np.array([world.network._named(hub)[0] for hub in world.hubs])
+        points = np.array([inner(world.network).named(hub)[0] for hub in world.hubs])
         near = {
             (origin, world.hubs[other])
             for origin, point in zip(world.hubs, points, strict=True)
-            for other in np.flatnonzero(world.network._distance(point, points) <= 1000 * self.most_km)
+            for other in np.flatnonzero(inner(world.network).distance(point, points) <= 1000 * self.most_km)
         }
         return [pair for pair in world.pairs() if pair in near and (not self.domestic or _is_domestic(*pair))]
 

@@ -13,6 +13,7 @@ from lcspkit.bench.results import one_line
 from lcspkit.core.instance import Instance
 from lcspkit.flight.cache import digest
 from lcspkit.flight.network import Network
+from lcspkit.support.facade import inner
 
 if TYPE_CHECKING:
     from lcspkit.flight import Flight, Restrictions
@@ -57,5 +58,5 @@ def _indexed(seed: int) -> tuple[Network, Restrictions]:
 
     world = flight_world(seed)
     restrictions = Restrictions(world.network, world.rules)
-    restrictions._setup_seconds = 0.0  # indexed once for all flights; in every run it would drown the differences
+    inner(restrictions).setup_seconds = 0.0  # indexed once for all flights; in every run it would drown the differences
     return world.network, restrictions

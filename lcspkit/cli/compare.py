@@ -31,6 +31,6 @@ def command(backends: Sequence[str], **options: Any) -> None:
 
 
 def _table(results: list[Result]) -> str:
-    from lcspkit.backends.comparison import Comparison
+    from lcspkit.solving.comparison import Comparison
 
     return "\n".join([printable(results[0].instance), *path_lines(best_of(results)), "", str(Comparison(results))])

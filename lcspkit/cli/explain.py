@@ -23,7 +23,7 @@ def command(path: str, time_limit: float | None, as_json: bool, **reading: Any) 
     """Name the rules that leave no path, or that alone give the same optimum."""
     from dataclasses import replace
 
-    from lcspkit.backends.explanation import explain
+    from lcspkit.solving.explanation import explain
 
     try:
         instance = load(path, **reading)

@@ -6,8 +6,10 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from lcspkit.backends.registry import parse_spec
 from lcspkit.cli.text import MOST_LISTED, effort, line, listed
 from lcspkit.core.result import best_of, printable
+from lcspkit.support.facade import inner
 
 if TYPE_CHECKING:
     from lcspkit.core.result import Result
@@ -31,8 +33,8 @@ def summary_line(result: FlightResult) -> str:
 def plan_lines(
     results: Sequence[Result], texts: Mapping[str, str], caveat: str | None, limit: float | None
 ) -> list[str]:
-    from lcspkit.backends.comparison import Comparison
     from lcspkit.flight.result import FlightResult
+    from lcspkit.solving.comparison import Comparison
 
     result = best_of(results)
     assert isinstance(result, FlightResult)
@@ -68,12 +70,12 @@ def _legs(result: FlightResult) -> list[str]:
 
 
 def _price_of_rules(result: FlightResult, texts: Mapping[str, str], limit: float | None) -> list[str]:
-    from lcspkit.backends.precision import exceeds
-    from lcspkit.backends.solving import solve
+    from lcspkit.solving.precision import exceeds
+    from lcspkit.solving.solver import solve_spec
 
-    if not result._problem.rules or result._interrupted:
+    if not inner(result).problem.rules or inner(result).interrupted:
         return []
-    free = solve(result._problem._with_rules(()), "labels").cost
+    free = solve_spec(inner(result).problem.with_rules(()), parse_spec("labels"), None).cost
     if free is None or result.cost is None or not exceeds(result.cost, free):
         return [line("rules", "the restrictions cost this flight nothing")]
     more = _fuel(result) - free
@@ -84,20 +86,20 @@ def _price_of_rules(result: FlightResult, texts: Mapping[str, str], limit: float
 def _reason(result: FlightResult, texts: Mapping[str, str], limit: float | None) -> list[str]:
     from lcspkit.flight.reasons import obstacle
 
-    if why := obstacle(result._problem):
+    if why := obstacle(inner(result).problem):
         return [line("reason", printable(why))]
     why = (
         "at any levels, this route breaks restrictions"
-        if result._problem._track
+        if inner(result).problem.track
         else "the restrictions forbid every route within the ellipse"
     )
     return [line("reason", why), *_named_rules("these do", result, texts, limit)]
 
 
 def _named_rules(heading: str, result: FlightResult, texts: Mapping[str, str], limit: float | None) -> list[str]:
-    from lcspkit.backends.explanation import explain_result
+    from lcspkit.solving.explanation import explain_result
 
-    found, rules = explain_result(result, EXPLAINING if limit is None else limit), result._problem.rules
+    found, rules = explain_result(result, EXPLAINING if limit is None else limit), inner(result).problem.rules
     if not found.minimal and len(found.rules) > 5 * MOST_LISTED:
         return [line(heading, "not found in the time allowed; a larger --time-limit may find them")]
     lines: list[str] = []

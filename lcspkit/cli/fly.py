@@ -24,6 +24,7 @@ from lcspkit.cli.running import (
 )
 from lcspkit.core.result import best_of
 from lcspkit.errors import InputError, LcspError
+from lcspkit.support.facade import inner
 
 if TYPE_CHECKING:
     from lcspkit.core.result import Result
@@ -160,8 +161,8 @@ def _plan_one(
     except InputError as error:
         session.fail([f"{origin}-{destination}"], specs, error)
         return []
-    if flight._track and flight._track.unlisted:
-        legs = ", ".join(f"{tail}-{head}" for tail, head in flight._track.unlisted)
+    if (track := inner(flight).track) and track.unlisted:
+        legs = ", ".join(f"{tail}-{head}" for tail, head in track.unlisted)
         complain(f"warning: the network has no direct leg {legs}; taken as filed, at any level")
     results = session.solve(flight, specs)
     if results and not session.as_json:

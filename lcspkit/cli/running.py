@@ -14,10 +14,11 @@ import click
 from lcspkit.backends.registry import Spec, parse_spec
 from lcspkit.cli import FAILED, STOPPED, complain, status_of
 from lcspkit.errors import LcspError
+from lcspkit.support.facade import inner
 
 if TYPE_CHECKING:
-    from lcspkit.backends.race import Race
     from lcspkit.core.result import Result
+    from lcspkit.solving.race import Race
 
 FIRST_PROGRESS, PROGRESS_EVERY = 2.0, 5.0  # seconds
 RESULT_KEYS = ("instance", "backend", "solved_by", "status", "cost", "bound", "path", "arcs", "variables", "broken")
@@ -63,7 +64,7 @@ class Session:
         return self.record(problem.name, specs, outcomes(problem, specs, self.time_limit, quiet=self.as_json))
 
     def record(self, name: str, specs: Sequence[Spec], ended: Iterator[Result | LcspError]) -> list[Result]:
-        from lcspkit.backends.comparison import contradictions
+        from lcspkit.solving.comparison import contradictions
 
         results = []
         for spec, outcome in zip(specs, ended, strict=False):
@@ -73,9 +74,9 @@ class Session:
             results.append(outcome)
             if self.as_json:
                 click.echo(outcome.to_json())
-            if outcome.status in ("feasible", "unknown") or outcome._interrupted:
+            if outcome.status in ("feasible", "unknown") or inner(outcome).interrupted:
                 self._statuses.add(STOPPED)
-            self.interrupted |= outcome._interrupted
+            self.interrupted |= inner(outcome).interrupted
         for line in contradictions(results):
             complain(f"{name}: the backends disagree: {line}")
             self._statuses.add(FAILED)
@@ -105,16 +106,16 @@ class Session:
 def outcomes(
     problem: Any, specs: Sequence[Spec], time_limit: float | None, quiet: bool
 ) -> Iterator[Result | LcspError]:
-    from lcspkit.backends.solving import solve_spec
+    from lcspkit.solving.solver import solve_spec
 
     for spec in specs:
         try:
-            result = solve_spec(problem, spec, time_limit, None if quiet else _Progress(problem.name))
+            result = solve_spec(inner(problem), spec, time_limit, None if quiet else _Progress(problem.name))
         except LcspError as error:
             yield error
             continue
         yield result
-        if result._interrupted:
+        if inner(result).interrupted:
             return
 
 

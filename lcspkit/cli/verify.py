@@ -13,6 +13,7 @@ from lcspkit.cli.running import json_option
 from lcspkit.cli.text import line, listed
 from lcspkit.core.result import printable
 from lcspkit.errors import InputError
+from lcspkit.support.facade import inner
 
 
 @click.command("verify")
@@ -22,10 +23,10 @@ from lcspkit.errors import InputError
 @input_options
 def command(path: str, result_path: str, as_json: bool, **reading: Any) -> None:
     """Say whether the paths in a result file are allowed, what they cost, and which rules they break."""
-    from lcspkit.backends.paths import verify
-    from lcspkit.backends.precision import exceeds, most_cancelled
     from lcspkit.core.result import number
     from lcspkit.formats.results import read_claims
+    from lcspkit.solving.paths import verify
+    from lcspkit.solving.precision import exceeds
 
     instance, claims, failed = load(path, **reading), read_claims(result_path), False
     claims = [claim for claim in claims if claim.instance == instance.name] or claims
@@ -35,7 +36,7 @@ def command(path: str, result_path: str, as_json: bool, **reading: Any) -> None:
     for claim in claims:
         verdict, scale = (
             verify(instance, claim.path, arcs=claim.arcs, variables=claim.variables),
-            most_cancelled(instance),
+            inner(instance).cancelled(),
         )
         cost, stated = verdict.cost, claim.cost
         wrong = (

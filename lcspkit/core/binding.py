@@ -9,6 +9,7 @@ from lcspkit.core.arcs import ArcList
 from lcspkit.errors import InputError, RuleWarning, suggestion
 from lcspkit.logic.formula import Atom, AtomKey, Name
 from lcspkit.logic.rule import Rule, whereabouts
+from lcspkit.support.facade import inner
 
 # ("visits", vertex), ("uses", arc, ...), ("before", vertex, vertex) or ("var", name), by number.
 Meaning = tuple[Any, ...]
@@ -17,9 +18,9 @@ Meaning = tuple[Any, ...]
 def bind(arcs: ArcList, rules: Sequence[Rule]) -> dict[AtomKey, Meaning]:
     """What each atom of the rules refers to. Raises on a name that the graph lacks."""
     if arcs.has_namesakes:  # equal keys may then be an exact object in one rule and ambiguous text in another
-        atoms: Iterable[Atom] = [atom for rule in rules for atom in rule._atoms]
+        atoms: Iterable[Atom] = [atom for rule in rules for atom in inner(rule).atoms]
     else:
-        atoms = {atom.key: atom for rule in rules for atom in rule._atoms}.values()
+        atoms = {atom.key: atom for rule in rules for atom in inner(rule).atoms}.values()
     meanings: dict[AtomKey, Meaning] = {}
     on_arcs, tails, heads, find = [], [], [], arcs.find
     try:
@@ -42,17 +43,17 @@ def bind(arcs: ArcList, rules: Sequence[Rule]) -> dict[AtomKey, Meaning]:
                 raise _no_arc(arcs, atom)
             meanings[atom.key] = ("uses", *parallel) if len(atom.names) == 2 else ("uses", _keyed(arcs, parallel, atom))
     except InputError as error:
-        index = next(i for i, rule in enumerate(rules) if atom in rule._atoms)
+        index = next(i for i, rule in enumerate(rules) if atom in inner(rule).atoms)
         raise InputError(f"{whereabouts(rules[index], index)}: {atom}: {error}") from None
     return meanings
 
 
 def warn_of_lone_variables(rules: Sequence[Rule]) -> None:
     """A variable that occurs once can always take the convenient value, so it is most likely mistyped."""
-    counts = Counter(atom.names[0] for rule in rules for atom in rule._atoms if atom.op == "var")
+    counts = Counter(atom.names[0] for rule in rules for atom in inner(rule).atoms if atom.op == "var")
     lone = [name for name, count in counts.items() if count == 1]
     if lone:
-        index = next(i for i, rule in enumerate(rules) if Atom("var", (lone[0],)) in rule._atoms)
+        index = next(i for i, rule in enumerate(rules) if Atom("var", (lone[0],)) in inner(rule).atoms)
         others = f" (so do {len(lone) - 1} more)" if len(lone) > 1 else ""
         hint = suggestion(lone[0], (name for name in counts if name != lone[0]))
         message = f"{whereabouts(rules[index], index)}: the free variable {lone[0]!r} occurs only once{others}{hint}"

@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 
 from lcspkit.core.binding import Meaning
-from lcspkit.core.instance import Instance
+from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.core.model import Model, Path
 from lcspkit.core.run import Candidate, Run
 from lcspkit.graph.digraph import digraph, trimmed
@@ -21,13 +21,13 @@ from lcspkit.logic.templates import add_rules
 class GraphModel(Model):
     """Costs are reduced by the distance to the target, which removes negative weights and tightens every solver."""
 
-    def __init__(self, instance: Instance, distribute: bool = True, run: Run | None = None) -> None:
-        self.instance, self.rules = instance, instance._rules
+    def __init__(self, problem: GraphProblem, distribute: bool = True, run: Run | None = None) -> None:
+        self.problem, self.rules = problem, problem.rules
         self._build_graph()
         self.orders, self.visits = {}, {}
         self.uses: dict[Meaning, int] = {}
         self.cnf = Cnf(self._ground, distribute)
-        add_rules(self.cnf, instance._rules, run.check if run else lambda: None)
+        add_rules(self.cnf, problem.rules, run.check if run else lambda: None)
         if self.graph.size > 1 and not len(self.origins):
             self.cnf.add_clause([])
         self.integral &= all(float(penalty).is_integer() for penalty in self.cnf.penalties.values())
@@ -42,15 +42,15 @@ class GraphModel(Model):
         return float((self.graph.heads - self.graph.tails).sum(dtype=np.int64)) / self.graph.size
 
     def names(self, vertices: np.ndarray) -> list[Hashable]:
-        return [self.instance._graph.vertices[vertex] for vertex in self.vertices[vertices].tolist()]
+        return [self.problem.graph.vertices[vertex] for vertex in self.vertices[vertices].tolist()]
 
     def _build_graph(self) -> None:
-        given = self.instance._graph
+        given = self.problem.graph
         tails, heads, usable = given.tails, given.heads, np.ones(len(given), np.bool_)
-        usable[list(self.instance._closed)] = False
+        usable[list(self.problem.closed)] = False
         if not given.directed:
             tails, heads, usable = np.concatenate([tails, heads]), np.concatenate([heads, tails]), np.tile(usable, 2)
-        ends = self.instance._source, self.instance._target
+        ends = self.problem.source, self.problem.target
         self.vertices, arcs, number, self.acyclic = trimmed(len(given.vertices), tails, heads, usable, *ends)
         self.origins = arcs if given.directed else arcs % np.int32(max(len(given), 1))  # by arc, the instance's arc
         weights, costs = given.weights[self.origins], np.empty(len(arcs))
@@ -59,12 +59,12 @@ class GraphModel(Model):
         costs[:] = np.maximum(weights + self.potentials[self.graph.heads] - self.potentials[self.graph.tails], 0)
         self.offset, self.integral = self.potentials[0].item(), weights.dtype.kind == "i"
         self._number: list[int] = number.tolist()
-        self._arcs_of = np.full((2, len(given)), -1, np.int32)  # an arc of the instance, forwards and backwards
+        self._arcs_of = np.full((2, len(given)), -1, np.int32)  # an arc of the problem, forwards and backwards
         self._arcs_of.reshape(-1)[arcs] = np.arange(len(arcs))
         self._kept = (np.maximum(*self._arcs_of) >= 0).tobytes()  # quicker to index than an array
 
     def _ground(self, key: AtomKey) -> int:
-        meaning = self.instance._meanings[key]
+        meaning = self.problem.meanings[key]
         if meaning[0] == "visits":
             return self._visit(self._number[meaning[1]])
         if meaning[0] == "uses":

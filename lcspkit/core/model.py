@@ -6,13 +6,12 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lcspkit.core.run import Candidate, Run
 from lcspkit.graph.digraph import Digraph
-from lcspkit.graph.levels import Levels
 from lcspkit.graph.marks import Marks, atoms_on
 from lcspkit.logic.checker import Checker
 from lcspkit.logic.cnf import PENALTY, Cnf
@@ -29,7 +28,7 @@ class Path(NamedTuple):
 
     cost: float
     arcs: np.ndarray
-    levels: np.ndarray | None = None  # of a flight, at each vertex
+    detail: Any = None  # what else the model needs to know of it, if an arc stands for several moves
 
 
 class Model(ABC):
@@ -42,7 +41,7 @@ class Model(ABC):
     marks: Marks
     offset: float = 0
     integral: bool = False  # all weights and penalties are whole
-    levels: Levels | None = None  # a flight's third dimension; its graph's costs are then only lower bounds
+    exact_costs: bool = True  # else they are lower bounds, and the model's package registers searches of its own
     orders: dict[tuple[int, int], int]  # on a graph with cycles, the atom for "this vertex before that one"
     visits: dict[int, int]  # the atom of a vertex
     potentials: np.ndarray  # by vertex: the true cost still to come, beyond what the graph's costs say
@@ -107,6 +106,13 @@ class Model(ABC):
         reached = {vertex: step for step, vertex in reversed(list(enumerate(heads)))}
         ordered = [atom for (a, b), atom in self.orders.items() if reached.get(a, math.inf) < reached.get(b, -1)]
         return np.concatenate([atoms, np.array(ordered, np.int32)])
+
+    def agrees(self, arcs: np.ndarray, values: np.ndarray) -> bool:
+        """Whether a path on the arcs that enforcement has left gives the assigned atoms their values."""
+        if self.acyclic:
+            return True
+        atoms, true = np.append(self.marks.atoms, list(self.orders.values())), self.true_atoms(arcs)
+        return (values[true] >= 0).all() and (values[true] > 0).sum() == (values[atoms.astype(np.intp)] > 0).sum()
 
     def total(self, cost: float) -> float:
         """The true cost, or the true bound, for one of the model's."""

@@ -5,10 +5,11 @@ from __future__ import annotations
 import json
 import numbers
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeVar
 
 from lcspkit.core.run import Candidate
+from lcspkit.support.facade import inner
 
 AnyResult = TypeVar("AnyResult", bound="Result")
 PROVED = ("optimal", "infeasible")
@@ -54,6 +55,14 @@ class Verdict:
         return self.allowed
 
 
+class Provenance(NamedTuple):
+    """What a result keeps for the package's own use."""
+
+    problem: Any = None  # a `Problem`, or None after pickling
+    candidate: Candidate | None = None
+    interrupted: bool = False  # by Ctrl-C, after which nothing more should be started
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     """`status` is optimal, infeasible, feasible (stopped with a path) or unknown. What does not apply is None."""
@@ -72,9 +81,7 @@ class Result:
     stats: dict[str, Any] = field(default_factory=dict)
     history: list[tuple[float, float | None, float | None]] = field(default_factory=list)  # seconds, bound, cost
     trace: Trace | None = None
-    _problem: Any = field(default=None, compare=False)
-    _candidate: Candidate | None = field(default=None, compare=False)
-    _interrupted: bool = False  # by Ctrl-C, after which nothing more should be started
+    _inner: Provenance = field(default=Provenance(), compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
@@ -97,12 +104,17 @@ class Result:
         return result_table(self)
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_problem": None}  # a result that travels must not drag a whole network along
+        # A result that travels must not drag a whole network along.
+        return self.__dict__ | {"_inner": self._inner._replace(problem=None)}
 
     def __repr__(self) -> str:
         figures = [f", {name} {number(getattr(self, name))}" for name in ("cost", "bound")]
         shown = figures[0] * (self.cost is not None) + figures[1] * (self.bound not in (None, self.cost))
         return f"<Result of {self.instance!r} by {self.solved_by or self.backend}: {self.status}{shown}>"
+
+
+def amended(result: AnyResult, **provenance: Any) -> AnyResult:
+    return replace(result, _inner=inner(result)._replace(**provenance))
 
 
 def number(value: float | None) -> str:

@@ -4,27 +4,21 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from lcspkit.clock import Stopwatch
-
-
-class Stopped(Exception):
-    """Unwinds a backend that was told to stop, or that has reached a limit of its own."""
+from lcspkit.support.clock import Stopwatch
+from lcspkit.support.stopping import Stoppable
 
 
 class Candidate(NamedTuple):
     """A path that a backend claims to be allowed, at no more than `cost`."""
 
-    arcs: Sequence[int]  # positions in the instance's arc list; for a flight, rows of the network
+    arcs: Sequence[int]  # in the problem's own numbering
     variables: dict[str, bool]
     cost: float
-    levels: Sequence[int] = ()  # of a flight, at each point
+    detail: Any = None  # what else this kind of problem needs to know of a path
 
 
 @dataclass
@@ -45,19 +39,17 @@ class Standing:
             self.history.append(entry)
 
 
-class Run:
+class Run(Stoppable):
     """One backend at work on one problem."""
 
     def __init__(self, name: str, standing: Standing, elapsed: float = 0.0) -> None:
+        super().__init__()
         self.name, self.standing, self.stopwatch = name, standing, Stopwatch(elapsed)
-        self.flag = np.zeros(1, np.uint8)  # set on stop; kernels poll it
         self.stats: dict[str, Any] = {}
         self.time_limit = math.inf  # on the stopwatch; it is enforced from outside, but a solver may like to know
         self.racing = False  # whether another backend may finish first
         self.trace: Any = None
         self.bound = -math.inf  # what this run itself has proved
-        self._interrupts: list[Callable[[], Any]] = []
-        self._interrupting = threading.Lock()
 
     @property
     def cost(self) -> float:
@@ -80,31 +72,3 @@ class Run:
 
     def count(self, name: str, amount: int = 1) -> None:
         self.stats[name] = self.stats.get(name, 0) + amount
-
-    def check(self) -> None:
-        if self.flag[0]:
-            raise Stopped
-
-    def on_stop(self, interrupt: Callable[[], Any]) -> None:
-        """Register how to interrupt a solver. It is called from another thread, again and again until the run ends."""
-        self._interrupts.append(interrupt)
-
-    @contextmanager
-    def interruptible(self, interrupt: Callable[[], Any]) -> Iterator[None]:
-        """As `on_stop`, for a solver that is freed before the run ends."""
-        self.on_stop(interrupt)
-        try:
-            yield
-        finally:
-            with self._interrupting:
-                self._interrupts.remove(interrupt)
-
-    def stop(self) -> None:
-        self.flag[0] = 1
-        with self._interrupting:
-            for interrupt in list(self._interrupts):
-                interrupt()
-
-    def release(self) -> None:
-        """Let go of the solvers of a run that has ended."""
-        self._interrupts.clear()

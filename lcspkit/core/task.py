@@ -9,11 +9,11 @@ from collections.abc import Callable, Hashable, Iterator
 from typing import Any, TypeVar
 
 from lcspkit.core.graph_model import GraphModel
-from lcspkit.core.instance import Instance
 from lcspkit.core.model import Model
+from lcspkit.core.problem import Problem
 from lcspkit.core.result import Result, Verdict
 from lcspkit.core.run import Candidate, Run
-from lcspkit.core.verification import NoPath, failing_rules, verdict_of, vertices_along
+from lcspkit.core.verification import NoPath, verdict_of
 
 Made = TypeVar("Made")
 
@@ -21,7 +21,7 @@ Made = TypeVar("Made")
 class Task(ABC):
     """Backends that race share one, and so share its models."""
 
-    def __init__(self, problem: Any) -> None:
+    def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._made: dict[Hashable, Any] = {}
         self._lock = threading.RLock()
@@ -64,33 +64,3 @@ class Task(ABC):
             if key not in self._made:
                 self._made[key] = make()
             return self._made[key]
-
-
-class InstanceTask(Task):
-    problem: Instance
-    built_after = math.inf  # seconds
-
-    def model(self, run: Run, distribute: bool = True) -> GraphModel:
-        model = self._once(distribute, lambda: GraphModel(self.problem, distribute, run))
-        self.built_after = min(self.built_after, run.stopwatch.seconds)
-        return model
-
-    def explicit(self, run: Run) -> GraphModel:
-        return self.model(run)
-
-    def failing(self, candidate: Candidate) -> list[int]:
-        if not set(self.problem._closed).isdisjoint(candidate.arcs):
-            raise NoPath("it takes a closed arc")
-        return failing_rules(self.problem, candidate.arcs, candidate.variables)
-
-    def weights(self, candidate: Candidate) -> list[float]:
-        return self.problem._graph.weights[list(candidate.arcs)].tolist()
-
-    def result(self, candidate: Candidate | None, **fields: Any) -> Result:
-        if candidate is None:
-            return Result(**fields)
-        instance = self.problem
-        path = [instance._graph.vertices[vertex] for vertex in vertices_along(instance, candidate.arcs)]
-        names = [meaning[1] for meaning in instance._meanings.values() if meaning[0] == "var"]
-        variables = {name: candidate.variables.get(name, False) for name in names}
-        return Result(**fields, path=path, arcs=list(candidate.arcs), variables=variables)

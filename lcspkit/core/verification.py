@@ -3,7 +3,7 @@
 import math
 from collections.abc import Container, Iterable, Mapping, Sequence
 
-from lcspkit.core.instance import Instance
+from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.core.result import Verdict
 from lcspkit.logic.evaluate import holds
 from lcspkit.logic.formula import AtomKey
@@ -14,8 +14,8 @@ class NoPath(Exception):
     """What was given is no simple path from the source to the target. The message says why."""
 
 
-def vertices_along(instance: Instance, arcs: Sequence[int]) -> list[int]:
-    graph, path = instance._graph, [instance._source]
+def vertices_along(problem: GraphProblem, arcs: Sequence[int]) -> list[int]:
+    graph, path = problem.graph, [problem.source]
     for arc in arcs:
         if not 0 <= arc < len(graph):
             raise NoPath(f"there is no arc {arc}")
@@ -23,17 +23,17 @@ def vertices_along(instance: Instance, arcs: Sequence[int]) -> list[int]:
         if tail != path[-1] and (graph.directed or head != path[-1]):
             raise NoPath(f"arc {arc} does not leave {graph.vertices[path[-1]]!r}")
         path.append(head if tail == path[-1] else tail)
-    if path[-1] != instance._target:
-        raise NoPath(f"it ends at {graph.vertices[path[-1]]!r}, not at {instance.target!r}")
+    if path[-1] != problem.target:
+        raise NoPath(f"it ends at {graph.vertices[path[-1]]!r}, not at {graph.vertices[problem.target]!r}")
     if len(set(path)) < len(path):
         raise NoPath(f"it visits {graph.vertices[next(v for v in path if path.count(v) > 1)]!r} twice")
     return path
 
 
-def failing_rules(instance: Instance, arcs: Sequence[int], variables: Mapping[str, bool]) -> list[int]:
+def failing_rules(problem: GraphProblem, arcs: Sequence[int], variables: Mapping[str, bool]) -> list[int]:
     """The positions of the rules, hard or soft, that do not hold. A variable without a value is false."""
-    step, taken, true = {v: i for i, v in enumerate(vertices_along(instance, arcs))}, set(arcs), set()
-    for key, meaning in instance._meanings.items():
+    step, taken, true = {v: i for i, v in enumerate(vertices_along(problem, arcs))}, set(arcs), set()
+    for key, meaning in problem.meanings.items():
         kind = meaning[0]
         if kind == "visits":
             value = meaning[1] in step
@@ -45,7 +45,7 @@ def failing_rules(instance: Instance, arcs: Sequence[int], variables: Mapping[st
             value = variables.get(meaning[1], False)
         if value:
             true.add(key)
-    return failing(enumerate(instance._rules), true)
+    return failing(enumerate(problem.rules), true)
 
 
 def failing(rules: Iterable[tuple[int, Rule]], true_atoms: Container[AtomKey]) -> list[int]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from lcspkit.flight.altitudes import FL, SLACK
 from lcspkit.graph.digraph import Digraph
-from lcspkit.jit import inlined, kernel
+from lcspkit.support.jit import inlined, kernel
 
 PLACE, ATOM, LOW, HIGH, AIRWAY = range(5)  # the columns of a table of atoms; the place is a vertex or a pair
 ANY = -1

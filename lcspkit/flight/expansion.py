@@ -10,7 +10,7 @@ import numpy as np
 from lcspkit.core.arcs import ArcList
 from lcspkit.core.binding import Meaning
 from lcspkit.core.graph_model import GraphModel
-from lcspkit.core.instance import Instance
+from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.core.model import Path
 from lcspkit.core.run import Candidate, Run
 from lcspkit.errors import InputError
@@ -18,18 +18,19 @@ from lcspkit.flight.legs import overlaps
 from lcspkit.flight.space import Space
 from lcspkit.logic.formula import FALSE, TRUE, Atom, AtomKey, Band, Formula, any_of
 from lcspkit.logic.rule import Rule
+from lcspkit.support.facade import inner
 
 if TYPE_CHECKING:
-    from lcspkit.flight.flight import Flight
+    from lcspkit.flight.problem import FlightProblem
 
 MOST_MOVES = 500_000
 PAIR, START, END, ROW = range(4)
 
 
 class Expansion(GraphModel):
-    def __init__(self, flight: Flight, space: Space, run: Run) -> None:
+    def __init__(self, flight: FlightProblem, space: Space, run: Run) -> None:
         self._moves = _Moves(flight, space, run)
-        super().__init__(self._moves.instance, run=run)
+        super().__init__(self._moves.problem, run=run)
 
     def candidate(self, path: Path, solution: np.ndarray, cost: float) -> Candidate:
         rows, levels = self._moves.flown(self.origins[path.arcs])
@@ -37,18 +38,18 @@ class Expansion(GraphModel):
 
 
 class _Moves:
-    """`instance` has a vertex for each point and level, and the rules rewritten to speak of its arcs."""
+    """`problem` has a vertex for each point and level, and the rules rewritten to speak of its arcs."""
 
-    def __init__(self, flight: Flight, space: Space, run: Run) -> None:
-        self._flight, self._space, height = flight, space, len(flight._altitudes)
+    def __init__(self, flight: FlightProblem, space: Space, run: Run) -> None:
+        self._flight, self._space, height = flight, space, len(flight.altitudes)
         _refuse_if_large(flight, space)
-        rules = flight._demands_at(space.points)
+        rules = flight.demands_at(space.points)
         self._vertex_of = {point: vertex for vertex, point in enumerate(space.points.tolist())}
         self._pair_of = {
             ends: i for i, ends in enumerate(zip(space.graph.tails.tolist(), space.graph.heads.tolist(), strict=True))
         }
         on_airways = {
-            atom.names[:2] for _, rule in rules for atom in rule._atoms if atom.op == "uses" and atom.names[2:]
+            atom.names[:2] for _, rule in rules for atom in inner(rule).atoms if atom.op == "uses" and atom.names[2:]
         }
         self._moves = moves = self._list_moves({pair for names in on_airways for pair in self._pairs(*names)}, run)
         self._first_move = moves[:, PAIR].searchsorted(np.arange(len(space.rows) + 1))
@@ -57,26 +58,23 @@ class _Moves:
             self._entering[head].append(pair)
         tails = (space.graph.tails[moves[:, PAIR]] * height + moves[:, START]).astype(np.int32)
         heads = (space.graph.heads[moves[:, PAIR]] * height + moves[:, END]).astype(np.int32)
-        fuel = flight.aircraft.fuel(space.graph.costs[moves[:, PAIR]], *flight._altitudes[moves[:, [START, END]].T])
+        fuel = flight.aircraft.fuel(space.graph.costs[moves[:, PAIR]], *flight.altitudes[moves[:, [START, END]].T])
         states = range(space.graph.size * height)
-        instance = Instance(
-            ArcList(states, dict(zip(states, states, strict=True)), tails, heads, fuel, {}), 0, states[-height]
-        )
+        graph = ArcList(states, dict(zip(states, states, strict=True)), tails, heads, fuel, {})
         self._meanings: dict[AtomKey, Meaning] = {}
-        instance._rules = tuple(Rule(self._rewritten(rule.formula), None, rule.penalty) for _, rule in rules)
-        instance._meanings = self._meanings
-        self.instance = instance
+        rewritten = tuple(Rule(self._rewritten(rule.formula), None, rule.penalty) for _, rule in rules)
+        self.problem = GraphProblem(flight.name, graph, 0, states[-height], rewritten, self._meanings)
 
     def flown(self, arcs: np.ndarray) -> tuple[list[int], list[int]]:
         """The rows of the network and the levels."""
         moves = self._moves[arcs].tolist()
         options = [range(*self._space.rows[pair]) if row < 0 else range(row, row + 1) for pair, _, _, row in moves]
         levels = [0, *[move[END] for move in moves]]
-        return self._flight._filing(options, levels), levels
+        return self._flight.filing(options, levels), levels
 
     def _list_moves(self, by_airway: set[int], run: Run) -> np.ndarray:
         """A move files a row only on the pairs where a rule names an airway."""
-        network, altitudes = self._space.network, self._flight._altitudes
+        network, altitudes = self._space.network, self._flight.altitudes
         starts, ends = np.indices((len(altitudes), len(altitudes))).reshape(2, -1)
         lower, upper = np.minimum(starts, ends), np.maximum(starts, ends)
         needed = self._flight.aircraft.change_distance(altitudes[starts], altitudes[ends])
@@ -93,7 +91,7 @@ class _Moves:
         return np.concatenate(found)
 
     def _vertices(self, name: str) -> list[int]:
-        points = self._flight._restrictions.network._bearers[str(name)]
+        points = inner(self._flight.restrictions.network).bearers[str(name)]
         return [self._vertex_of[point] for point in points if point in self._vertex_of]
 
     def _pairs(self, tail: str, head: str) -> list[int]:
@@ -115,20 +113,22 @@ class _Moves:
         if op == "before":
             firsts, seconds = map(self._vertices, names)
             return any_of([self._visit(u, None) & self._visit(v, None) for u in firsts for v in seconds if u < v])
-        return TRUE if self._flight._matches(formula.key) else FALSE
+        return TRUE if self._flight.matches(formula.key) else FALSE
 
     def _visit(self, vertex: int, band: Band | None) -> Formula:
         if not vertex:
             return TRUE if overlaps(band, 0.0, 0.0) else FALSE
         moves = self._moves_along(self._entering[vertex])
-        arrival = self._flight._altitudes[self._moves[moves, END]]
+        arrival = self._flight.altitudes[self._moves[moves, END]]
         return self._taken(moves[overlaps(band, arrival, arrival)])
 
     def _use(self, pair: int, airway: tuple[str, ...], band: Band | None) -> Formula:
         moves, network = self._moves_along([pair]), self._space.network
-        moves = moves[overlaps(band, *self._flight._altitudes[self._moves[moves][:, [START, END]].T])]
+        moves = moves[overlaps(band, *self._flight.altitudes[self._moves[moves][:, [START, END]].T])]
         if airway:
-            moves = moves[network.airway[self._moves[moves, ROW]] == network._airway_numbers.get(str(airway[0]), -1)]
+            moves = moves[
+                network.airway[self._moves[moves, ROW]] == inner(network).airway_numbers.get(str(airway[0]), -1)
+            ]
         return self._taken(moves)
 
     def _moves_along(self, pairs: list[int]) -> np.ndarray:
@@ -142,8 +142,8 @@ class _Moves:
         return atom
 
 
-def _refuse_if_large(flight: Flight, space: Space) -> None:
-    height, step = len(flight._altitudes), flight.aircraft.change_distance(0, flight._altitudes[1])
+def _refuse_if_large(flight: FlightProblem, space: Space) -> None:
+    height, step = len(flight.altitudes), flight.aircraft.change_distance(0, flight.altitudes[1])
     reach = np.minimum(space.graph.costs // step, height - 1)
     moves = int((height * (2 * reach + 1) - reach * (reach + 1)).sum())
     if moves > MOST_MOVES:

@@ -12,9 +12,10 @@ from lcspkit.core.run import Candidate
 from lcspkit.core.verification import NoPath
 from lcspkit.flight.altitudes import FL, SLACK
 from lcspkit.logic.formula import Band
+from lcspkit.support.facade import inner
 
 if TYPE_CHECKING:
-    from lcspkit.flight.flight import Flight
+    from lcspkit.flight.problem import FlightProblem
 
 ROUNDING = 1e-12  # relative, between two ways of working out one distance
 
@@ -37,44 +38,46 @@ def overlaps(band: Band | None, one: Any, other: Any) -> Any:
     return ((one >= low) | (other >= low)) & ((one <= high) | (other <= high))
 
 
-def points_of(flight: Flight, candidate: Candidate) -> list[int]:
-    return [flight._origin, *flight._network.heads[list(candidate.arcs)].tolist()]
+def points_of(flight: FlightProblem, candidate: Candidate) -> list[int]:
+    return [flight.origin, *flight.network.heads[list(candidate.arcs)].tolist()]
 
 
-def legs_of(flight: Flight, candidate: Candidate) -> list[Leg]:
-    network, rows, altitudes = flight._network, list(candidate.arcs), flight._altitudes[list(candidate.levels)]
-    moves = network._lengths[rows], altitudes[:-1], altitudes[1:]
+def legs_of(flight: FlightProblem, candidate: Candidate) -> list[Leg]:
+    network, rows, altitudes = flight.network, list(candidate.arcs), flight.altitudes[list(candidate.detail)]
+    moves = inner(network).lengths[rows], altitudes[:-1], altitudes[1:]
     figures = altitudes[:-1], altitudes[1:], moves[0], flight.aircraft.duration(*moves), flight.aircraft.fuel(*moves)
     names = [network.names[point] for point in points_of(flight, candidate)]
     airways = [network.airways[airway] for airway in network.airway[rows].tolist()]
     return [Leg(*leg) for leg in zip(names[:-1], names[1:], airways, *[f.tolist() for f in figures], strict=True)]
 
 
-def check_moves(flight: Flight, candidate: Candidate) -> None:
+def check_moves(flight: FlightProblem, candidate: Candidate) -> None:
     """Raises `NoPath` unless the flight stays in its search space and every move can be flown and filed."""
     network, rows, levels, points = (
-        flight._network,
+        flight.network,
         list(candidate.arcs),
-        list(candidate.levels),
+        list(candidate.detail),
         points_of(flight, candidate),
     )
-    if network.tails[rows].tolist() != points[:-1] or points[-1] != flight._destination or levels[0] or levels[-1]:
+    if network.tails[rows].tolist() != points[:-1] or points[-1] != flight.destination or levels[0] or levels[-1]:
         raise NoPath("its legs do not lead from the ground at the origin to the ground at the destination")
-    if flight._track is None:
-        behind, ahead = (network._distance(np.array(points), end) for end in (flight._origin, flight._destination))
+    if flight.track is None:
+        behind, ahead = (inner(network).distance(np.array(points), end) for end in (flight.origin, flight.destination))
         slack = ROUNDING * ahead[0] + SLACK
         if (behind + ahead > flight.stretch * ahead[0] + slack).any() or (np.diff(behind - ahead) < -slack).any():
             raise NoPath("it leaves the search space")
-    elif [network.airways[airway] for airway in network.airway[rows]] != flight._track.airways:
+    elif [network.airways[airway] for airway in network.airway[rows]] != flight.track.airways:
         raise NoPath("it files other airways than the route")
-    altitudes = flight._altitudes[levels]
-    if (flight.aircraft.change_distance(altitudes[:-1], altitudes[1:]) > network._lengths[rows] * (1 + ROUNDING)).any():
+    altitudes = flight.altitudes[levels]
+    if (
+        flight.aircraft.change_distance(altitudes[:-1], altitudes[1:]) > inner(network).lengths[rows] * (1 + ROUNDING)
+    ).any():
         raise NoPath("a leg is too short for its change of level")
     for row, (tail, head), (one, other) in zip(rows, pairwise(points), pairwise(levels), strict=True):
-        crossed = flight._altitudes[min(one, other) : max(one, other) + 1].tolist()
+        crossed = flight.altitudes[min(one, other) : max(one, other) + 1].tolist()
         filed = network.min_fl.item(row), network.max_fl.item(row)
         outside = [level for level in crossed if not filed[0] * FL - SLACK <= level <= filed[1] * FL + SLACK]
-        for parallel in network._rows_between(tail, head) if outside else ():
+        for parallel in inner(network).rows_between(tail, head) if outside else ():
             band = network.min_fl.item(parallel), network.max_fl.item(parallel)
             outside = [level for level in outside if not overlaps(band, level, level)]
         if outside or not overlaps(filed, crossed[0], crossed[-1]):
@@ -84,9 +87,9 @@ def check_moves(flight: Flight, candidate: Candidate) -> None:
 class TrueAtoms:
     """The keys of the atoms that a flight makes true, as a container."""
 
-    def __init__(self, flight: Flight, candidate: Candidate) -> None:
-        network, self._flight, self._variables = flight._network, flight, candidate.variables
-        self._altitudes = flight._altitudes[list(candidate.levels)].tolist()
+    def __init__(self, flight: FlightProblem, candidate: Candidate) -> None:
+        network, self._flight, self._variables = flight.network, flight, candidate.variables
+        self._altitudes = flight.altitudes[list(candidate.detail)].tolist()
         self._airways = [network.airways[airway] for airway in network.airway[list(candidate.arcs)].tolist()]
         self._steps: dict[str, list[int]] = {}
         for step, point in enumerate(points_of(flight, candidate)):
@@ -98,7 +101,7 @@ class TrueAtoms:
         if op == "var":
             return self._variables.get(names[0], False)
         if op in ("departs", "arrives"):
-            return self._flight._matches(key)
+            return self._flight.matches(key)
         firsts, altitudes = self._steps.get(str(names[0])), self._altitudes
         if not firsts:
             return False

@@ -15,39 +15,42 @@ from lcspkit.flight.space import Space
 from lcspkit.graph.digraph import digraph
 from lcspkit.graph.levels import FROM_HIGH, TO_HIGH, Levels
 from lcspkit.graph.marks import marks_of
-from lcspkit.jit import grouped
 from lcspkit.logic import cnf
 from lcspkit.logic.formula import AtomKey, Band
+from lcspkit.support.facade import inner
+from lcspkit.support.jit import grouped
 
 if TYPE_CHECKING:
-    from lcspkit.flight.flight import Flight
+    from lcspkit.flight.problem import FlightProblem
 
 Spot = tuple[int, int, int, int]  # a vertex or a pair, the lowest and highest level of a band, and an airway
 
 
 class FlightModel(Model):
-    def __init__(self, flight: Flight, space: Space, distribute: bool, run: Run) -> None:
-        self._flight, self._space, self._bearers = flight, space, flight._restrictions.network._bearers
+    exact_costs = False
+
+    def __init__(self, flight: FlightProblem, space: Space, distribute: bool, run: Run) -> None:
+        self._flight, self._space, self._bearers = flight, space, inner(flight.restrictions.network).bearers
         self.rules, self.acyclic, self.orders, self.visits = flight.rules, True, {}, {}
         self._vertex_of = dict(zip(space.points.tolist(), range(len(space.points)), strict=True))
         self._visit_atoms: dict[Spot, int] = {}
         self._use_atoms: dict[Spot, int] = {}
         self.cnf = cnf.Cnf(self._ground, distribute)
-        for done, (number, rule) in enumerate(flight._demands_at(space.points)):
+        for done, (number, rule) in enumerate(flight.demands_at(space.points)):
             if not done & 1023:
                 run.check()
             self.cnf.add_rule(number, rule.formula, rule.penalty)
         self._build_graph()
 
     def candidate(self, path: Path, solution: np.ndarray, cost: float) -> Candidate:
-        levels = [0] if path.levels is None else path.levels.tolist()
+        levels = [0] if path.detail is None else path.detail.tolist()
         options = [
             range(*rows) if filed == ANY else range(filed, filed + 1)
             for rows, filed in zip(
                 self._space.rows[self._pairs[path.arcs]].tolist(), self._filed[path.arcs].tolist(), strict=True
             )
         ]
-        return Candidate(self._flight._filing(options, levels), self.variables(solution), cost, levels)
+        return Candidate(self._flight.filing(options, levels), self.variables(solution), cost, levels)
 
     def names(self, vertices: np.ndarray) -> list[Hashable]:
         return [self._space.network.names[point] for point in self._space.points[vertices].tolist()]
@@ -57,7 +60,7 @@ class FlightModel(Model):
         if op == "var":
             return self.cnf.free_variable(names[0])
         if op in ("departs", "arrives"):
-            return cnf.TRUE if self._flight._matches(key) else -cnf.TRUE
+            return cnf.TRUE if self._flight.matches(key) else -cnf.TRUE
         first = self._vertices(names[0])
         if not first:
             return -cnf.TRUE
@@ -75,7 +78,7 @@ class FlightModel(Model):
         return [self._vertex_of[point] for point in self._bearers[str(name)] if point in self._vertex_of]
 
     def _visit(self, vertex: int, band: Band | None) -> int:
-        low, high = levels_in(band, self._flight._altitudes)
+        low, high = levels_in(band, self._flight.altitudes)
         if low > high or vertex in (0, len(self._vertex_of) - 1):
             return cnf.TRUE if low <= 0 <= high else -cnf.TRUE
         return self._atom(self._visit_atoms, (vertex, low, high, ANY))
@@ -83,11 +86,14 @@ class FlightModel(Model):
     def _use(self, tail: int, head: int, airway: tuple[Hashable, ...], band: Band | None) -> int:
         graph, network = self._space.graph, self._space.network
         first, end = graph.first_out[tail : tail + 2].tolist()
-        heads, number = graph.heads[first:end].tolist(), network._airway_numbers.get(str(airway[0])) if airway else ANY
+        heads, number = (
+            graph.heads[first:end].tolist(),
+            inner(network).airway_numbers.get(str(airway[0])) if airway else ANY,
+        )
         if head not in heads or number is None:
             return -cnf.TRUE
         return self._atom(
-            self._use_atoms, (first + heads.index(head), *levels_in(band, self._flight._altitudes), number)
+            self._use_atoms, (first + heads.index(head), *levels_in(band, self._flight.altitudes), number)
         )
 
     def _atom(self, known: dict[Spot, int], spot: Spot) -> int:
@@ -104,7 +110,7 @@ class FlightModel(Model):
 
     def _build_graph(self) -> None:
         flight, space = self._flight, self._space
-        flat, network, altitudes = space.graph, space.network, flight._altitudes
+        flat, network, altitudes = space.graph, space.network, flight.altitudes
         visits, uses = self._table(self._visit_atoms, flat.size), self._table(self._use_atoms, len(flat.tails))
         steps = altitudes.item(1), len(altitudes), float(flight.aircraft.change_distance(0, altitudes[1]))
         capacity, needed = 0, 3 * len(flat.tails) + 64
@@ -117,7 +123,7 @@ class FlightModel(Model):
         shaved = least_rates * (1 - 1e-10)  # so that rounding never lifts a lower bound above a cost
         lengths, highest = flat.costs[self._pairs], np.maximum(boxes[:, FROM_HIGH], boxes[:, TO_HIGH])
         self.graph = digraph(flat.size, flat.tails[self._pairs], flat.heads[self._pairs], lengths * shaved[highest])
-        estimates = network._distance(space.points, int(space.points[-1])) * shaved[-1]
+        estimates = inner(network).distance(space.points, int(space.points[-1])) * shaved[-1]
         self.levels = Levels(boxes, lengths, rates, climbs, head_starts, estimates)
         atoms = np.concatenate([visits[1][:, ATOM], uses[1][:, ATOM]]).astype(np.int32)
         self.marks = marks_of(self.graph, len(self.cnf.kinds), atoms, marked, markers)

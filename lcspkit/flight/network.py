@@ -34,103 +34,114 @@ class Network:
     max_fl: np.ndarray  # inf where there is no limit
     airways: list[str]  # DIRECT first
 
-    @classmethod
-    def _of(
-        cls,
-        points: Sequence[tuple[str, float, float]],
-        rows: Iterable[tuple[int, int, str, float, float]],
-        airports: Iterable[int] = (),
-    ) -> Network:
-        """From `(name, lat, lon)` and `(tail, head, airway, min_fl, max_fl)`. Repeated names get a number."""
-        none, no_numbers = np.empty(0), np.empty(0, np.int32)
-        empty = cls([], [], none, none, np.empty(0, bool), no_numbers, no_numbers, no_numbers, none, none, [DIRECT])
-        network = empty._extended(points, rows)
-        network.is_airport[list(airports)] = True
-        return network
-
-    def _extended(
-        self,
-        points: Sequence[tuple[str, float, float]] = (),
-        rows: Iterable[tuple[int, int, str, float, float]] = (),
-    ) -> Network:
-        """A network with more points, numbered after the present ones, and more rows. Repeated rows are dropped."""
-        airways = {name: i for i, name in enumerate(self.airways)}
-        new = [
-            (u, v, airways.setdefault(airway or DIRECT, len(airways)), low, high) for u, v, airway, low, high in rows
-        ]
-        old = np.column_stack([self.tails, self.heads, self.airway, self.min_fl, self.max_fl])
-        table = np.concatenate([old, np.array(new, np.float64).reshape(-1, 5)])
-        table = table[np.lexsort(table.T[::-1])]
-        repeated = np.concatenate([np.zeros(min(len(table), 1), bool), (table[1:] == table[:-1]).all(axis=1)])
-        tails, heads, airway, min_fl, max_fl = table[~repeated & (table[:, 0] != table[:, 1])].T.copy()
-        idents = [point[0] for point in points]
-        return Network(
-            _unique_names(self.idents + idents),
-            self.idents + idents,
-            np.concatenate([self.lat, [point[1] for point in points]]),
-            np.concatenate([self.lon, [point[2] for point in points]]),
-            np.concatenate([self.is_airport, np.zeros(len(points), bool)]),
-            tails.astype(np.int32),
-            heads.astype(np.int32),
-            airway.astype(np.int32),
-            min_fl,
-            max_fl,
-            list(airways),
-        )
-
     def __repr__(self) -> str:
         return f"<Network: {len(self.names)} points, {len(self.tails)} segments>"
 
     @cached_property
-    def _bearers(self) -> dict[str, list[int]]:
+    def _inner(self) -> Atlas:
+        return Atlas(self)
+
+
+class Atlas:
+    """The tables in which a network's points and rows are looked up. Each is made on first use."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+
+    @cached_property
+    def bearers(self) -> dict[str, list[int]]:
         """The points that a name in a rule means: all that were published under it, or the one it makes unique."""
         bearers: dict[str, list[int]] = {}
-        for point, (name, ident) in enumerate(zip(self.names, self.idents, strict=True)):
+        for point, (name, ident) in enumerate(zip(self._network.names, self._network.idents, strict=True)):
             bearers.setdefault(ident, []).append(point)
             if name != ident:
                 bearers.setdefault(name, []).append(point)
         return bearers
 
     @cached_property
-    def _airway_numbers(self) -> dict[str, int]:
-        return {name: number for number, name in enumerate(self.airways)}
+    def airway_numbers(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self._network.airways)}
 
-    def _prepare(self) -> None:
+    def prepare(self) -> None:
         """Fill the tables that all flights share. That is part of reading the network, not of planning the first."""
-        for table in ("_bearers", "_airway_numbers", "_first_row", "_unit_vectors", "_lengths"):
+        for table in ("bearers", "airway_numbers", "first_row", "unit_vectors", "lengths"):
             getattr(self, table)
 
-    def _named(self, name: str) -> list[int]:
-        if name not in self._bearers:
-            raise InputError(f"the network has no point {str(name)!r}{suggestion(name, self._bearers)}")
-        return self._bearers[name]
+    def named(self, name: str) -> list[int]:
+        if name not in self.bearers:
+            raise InputError(f"the network has no point {str(name)!r}{suggestion(name, self.bearers)}")
+        return self.bearers[name]
 
     @cached_property
-    def _first_row(self) -> np.ndarray:
-        """The rows that leave point p are `_first_row[p]` up to `_first_row[p + 1]`."""
-        return self.tails.searchsorted(np.arange(len(self.names) + 1)).astype(np.int32)
+    def first_row(self) -> np.ndarray:
+        """The rows that leave point p are `first_row[p]` up to `first_row[p + 1]`."""
+        return self._network.tails.searchsorted(np.arange(len(self._network.names) + 1)).astype(np.int32)
 
-    def _rows_between(self, tail: int, head: int) -> range:
-        first, last = self._first_row[tail : tail + 2].tolist()
-        heads = self.heads[first:last]
+    def rows_between(self, tail: int, head: int) -> range:
+        first, last = self.first_row[tail : tail + 2].tolist()
+        heads = self._network.heads[first:last]
         return range(first + int(heads.searchsorted(head)), first + int(heads.searchsorted(head, "right")))
 
-    def _has_segment(self, tail: str, head: str, airway: str | None = None) -> bool:
-        rows = (row for u in self._bearers[tail] for v in self._bearers[head] for row in self._rows_between(u, v))
-        return any(airway in (None, self.airways[self.airway[row]]) for row in rows)
+    def has_segment(self, tail: str, head: str, airway: str | None = None) -> bool:
+        rows = (row for u in self.bearers[tail] for v in self.bearers[head] for row in self.rows_between(u, v))
+        return any(airway in (None, self._network.airways[self._network.airway[row]]) for row in rows)
 
     @cached_property
-    def _unit_vectors(self) -> np.ndarray:
-        lat, lon = np.radians(self.lat), np.radians(self.lon)
+    def unit_vectors(self) -> np.ndarray:
+        lat, lon = np.radians(self._network.lat), np.radians(self._network.lon)
         return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
     @cached_property
-    def _lengths(self) -> np.ndarray:
+    def lengths(self) -> np.ndarray:
         """Metres, by row."""
-        return self._distance(self.tails, self.heads)
+        return self.distance(self._network.tails, self._network.heads)
 
-    def _distance(self, these: np.ndarray | slice | int, those: np.ndarray | slice | int) -> np.ndarray:
-        return great_circle(self.lat[these], self.lon[these], self.lat[those], self.lon[those])
+    def distance(self, these: np.ndarray | slice | int, those: np.ndarray | slice | int) -> np.ndarray:
+        return great_circle(
+            self._network.lat[these], self._network.lon[these], self._network.lat[those], self._network.lon[those]
+        )
+
+
+def network_of(
+    points: Sequence[tuple[str, float, float]],
+    rows: Iterable[tuple[int, int, str, float, float]],
+    airports: Iterable[int] = (),
+) -> Network:
+    """From `(name, lat, lon)` and `(tail, head, airway, min_fl, max_fl)`. Repeated names get a number."""
+    none, no_numbers = np.empty(0), np.empty(0, np.int32)
+    empty = Network([], [], none, none, np.empty(0, bool), no_numbers, no_numbers, no_numbers, none, none, [DIRECT])
+    network = extended(empty, points, rows)
+    network.is_airport[list(airports)] = True
+    return network
+
+
+def extended(
+    network: Network,
+    points: Sequence[tuple[str, float, float]] = (),
+    rows: Iterable[tuple[int, int, str, float, float]] = (),
+) -> Network:
+    """A network with more points, numbered after the present ones, and more rows. Repeated rows are dropped."""
+    airways = {name: i for i, name in enumerate(network.airways)}
+    new = [(u, v, airways.setdefault(airway or DIRECT, len(airways)), low, high) for u, v, airway, low, high in rows]
+    old = np.column_stack([network.tails, network.heads, network.airway, network.min_fl, network.max_fl])
+    table = np.concatenate([old, np.array(new, np.float64).reshape(-1, 5)])
+    table = table[np.lexsort(table.T[::-1])]
+    repeated = np.concatenate([np.zeros(min(len(table), 1), bool), (table[1:] == table[:-1]).all(axis=1)])
+    tails, heads, airway, min_fl, max_fl = table[~repeated & (table[:, 0] != table[:, 1])].T.copy()
+    idents = [point[0] for point in points]
+    return Network(
+        _unique_names(network.idents + idents),
+        network.idents + idents,
+        np.concatenate([network.lat, [point[1] for point in points]]),
+        np.concatenate([network.lon, [point[2] for point in points]]),
+        np.concatenate([network.is_airport, np.zeros(len(points), bool)]),
+        tails.astype(np.int32),
+        heads.astype(np.int32),
+        airway.astype(np.int32),
+        min_fl,
+        max_fl,
+        list(airways),
+    )
 
 
 def great_circle(lat: np.ndarray, lon: np.ndarray, other_lat: np.ndarray, other_lon: np.ndarray) -> np.ndarray:

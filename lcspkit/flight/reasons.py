@@ -5,34 +5,35 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from lcspkit.backends.solving import solve
+from lcspkit.backends.registry import parse_spec
 from lcspkit.graph.digraph import reachable
+from lcspkit.solving.solver import solve_spec
 
 if TYPE_CHECKING:
-    from lcspkit.flight.flight import Flight
+    from lcspkit.flight.problem import FlightProblem
 
 
-def obstacle(flight: Flight) -> str | None:
+def obstacle(flight: FlightProblem) -> str | None:
     """What leaves no route even without restrictions, if anything does."""
-    if solve(flight._with_rules(()), "labels").path is not None:
+    if solve_spec(flight.with_rules(()), parse_spec("labels"), None).path is not None:
         return None
-    network, ends = flight._network, f"from {flight.origin} to {flight.destination}"
+    network, ends = flight.network, "from {} to {}".format(*flight.end_names)
     levels = "the level limits of the airways and the aircraft's climb rate"
-    if flight._track:
+    if flight.track:
         return f"{levels} leave no way to fly this route"
-    usable = ~network.is_airport[network.tails] | (network.tails == flight._origin)
-    if not reachable(len(network.names), network.tails, network.heads, usable, flight._origin)[flight._destination]:
+    usable = ~network.is_airport[network.tails] | (network.tails == flight.origin)
+    if not reachable(len(network.names), network.tails, network.heads, usable, flight.origin)[flight.destination]:
         return f"the network has no connection {ends}"
-    if flight._task().space().through.min(initial=math.inf) == math.inf:
+    if flight.task().space().through.min(initial=math.inf) == math.inf:
         return (
             f"the network leads {ends}, but not within the ellipse of stretch {flight.stretch:g} "
             "and with progress on every leg; a larger --stretch may help"
         )
     for role, at_end in (
-        ("leaves", network.tails == flight._origin),
-        ("reaches", network.heads == flight._destination),
+        ("leaves", network.tails == flight.origin),
+        ("reaches", network.heads == flight.destination),
     ):
         if not (network.min_fl[at_end] <= 0).any():
-            end = flight.origin if role == "leaves" else flight.destination
+            end = flight.end_names[role == "reaches"]
             return f"no segment that {role} {end} is open down to the ground, where a flight starts and ends"
     return f"within the ellipse, {levels} leave no route {ends}; a larger --stretch or more --levels may help"

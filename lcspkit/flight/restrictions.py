@@ -8,12 +8,13 @@ from collections.abc import Callable, Hashable, Iterable
 
 import numpy as np
 
-from lcspkit.collector import collector_paused
 from lcspkit.core.binding import warn_of_lone_variables
 from lcspkit.errors import InputError, RuleWarning
 from lcspkit.flight.network import Network
 from lcspkit.logic.formula import Atom, AtomKey, Formula
 from lcspkit.logic.rule import Rule, RuleLike, as_rules, whereabouts
+from lcspkit.support.collector import collector_paused
+from lcspkit.support.facade import inner
 
 PATH_ATOMS = frozenset(("visits", "uses", "before"))
 
@@ -23,29 +24,31 @@ class Restrictions:
 
     def __init__(self, network: Network, rules: RuleLike | Iterable[RuleLike] | None = ()) -> None:
         self.network, self.rules = network, as_rules(rules)
-        network._prepare()
-        with collector_paused():
-            start = time.perf_counter()
-            self._index()
-            self._setup_seconds = time.perf_counter() - start
-        if type(rules) is not _Subset:
-            warn_of_lone_variables(self.rules)
-            self._warn_of_missing_segments()
+        self._inner = RuleIndex(network, self.rules)
+        warn_of_lone_variables(self.rules)
+        self._inner.warn_of_missing_segments()
 
     def __repr__(self) -> str:
         return f"<Restrictions: {len(self.rules)} rules>"
 
-    def _only(self, rules: tuple[Rule, ...]) -> Restrictions:
-        return Restrictions(self.network, _Subset(rules))
+
+class RuleIndex:
+    def __init__(self, network: Network, rules: tuple[Rule, ...]) -> None:
+        self.network, self.rules = network, rules
+        inner(network).prepare()
+        with collector_paused():
+            start = time.perf_counter()
+            self._index()
+            self.setup_seconds = time.perf_counter() - start
 
     def _index(self) -> None:
         """Most rules forbid a conjunction. A flight can break such a one only if it passes all of its points."""
-        bearers, points, ends, needs = self.network._bearers, [], [0], []
-        self._variables: dict[str, bool] = {}
-        self._demanding: list[int] = []  # the rules that a flight can break without passing any of their points
+        bearers, points, ends, needs = inner(self.network).bearers, [], [0], []
+        self.variables: dict[str, bool] = {}
+        self.demanding: list[int] = []  # the rules that a flight can break without passing any of their points
         for number, rule in enumerate(self.rules):
             named = 0
-            for atom in rule._atoms:
+            for atom in inner(rule).atoms:
                 if atom.op in PATH_ATOMS:
                     points += bearers.get(atom.names[0]) or self._looked_up(atom.names[0], number)
                     named += 1
@@ -53,7 +56,7 @@ class Restrictions:
                         points += bearers.get(atom.names[1]) or self._looked_up(atom.names[1], number)
                         named += 1
                 elif atom.op == "var":
-                    self._variables[atom.names[0]] = False
+                    self.variables[atom.names[0]] = False
             ends.append(len(points))
             formula = rule.formula
             if named and formula.depth == 2 and formula.op == "not" and formula.parts[0].op == "and":
@@ -61,18 +64,20 @@ class Restrictions:
                 continue
             needs.append(1)
             if not value_elsewhere(formula, _unknown):
-                self._demanding.append(number)
+                self.demanding.append(number)
         self._points, self._needs = np.array(points, np.intp), np.array(needs, np.intp)
         self._owners = np.repeat(np.arange(len(needs)), np.diff(ends).astype(np.intp))
 
-    def _warn_of_missing_segments(self) -> None:
+    def warn_of_missing_segments(self) -> None:
         """Such an atom is always false, which is right for an outdated rule and hides a slip in a new one."""
         network, found = self.network, dict[tuple[Hashable, ...], int]()
         for number, rule in enumerate(self.rules):
-            for atom in rule._atoms:
+            for atom in inner(rule).atoms:
                 if atom.op == "uses":
                     found.setdefault(atom.names, number)
-        missing = [(number, names) for names, number in found.items() if not network._has_segment(*map(str, names))]
+        missing = [
+            (number, names) for names, number in found.items() if not inner(network).has_segment(*map(str, names))
+        ]
         if missing:
             number, names = missing[0]
             others = f" (nor for {len(missing) - 1} more)" if len(missing) > 1 else ""
@@ -81,21 +86,17 @@ class Restrictions:
 
     def _looked_up(self, name: object, number: int) -> list[int]:
         try:
-            return self.network._named(str(name))
+            return inner(self.network).named(str(name))
         except InputError as error:
             raise InputError(f"{whereabouts(self.rules[number], number)}: {error}") from None
 
-    def _touching(self, points: np.ndarray | list[int], demanding: list[int]) -> list[tuple[int, Rule]]:
+    def touching(self, points: np.ndarray | list[int], demanding: list[int]) -> list[tuple[int, Rule]]:
         """The rules that a flight through these points can break, with their positions."""
         inside = np.zeros(len(self.network.names), np.bool_)
         inside[points] = True
         chosen = np.bincount(self._owners[inside[self._points]], minlength=len(self.rules)) >= self._needs
         chosen[demanding] = True
         return [(number, self.rules[number]) for number in chosen.nonzero()[0].tolist()]
-
-
-class _Subset(tuple[Rule, ...]):
-    """Some of the user's rules. What looks like a slip among them is none, or was reported before."""
 
 
 def _unknown(_: AtomKey) -> None:

@@ -10,7 +10,8 @@ import numpy as np
 from lcspkit.flight.network import EARTH_RADIUS_M, Network
 from lcspkit.graph.digraph import Digraph, digraph
 from lcspkit.graph.distances import sweep_back, sweep_forward
-from lcspkit.jit import inlined, kernel
+from lcspkit.support.facade import inner
+from lcspkit.support.jit import inlined, kernel
 
 
 class Space(NamedTuple):
@@ -34,11 +35,11 @@ class Space(NamedTuple):
 
 def ellipse(network: Network, origin: int, destination: int, stretch: float) -> Space:
     """The points near the direct line, and the segments that make progress. Other airports are no waypoints."""
-    inner, keys = _inside(network._unit_vectors, network.is_airport, origin, destination, stretch)
+    within, keys = _inside(inner(network).unit_vectors, network.is_airport, origin, destination, stretch)
     order = keys.argsort()
     if origin == destination:
         return along(network, np.array([origin]), np.zeros(1))
-    points = np.concatenate([[origin], inner[order], [destination]])
+    points = np.concatenate([[origin], within[order], [destination]])
     return along(network, points, np.concatenate([[-math.inf], keys[order], [math.inf]]))
 
 
@@ -46,7 +47,9 @@ def along(network: Network, points: np.ndarray, keys: np.ndarray) -> Space:
     """The segments between these points that lead to a higher key. Both are sorted by key."""
     vertex_of = np.full(len(network.names), -1, np.int32)
     vertex_of[points] = np.arange(len(points))
-    tails, heads, rows, lengths = _pairs(points, keys, vertex_of, network._first_row, network.heads, network._lengths)
+    tails, heads, rows, lengths = _pairs(
+        points, keys, vertex_of, inner(network).first_row, network.heads, inner(network).lengths
+    )
     graph, alive = digraph(len(points), tails, heads, lengths), np.ones(len(tails), np.bool_)
     return Space(
         network, points, graph, rows, sweep_forward(graph, alive)[tails] + lengths + sweep_back(graph, alive)[heads]

@@ -12,21 +12,24 @@ from lcspkit.core.model import Model
 from lcspkit.core.run import Candidate, Run
 from lcspkit.core.task import Task
 from lcspkit.core.verification import failing
+from lcspkit.flight import searches
 from lcspkit.flight.altitudes import cost_tables
 from lcspkit.flight.expansion import Expansion
 from lcspkit.flight.filing import filed_route
-from lcspkit.flight.flight import Flight
 from lcspkit.flight.legs import TrueAtoms, check_moves, legs_of, points_of
 from lcspkit.flight.model import FlightModel
+from lcspkit.flight.problem import FlightProblem
 from lcspkit.flight.result import FlightResult
 from lcspkit.flight.space import Space, along, ellipse
 
 FIRST_DETOUR = 50_000.0  # metres; the climb from the ground costs about as much fuel as half of that
 WIDENING = 2.5
 
+searches.register()
+
 
 class FlightTask(Task):
-    problem: Flight
+    problem: FlightProblem
 
     def space(self) -> Space:
         return self._once("space", self._space)
@@ -55,7 +58,7 @@ class FlightTask(Task):
     def failing(self, candidate: Candidate) -> list[int]:
         flight = self.problem
         check_moves(flight, candidate)
-        return failing(flight._rules_at(points_of(flight, candidate)), TrueAtoms(flight, candidate))
+        return failing(flight.rules_at(points_of(flight, candidate)), TrueAtoms(flight, candidate))
 
     def weights(self, candidate: Candidate) -> list[float]:
         return [leg.fuel_kg for leg in legs_of(self.problem, candidate)]
@@ -63,13 +66,13 @@ class FlightTask(Task):
     def result(self, candidate: Candidate | None, **fields: Any) -> FlightResult:
         if candidate is None:
             return FlightResult(**fields)
-        flight, network = self.problem, self.problem._network
+        flight, network = self.problem, self.problem.network
         points, legs = points_of(flight, candidate), legs_of(flight, candidate)
         return FlightResult(
             **fields,
             path=[network.names[point] for point in points],
-            variables=flight._restrictions._variables | candidate.variables,
-            altitudes_m=flight._altitudes[list(candidate.levels)].tolist(),
+            variables=flight.restrictions.variables | candidate.variables,
+            altitudes_m=flight.altitudes[list(candidate.detail)].tolist(),
             duration_s=math.fsum(leg.duration_s for leg in legs),
             route=filed_route(network, points, legs),
             legs=legs,
@@ -77,10 +80,10 @@ class FlightTask(Task):
         )
 
     def _space(self) -> Space:
-        flight, track = self.problem, self.problem._track
+        flight, track = self.problem, self.problem.track
         if track:
             return along(track.network, np.array(track.points), np.arange(len(track.points), dtype=np.float64))
-        return ellipse(flight._network, flight._origin, flight._destination, flight.stretch)
+        return ellipse(flight.network, flight.origin, flight.destination, flight.stretch)
 
     def _within(self, length: float, distribute: bool, run: Run) -> FlightModel:
         return self._once(

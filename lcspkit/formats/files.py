@@ -4,7 +4,6 @@ import os
 from collections.abc import Hashable, Iterable, Sequence
 from importlib import import_module
 
-from lcspkit.collector import collector_paused
 from lcspkit.core.arcs import ArcList
 from lcspkit.core.instance import Instance
 from lcspkit.errors import InputError
@@ -14,6 +13,8 @@ from lcspkit.formats.text import FilePath, UnclearInput, shown, stem_and_extensi
 from lcspkit.formats.vertex_names import warn_of_lookalikes
 from lcspkit.logic.formula import any_of, visits
 from lcspkit.logic.rule import Rule, RuleLike, as_rules
+from lcspkit.support.collector import collector_paused
+from lcspkit.support.facade import inner
 
 # Modules of this package, imported only when their format is used. A reader has `read_graph`, a writer `render`.
 _READERS = {
@@ -92,7 +93,7 @@ def write(instance: Instance, path: FilePath) -> None:
         raise InputError(f"write takes an Instance and then a file name, not {shown(instance)}")
     writer = import_module(f"lcspkit.formats.{writer_for(path)}")
     with collector_paused():
-        write_whole(path, writer.render(instance))
+        write_whole(path, writer.render(inner(instance)))
 
 
 def writer_for(path: FilePath) -> str:

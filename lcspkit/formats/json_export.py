@@ -7,23 +7,23 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from lcspkit.core.instance import Instance
+from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.formats.instance_json import VERSION
 from lcspkit.logic.formula import Atom, Formula
 from lcspkit.logic.rule import Rule
 
 
-def render(instance: Instance) -> str:
-    graph = instance._graph
+def render(problem: GraphProblem) -> str:
+    graph = problem.graph
     names = _json_names(graph.vertices)
-    keys = _json_keys(instance)
+    keys = _json_keys(problem)
     ends = zip(graph.tails.tolist(), graph.heads.tolist(), graph.weights.tolist(), strict=True)
     arcs = [[names[tail], names[head], weight] for tail, head, weight in ends]
     for arc, key in keys.items():
         arcs[arc].append(key)
 
-    fields = {"lcsp": VERSION, "name": instance.name}
-    fields |= {"source": names[instance._source], "target": names[instance._target]}
+    fields = {"lcsp": VERSION, "name": problem.name}
+    fields |= {"source": names[problem.source], "target": names[problem.target]}
     if not graph.directed:
         fields["directed"] = False
     if list(dict.fromkeys(end for arc in arcs for end in arc[:2])) != names:  # some are isolated, or in another order
@@ -33,7 +33,7 @@ def render(instance: Instance) -> str:
         fields["positions"] = points
     entries = [f'  "{key}": {_dumped(value)}' for key, value in fields.items()]
     entries.append(_one_a_line("arcs", arcs))
-    entries.append(_one_a_line("rules", [_entry(rule, instance, names, keys) for rule in instance.rules]))
+    entries.append(_one_a_line("rules", [_entry(rule, problem, names, keys) for rule in problem.rules]))
     return "{\n" + ",\n".join(entries) + "\n}\n"
 
 
@@ -63,8 +63,8 @@ def _is_integer(thing: Any) -> bool:
     return type(thing) is not str and isinstance(thing, numbers.Integral) and not isinstance(thing, bool)
 
 
-def _json_keys(instance: Instance) -> dict[int, Any]:
-    graph = instance._graph
+def _json_keys(problem: GraphProblem) -> dict[int, Any]:
+    graph = problem.graph
     keyed = list(graph.given_keys)
     keys: dict[int, Any] = {}
     for parallel in graph.between_each(graph.tails[keyed].tolist(), graph.heads[keyed].tolist()):
@@ -73,8 +73,8 @@ def _json_keys(instance: Instance) -> dict[int, Any]:
     return keys
 
 
-def _entry(rule: Rule, instance: Instance, names: list[Any], keys: dict[int, Any]) -> str | dict[str, Any]:
-    graph = instance._graph
+def _entry(rule: Rule, problem: GraphProblem, names: list[Any], keys: dict[int, Any]) -> str | dict[str, Any]:
+    graph = problem.graph
 
     def renamed(formula: Formula) -> Formula:
         if not isinstance(formula, Atom):
@@ -83,7 +83,7 @@ def _entry(rule: Rule, instance: Instance, names: list[Any], keys: dict[int, Any
             return formula
         written = [names[graph.find(name)] for name in formula.names[:2]]
         if len(formula.names) == 3:
-            arc = instance._meanings[formula.key][1]
+            arc = problem.meanings[formula.key][1]
             written.append(keys[arc] if arc in keys else graph.key_of(arc))
         return Atom(formula.op, tuple(written))
 

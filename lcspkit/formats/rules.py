@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from lcspkit.collector import collector_paused
 from lcspkit.errors import InputError
 from lcspkit.formats.text import FilePath, read_lines, write_whole
 from lcspkit.logic.rule import Rule, parse_rule, placed
+from lcspkit.support.collector import collector_paused
 
 
 def read_rules(path: FilePath, encoding: str | None = None) -> list[Rule]:

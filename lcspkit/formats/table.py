@@ -4,11 +4,11 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 
-from lcspkit.collector import collector_paused
 from lcspkit.errors import InputError
 from lcspkit.formats.grid import SPACES, Grid, Row, grids_of
 from lcspkit.formats.numerals import parse_numbers
 from lcspkit.formats.text import FilePath, UnclearInput, shown
+from lcspkit.support.collector import collector_paused
 
 Spellings = Mapping[str, tuple[str, ...]]
 

@@ -22,7 +22,7 @@ MAX_CELLS = 100_000_000  # empty ones count: a small file can describe a vast, e
 
 def sheets_of(data: bytes, path: FilePath, wanted: str | None) -> list[Grid]:
     """The sheet of this name, or else all that are not hidden."""
-    with _guarded(path):
+    with guarded(path):
         if sum(part.file_size for part in zipfile.ZipFile(BytesIO(data)).infolist()) > text.MAX_BYTES:
             raise InputError(f"{path}: the workbook unpacks to more than the limit of {text.MAX_BYTES / 1e6:g} MB")
         sheets = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True, keep_links=False).worksheets
@@ -49,7 +49,7 @@ def _grid(sheet: Any, path: FilePath) -> Grid:
                 yield number, list(map(_as_text, values))
 
     def rows(skipped: int, most: int | None = None) -> list[Row]:
-        with _guarded(path):
+        with guarded(path):
             return list(islice((row for row in filled_rows(skipped) if "".join(row[1]).strip()), most))
 
     return Grid(origin, rows(0, TOP_ROWS), lambda skipped: iter(rows(skipped)), sheet=sheet.title)
@@ -62,7 +62,7 @@ def _as_text(value: object) -> str:
 
 
 @contextmanager
-def _guarded(path: FilePath) -> Iterator[None]:
+def guarded(path: FilePath) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which mean nothing to us

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcspkit.jit import grouped, kernel
+from lcspkit.support.jit import grouped, kernel
 
 
 class Digraph(NamedTuple):

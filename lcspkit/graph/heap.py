@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from lcspkit.jit import inlined, kernel
+from lcspkit.support.jit import inlined, kernel
 
 
 @kernel

@@ -4,12 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcspkit.core.model import Model, Path
-from lcspkit.core.run import Run
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.heap import put, remove
-from lcspkit.graph.levels import FROM_HIGH, FROM_LOW, TO_HIGH, TO_LOW, Levels, destinations, flat, sources
-from lcspkit.jit import inlined, kernel
+from lcspkit.graph.levels import FROM_HIGH, FROM_LOW, TO_HIGH, TO_LOW, Levels, destinations, sources
+from lcspkit.support.jit import inlined, kernel
 
 
 class Tree(NamedTuple):
@@ -25,18 +23,26 @@ class Tree(NamedTuple):
     counts: np.ndarray  # the size of the heap, and the relaxations of this search
 
 
+class Found(NamedTuple):
+    cost: float  # inf if no path costs less than the cutoff
+    arcs: np.ndarray
+    levels: np.ndarray  # at each vertex
+    relaxations: int
+
+
 class HeapSearch:
     """`method` is astar, lpa or lpa-n. The first search of each is the same."""
 
-    def __init__(self, model: Model, run: Run, method: str) -> None:
-        self._graph, self._levels, self._run, self._method = model.graph, model.levels or flat(model.graph), run, method
-        states = model.graph.size * len(self._levels.rates)
+    def __init__(self, graph: Digraph, levels: Levels, method: str) -> None:
+        self._graph, self._levels, self._method = graph, levels, method
+        states = graph.size * len(levels.rates)
         kinds = np.float64, np.float64, np.int32, np.int16, np.float64, np.int32, np.int32
         self._tree = Tree(*[np.empty(states, kind) for kind in kinds], np.zeros(2, np.int64))  # type: ignore[call-arg]
         self._alive: np.ndarray | None = None
 
-    def shortest(self, alive: np.ndarray, values: np.ndarray, floor: float, cutoff: float) -> Path | None:
+    def search(self, alive: np.ndarray, cutoff: float, stop: np.ndarray) -> Found:
         graph, levels, tree = self._graph, self._levels, self._tree
+        tree.counts[1] = 0
         if self._alive is None or self._method == "astar":
             _reset(levels, tree)
         else:
@@ -45,11 +51,8 @@ class HeapSearch:
                 _cut_subtrees(graph, levels, tree, alive, changed)
             _update(graph, levels, tree, alive, changed)
         self._alive = alive
-        cost, arcs, path_levels = _search(graph, levels, tree, alive, cutoff, self._run.flag)
-        self._run.count("relaxations", int(tree.counts[1]))
-        tree.counts[1] = 0
-        self._run.check()
-        return Path(cost, arcs, path_levels) if cost < cutoff else None
+        cost, arcs, path_levels = _search(graph, levels, tree, alive, cutoff, stop)
+        return Found(cost, arcs, path_levels, int(tree.counts[1]))
 
 
 @kernel

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from lcspkit import clock
-from lcspkit.core.run import Run
 from lcspkit.logic.cnf import ATOM, FREE, PENALTY, Clause, Cnf
 from lcspkit.logic.rows import Rows, propagate, pure_literals, rows_of
 from lcspkit.logic.violations import Circuit, blame, complete, excused
+from lcspkit.support import clock
+from lcspkit.support.stopping import Stoppable
 
 if TYPE_CHECKING:
     from lcspkit.logic.oracle import Oracle
@@ -34,6 +34,10 @@ class Finding(NamedTuple):
     def holds(self) -> bool:
         return len(self.starts) == 1
 
+    @property
+    def is_hopeless(self) -> bool:
+        return not (self.starts[1:] > self.starts[:-1]).all()
+
     def cuts(self) -> list[Clause]:
         starts, literals = self.starts.tolist(), self.literals.tolist()
         return [literals[start:end] for start, end in pairwise(starts)]
@@ -44,7 +48,7 @@ _NOTHING, _NO_CUTS = np.empty(0, np.int32), np.zeros(1, np.int32)
 
 
 class Checker:
-    def __init__(self, cnf: Cnf, rows: Rows, circuit: Circuit, run: Run) -> None:
+    def __init__(self, cnf: Cnf, rows: Rows, circuit: Circuit, run: Stoppable) -> None:
         self.rows, self.circuit = rows, circuit
         self._learned: list[Clause] = []  # the negations of cores, which hold under every assignment
         self._propagated = rows  # with those of them that were taken up

@@ -3,15 +3,15 @@
 import numpy as np
 from pysat.solvers import Solver
 
-from lcspkit.core.run import Run, Stopped
 from lcspkit.logic.cardinality import as_clauses
 from lcspkit.logic.cnf import TRUE, Cnf
+from lcspkit.support.stopping import Stoppable, Stopped
 
 SHRINK_CONFLICTS = 200  # per attempt to drop a literal from a core
 
 
 class Oracle:
-    def __init__(self, cnf: Cnf, run: Run) -> None:
+    def __init__(self, cnf: Cnf, run: Stoppable) -> None:
         units = {clause[0] for clause in cnf.clauses if len(clause) == 1}
         counters, _ = as_clauses(cnf.counts, units, len(cnf.kinds))
         self._size, self._run = len(cnf.kinds), run

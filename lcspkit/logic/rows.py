@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcspkit.jit import grouped, inlined, kernel
 from lcspkit.logic.cnf import FREE, TRUE, Clause, Cnf
+from lcspkit.support.jit import grouped, inlined, kernel
 
 
 class Rows(NamedTuple):

@@ -13,12 +13,22 @@ from dataclasses import dataclass, field
 from lcspkit.errors import InputError, RuleTypeError
 from lcspkit.logic.formula import Atom, Formula, dissected, not_a_formula
 from lcspkit.logic.parser import STRING, parse_formula, parse_string
+from lcspkit.support.facade import inner
 
 MAX_NUMBER = 1e150  # sums and products of such numbers stay finite
 
 _UP_TO_COLON = re.compile(rf"((?:{STRING}|[^:#])*+):")
 _HEADING = re.compile(rf"({STRING}|[^\[]*+)\s*+(?:\[([^\]]*+)\])?")
 _PENALTY = re.compile(r"penalty\s++([-+]?(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?)", re.IGNORECASE | re.ASCII)
+
+
+@dataclass(slots=True)
+class Anatomy:
+    """What is worked out once for a rule; see `dissected`."""
+
+    atoms: tuple[Atom, ...]
+    shape: str
+    place: str | None = None  # where it was read
 
 
 @dataclass(frozen=True, init=False, slots=True)
@@ -32,9 +42,7 @@ class Rule:
     formula: Formula
     name: str | None
     penalty: float | None
-    _atoms: tuple[Atom, ...] = field(compare=False, repr=False)
-    _shape: str = field(compare=False, repr=False)
-    _place: str | None = field(compare=False, repr=False)
+    _inner: Anatomy = field(compare=False, repr=False)
 
     def __init__(self, formula: Formula | str, name: str | None = None, penalty: float | None = None) -> None:
         if isinstance(formula, str):
@@ -46,10 +54,7 @@ class Rule:
         object.__setattr__(self, "formula", formula)
         object.__setattr__(self, "name", name or None)
         object.__setattr__(self, "penalty", None if penalty is None else _checked_penalty(penalty))
-        atoms, shape = dissected(formula)
-        object.__setattr__(self, "_atoms", atoms)
-        object.__setattr__(self, "_shape", shape)
-        object.__setattr__(self, "_place", None)
+        object.__setattr__(self, "_inner", Anatomy(*dissected(formula)))
 
     def __str__(self) -> str:
         name = self.name or ""
@@ -64,7 +69,7 @@ RuleLike = Rule | Formula | str
 
 def placed(rule: Rule, place: str) -> Rule:
     """Note where a rule was read, such as "tolls.rules, line 3", for later errors to name."""
-    object.__setattr__(rule, "_place", place)
+    inner(rule).place = place
     return rule
 
 
@@ -75,7 +80,7 @@ def label(rule: Rule, index: int) -> str:
 
 def whereabouts(rule: Rule, index: int) -> str:
     """What errors call it."""
-    return rule._place or (f"rule {rule.name!r}" if rule.name else label(rule, index))
+    return inner(rule).place or (f"rule {rule.name!r}" if rule.name else label(rule, index))
 
 
 def parse_rule(line: str) -> Rule:

@@ -9,6 +9,7 @@ import numpy as np
 from lcspkit.logic.cnf import ATOM, TRUE, Clause, Cnf
 from lcspkit.logic.formula import Atom, Formula
 from lcspkit.logic.rule import Rule
+from lcspkit.support.facade import inner
 
 FEWEST_ALIKE = 24  # below this, arrays cost more than they save
 BATCH = 1 << 15
@@ -18,7 +19,7 @@ def add_rules(cnf: Cnf, rules: Sequence[Rule], check: Callable[[], None]) -> Non
     """As `Cnf.add_rule` for each, though not in order. `check` is called now and then."""
     by_shape, singles = defaultdict[str, list[int]](list), []
     for number, rule in enumerate(rules):
-        by_shape[rule._shape if rule.penalty is None else ""].append(number)
+        by_shape[inner(rule).shape if rule.penalty is None else ""].append(number)
     for shape, numbers in by_shape.items():
         alike = shape and "@" not in shape and len(numbers) >= FEWEST_ALIKE  # an order brings clauses of its own
         template = _template(rules[numbers[0]], cnf.distributes) if alike else None
@@ -37,7 +38,7 @@ def add_rules(cnf: Cnf, rules: Sequence[Rule], check: Callable[[], None]) -> Non
 def _template(rule: Rule, distribute: bool) -> list[Clause] | None:
     """The rule's clauses with the variable i + 2 for its atom i. None if they need gates."""
     scratch = Cnf(lambda key: key[1][0], distribute)
-    for _ in rule._atoms:
+    for _ in inner(rule).atoms:
         scratch.variable(ATOM)
     scratch.add_rule(0, _numbered(rule.formula, count(TRUE + 1)), None)
     return None if scratch.gates or not all(scratch.clauses) else scratch.clauses
@@ -51,7 +52,7 @@ def _numbered(formula: Formula, numbers: Iterator[int]) -> Formula:
 
 def _add_alike(cnf: Cnf, template: list[Clause], rules: Sequence[Rule], numbers: list[int]) -> None:
     literals, owners = cnf.literals, np.array(numbers)
-    table = np.array([literals[atom.key] for number in numbers for atom in rules[number]._atoms], np.int32)
+    table = np.array([literals[atom.key] for number in numbers for atom in inner(rules[number]).atoms], np.int32)
     table = table.reshape(len(numbers), -1)
     for clause in map(np.array, template):
         clauses = table[:, np.abs(clause) - (TRUE + 1)] * np.sign(clause)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcspkit.jit import doubled, grouped, kernel
 from lcspkit.logic.cnf import FREE, GATE, PENALTY, TRUE, Cnf
 from lcspkit.logic.rows import Rows, flattened, value_of
+from lcspkit.support.jit import doubled, grouped, kernel
 
 
 class Circuit(NamedTuple):

@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from lcspkit.backends.explanation import explain_result
-from lcspkit.backends.precision import exceeds, most_cancelled
-from lcspkit.backends.solving import solve, task_of
-from lcspkit.core.instance import Instance
+from lcspkit.backends.registry import parse_spec
+from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.core.result import PROVED, Result, best_of
 from lcspkit.errors import InputError
+from lcspkit.solving.explanation import explain_result
+from lcspkit.solving.precision import exceeds
+from lcspkit.solving.solver import solve_spec
+from lcspkit.support.facade import inner
 
 PLAIN_SECONDS = 20.0
 TRACING_SECONDS = 3.0
@@ -25,11 +27,11 @@ class Case:
 
     def __init__(self, results: Sequence[Result], time_limit: float | None = None, interrupted: bool = False) -> None:
         self.results, self.best = list(results), best_of(results)
-        self.problem: Any = self.best._problem
+        self.problem: Any = inner(self.best).problem
         if self.problem is None:
             raise InputError("a result that was pickled or copied has lost its graph; solve the problem again here")
-        self.is_flight = not isinstance(self.problem, Instance)
-        self.interrupted = interrupted or any(result._interrupted for result in results)
+        self.is_flight = not isinstance(self.problem, GraphProblem)
+        self.interrupted = interrupted or any(inner(result).interrupted for result in results)
         self._time_limit = time_limit
 
     @cached_property
@@ -37,12 +39,12 @@ class Case:
         """The answer without rules. If the best path is as short as any and pays nothing, it is that one."""
         if not self.problem.rules and self.best.status in PROVED:
             return self.best
-        plain = self._solve(self.problem._with_rules(()), "labels", PLAIN_SECONDS)
+        plain = self._solve(self.problem.with_rules(()), "labels", PLAIN_SECONDS)
         if plain is None or plain.status not in PROVED:
             return None
         if plain.cost is None or self.best.cost is None or self.best.broken:
             return plain
-        return plain if exceeds(self.best.cost, plain.cost, most_cancelled(self.problem)) else self.best
+        return plain if exceeds(self.best.cost, plain.cost, self.problem.cancelled()) else self.best
 
     @cached_property
     def rejected(self) -> Result | None:
@@ -52,9 +54,10 @@ class Case:
     @cached_property
     def broken(self) -> list[int]:
         """The positions of the rules that the plain path breaks, with the free variables as in the best answer."""
-        if self.rejected is None or self.rejected._candidate is None:
+        candidate = inner(self.rejected).candidate if self.rejected else None
+        if candidate is None:
             return []
-        return task_of(self.problem).failing(self.rejected._candidate._replace(variables=self.best.variables or {}))
+        return self.problem.task().failing(candidate._replace(variables=self.best.variables or {}))
 
     @cached_property
     def shaping(self) -> tuple[list[int], bool] | None:
@@ -82,6 +85,6 @@ class Case:
     def _solve(self, problem: Any, backend: str, seconds: float, **options: Any) -> Result | None:
         if self.interrupted:
             return None
-        result = solve(problem, backend, time_limit=seconds, **options)
-        self.interrupted = result._interrupted
+        result = solve_spec(problem, parse_spec(backend, **options), seconds)
+        self.interrupted = inner(result).interrupted
         return result

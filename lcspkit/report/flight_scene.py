@@ -11,6 +11,7 @@ import numpy as np
 from lcspkit.flight.sources import read_coastlines
 from lcspkit.report.case import Case
 from lcspkit.report.scene import Scene, frame_around
+from lcspkit.support.facade import inner
 
 MOST_SEGMENTS = 2500
 SMALLEST_VIEW = 0.02  # radians, about 130 km
@@ -18,7 +19,7 @@ HORIZON = 2.6  # radians from the centre; beyond it the projection tears lines a
 
 
 def flight_scene(case: Case, also: list[list[Hashable]]) -> Scene:
-    flight, space = case.problem, case.problem._task().space()
+    flight, space = case.problem, case.problem.task().space()
     network, graph = space.network, space.graph
     point_of = {network.names[point]: point for point in space.points.tolist()}
 
@@ -30,10 +31,10 @@ def flight_scene(case: Case, also: list[list[Hashable]]) -> Scene:
     around = zip(space.points[graph.tails[near]].tolist(), space.points[graph.heads[near]].tolist(), strict=True)
     flown = [*best, *plain, *(leg for path in also for leg in legs(path))]
     arc_of = {leg: arc for arc, leg in enumerate(dict.fromkeys([*flown, *around]))}
-    ends, pairs = [flight._origin, flight._destination], np.array(list(arc_of), np.intp).reshape(-1, 2)
+    ends, pairs = [flight.origin, flight.destination], np.array(list(arc_of), np.intp).reshape(-1, 2)
     points = np.union1d(pairs, ends)
 
-    project = Projection(network._unit_vectors[ends])
+    project = Projection(inner(network).unit_vectors[ends])
     places = project(network.lat[points], network.lon[points])
     frame = frame_around(places[points.searchsorted([*ends, *(leg[1] for leg in flown)])])
     reach = max(np.ptp(frame, axis=0).max(), SMALLEST_VIEW)
@@ -49,8 +50,8 @@ def flight_scene(case: Case, also: list[list[Hashable]]) -> Scene:
         places,
         points.searchsorted(pairs[:, 0]),
         points.searchsorted(pairs[:, 1]),
-        int(points.searchsorted(flight._origin)),
-        int(points.searchsorted(flight._destination)),
+        int(points.searchsorted(flight.origin)),
+        int(points.searchsorted(flight.destination)),
         best=[arc_of[leg] for leg in best],
         plain=[arc_of[leg] for leg in plain],
         frame=frame,

@@ -19,16 +19,16 @@ DETAILED_VERTICES, DETAILED_ARCS = 40, 80
 
 
 def graph_scene(case: Case, also: list[list[Hashable]]) -> Scene:
-    instance, graph = case.problem, case.problem._graph
+    instance, graph = case.problem, case.problem.graph
     best, plain = case.best.arcs or [], (case.rejected.arcs or []) if case.rejected else []
     steps = {(graph.number[tail], graph.number[head]) for path in also for tail, head in pairwise(path)}
     taken = graph.between_each([step[0] for step in steps], [step[1] for step in steps])
     needed = np.array(sorted({*best, *plain, *chain.from_iterable(taken)}), np.intp)
-    kept, arcs = _corridor(graph, [instance._source, instance._target], needed)
+    kept, arcs = _corridor(graph, [instance.source, instance.target], needed)
 
     vertices = [graph.vertices[vertex] for vertex in kept.tolist()]
     tails, heads = kept.searchsorted(graph.tails[arcs]), kept.searchsorted(graph.heads[arcs])
-    source, target = kept.searchsorted([instance._source, instance._target]).tolist()
+    source, target = kept.searchsorted([instance.source, instance.target]).tolist()
     given = _given_places(graph, vertices)
     places = lay_out(graph, kept, tails, heads, source, target) if given is None else given
     detailed = len(kept) <= DETAILED_VERTICES and len(arcs) <= DETAILED_ARCS

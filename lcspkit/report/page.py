@@ -12,7 +12,6 @@ from typing import Any
 import jinja2
 
 from lcspkit import __version__
-from lcspkit.backends.comparison import contradictions
 from lcspkit.core.result import Result
 from lcspkit.formats.text import FilePath, write_whole
 from lcspkit.logic.rule import label
@@ -20,6 +19,8 @@ from lcspkit.report import wording
 from lcspkit.report.case import Case
 from lcspkit.report.scene import Scene, scene_of
 from lcspkit.report.trees import paths_in, tree_of
+from lcspkit.solving.comparison import contradictions
+from lcspkit.support.facade import inner
 
 SCRIPTS = ("elements.js", "labels.js", "scene.js", "plots.js", "tree.js", "stepper.js", "main.js")
 SIZES = ("arcs", "variables", "constraints")
@@ -36,7 +37,7 @@ def write_report(
     caveat: str | None = None,
 ) -> None:
     """Each group has the results of one problem. `texts` gives, by name, the original wording of rules."""
-    sections, interrupted = [], any(result._interrupted for results in groups for result in results)
+    sections, interrupted = [], any(inner(result).interrupted for results in groups for result in results)
     for results in groups:
         case = Case(results, time_limit, interrupted)
         sections.append(_section(case, texts or {}))
@@ -77,7 +78,7 @@ def _section(case: Case, texts: Mapping[str, str]) -> dict[str, Any]:
             if result and result.path
         ],
         "broken": _rules(case, case.broken, scene, texts),
-        "has_variables": any(atom.op == "var" for number in case.broken for atom in rules[number]._atoms),
+        "has_variables": any(atom.op == "var" for number in case.broken for atom in inner(rules[number]).atoms),
         "shaping": None if shaping is None else _rules(case, shaping, scene, texts),
         "minimal": minimal,
         "rows": [_row(case, result) for result in case.results],

@@ -7,6 +7,7 @@ from typing import Any
 
 from lcspkit.flight.altitudes import FL
 from lcspkit.report.case import Case
+from lcspkit.support.facade import inner
 
 
 def profile_of(case: Case) -> dict[str, Any] | None:
@@ -25,14 +26,14 @@ def _track(result: Any) -> list[tuple[float, float, str]]:
 
 def _bands(case: Case, track: list[tuple[float, float, str]]) -> list[tuple[float, float, float, float]]:
     """The levels that the broken restrictions name along the unrestricted route: from km, to km, from FL, to FL."""
-    network, bands = case.problem._network, set()
+    network, bands = case.problem.network, set()
     position = {name: i for i, (_, _, name) in enumerate(track)}
 
     def passing(name: object) -> list[int]:
-        names = (network.names[point] for point in network._bearers.get(str(name), ()))
+        names = (network.names[point] for point in inner(network).bearers.get(str(name), ()))
         return [position[name] for name in names if name in position]
 
-    for atom in (atom for number in case.broken for atom in case.problem.rules[number]._atoms if atom.band):
+    for atom in (atom for number in case.broken for atom in inner(case.problem.rules[number]).atoms if atom.band):
         for start in passing(atom.names[0]):
             if atom.op == "visits" or start + 1 in passing(atom.names[1]):
                 end = start + (atom.op == "uses")

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lcspkit.logic.rule import Rule
+from lcspkit.support.facade import inner
 
 if TYPE_CHECKING:
     from lcspkit.report.case import Case
@@ -53,7 +54,9 @@ class Scene:
         return path
 
     def named_by(self, rule: Rule) -> list[int]:
-        names = [name for atom in rule._atoms if atom.op in ("visits", "uses", "before") for name in atom.names[:2]]
+        names = [
+            name for atom in inner(rule).atoms if atom.op in ("visits", "uses", "before") for name in atom.names[:2]
+        ]
         return sorted({vertex for name in names for vertex in self.bearers.get(str(name), ())})
 
     def flagged(self, rules: list[Rule]) -> list[int]:

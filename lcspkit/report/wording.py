@@ -49,15 +49,15 @@ def headline(case: Case) -> str:
 def subtitle(case: Case) -> str:
     problem = case.problem
     if case.is_flight:
-        sizes = [counted(len(problem._altitudes), "level"), counted(len(problem.rules), "restriction")]
-        return f"From {problem.origin} to {problem.destination} · {' · '.join(sizes)}"
-    graph = problem._graph
+        sizes = [counted(len(problem.altitudes), "level"), counted(len(problem.rules), "restriction")]
+        return f"From {' to '.join(problem.end_names)} · {' · '.join(sizes)}"
+    graph = problem.graph
     sizes = [
         counted(len(graph.vertices), "vertex", "vertices"),
         counted(len(graph), "arc" if graph.directed else "edge"),
         counted(len(problem.rules), "rule"),
     ]
-    return f"From {problem.source} to {problem.target} · {' · '.join(sizes)}"
+    return f"From {graph.vertices[problem.source]} to {graph.vertices[problem.target]} · {' · '.join(sizes)}"
 
 
 def flight_figures(result: Any) -> str:

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 import lcspkit as lk
-from lcspkit.backends.bnb.routing import Sweep
+from lcspkit.backends.bnb.routing import Sweep, routing_for
 from lcspkit.backends.bnb.selection import SELECTIONS, Node
-from lcspkit.backends.bnb.tree import Tree
+from lcspkit.backends.bnb.subproblems import Subproblems
 from lcspkit.core.enforcement import Enforcement
 from lcspkit.core.graph_model import GraphModel
 from lcspkit.core.run import Run, Standing
-from lcspkit.graph.heap_search import HeapSearch
+from lcspkit.support.facade import inner
 from tests.brute import Case
 from tests.samples import chain, diamond, digraph, grid
 
@@ -96,17 +96,17 @@ def test_the_papers_enforcement():
 @pytest.fixture
 def computed(monkeypatch):
     """The paths that searches return, and those which then turn out to be no better than the incumbent."""
-    paths, route = [], Tree.route
+    paths, route = [], Subproblems.shortest_path
 
     def recording(tree, alive, values, inherited):
-        cutoff, tree._cutoff = tree._cutoff, np.inf
+        cutoff, tree.cutoff = tree.cutoff, np.inf
         path = route(tree, alive, values, inherited)
-        tree._cutoff = cutoff
+        tree.cutoff = cutoff
         if path is not None and path is not inherited:
             paths.append(tuple(path.arcs))
         return path if path is not None and path.cost < cutoff else None
 
-    monkeypatch.setattr(Tree, "route", recording)
+    monkeypatch.setattr(Subproblems, "shortest_path", recording)
     return paths
 
 
@@ -137,8 +137,8 @@ def test_dynamic_searches_equal_a_fresh_one(method, weights):
     for seed in range(25):
         rng, case = random.Random(seed), Case(seed, weights=weights, size=25)
         atoms = [*map(lk.visits, case.graph), *[lk.uses(*edge) for edge in case.graph.edges(keys=True)]]
-        model, run = GraphModel(case.instance.with_rules([lk.atmost(999, atoms)])), Run("", Standing())
-        dynamic, values = HeapSearch(model, run, method), np.zeros(len(model.cnf.kinds), np.int8)
+        model, run = GraphModel(inner(case.instance.with_rules([lk.atmost(999, atoms)]))), Run("", Standing())
+        dynamic, values = routing_for(model, run, method), np.zeros(len(model.cnf.kinds), np.int8)
         for _ in range(40 if len(model.marks.atoms) else 0):
             values[rng.choice(model.marks.atoms)] = rng.choice([-1, -1, 1])
             values[[atom for atom in model.marks.atoms if rng.random() < 0.25]] = 0

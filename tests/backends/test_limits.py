@@ -9,7 +9,8 @@ import pytest
 
 import lcspkit as lk
 from lcspkit.backends.registry import parse_spec
-from lcspkit.backends.solving import solve_spec
+from lcspkit.solving.solver import solve_spec
+from lcspkit.support.facade import inner
 from tests.brute import BACKENDS
 from tests.samples import diamond, grid, too_hard
 
@@ -46,7 +47,7 @@ def test_ctrl_c_returns_what_was_found_and_the_backend_works_again(hard, backend
 
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        result = solve_spec(hard, parse_spec(backend), None, press)
+        result = solve_spec(inner(hard), parse_spec(backend), None, press)
     finally:
         signal.signal(signal.SIGINT, previous)
     assert result.cost is not None or result.bound is not None

@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 import lcspkit as lk
-from lcspkit.backends import explanation
+from lcspkit.solving import explanation
 from tests.brute import BACKENDS, Case, same_cost
 from tests.samples import diamond, digraph, too_hard
 

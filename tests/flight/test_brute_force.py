@@ -9,7 +9,11 @@ import warnings
 import pytest
 
 import lcspkit as lk
-from lcspkit.flight import Flight, Network, arrives, departs
+from lcspkit.backends.registry import parse_spec
+from lcspkit.flight import Flight, arrives, departs
+from lcspkit.flight.network import network_of
+from lcspkit.solving.solver import solve_spec
+from lcspkit.support.facade import inner
 from tests.brute import BACKENDS, assert_solves, least_penalty, random_formula
 
 MORE = int(os.environ.get("LCSPKIT_SEEDS", "1"))
@@ -64,7 +68,7 @@ class FlightCase:
             lk.Rule(random_formula(rng, atom, rng.choice([0, 1, 1])), None, rng.choice([None, None, 30, 400]))
             for _ in range(rng.randint(1, 6))
         ]
-        network = Network._of([(name, *place) for name, place in zip(self.names, self.places, strict=True)], self.rows)
+        network = network_of([(name, *place) for name, place in zip(self.names, self.places, strict=True)], self.rows)
         with warnings.catch_warnings(action="ignore", category=lk.RuleWarning):
             self.flight = Flight(network, "AAAA", "ZZZZ", self.rules, len(self.altitudes), self.stretch)
 
@@ -135,6 +139,6 @@ def test_pseudo_boolean_bounds(cases):
 
 
 def test_the_rules_matter_in_these_cases(cases):
-    plain = [lk.solve(flight._with_rules(())).cost for flight, _ in cases]
+    plain = [solve_spec(inner(flight).with_rules(()), parse_spec("auto"), None).cost for flight, _ in cases]
     assert sum(ruled is not None and ruled > free + 1e-6 for (_, ruled), free in zip(cases, plain, strict=True)) >= 15
     assert sum(ruled is None and free is not None for (_, ruled), free in zip(cases, plain, strict=True)) >= 5

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 import lcspkit as lk
-from lcspkit.flight import Aircraft, Flight, Network, Restrictions, read_network, read_rules
+from lcspkit.flight import Aircraft, Flight, Restrictions, read_network, read_rules
+from lcspkit.flight.network import network_of
 
 DEGREE = 6_371_000 * math.pi / 180
 POINTS = "name,lat,lon\nAAAA,0,0\nNORTH,0.3,3\nMID,0,4\nEAST,0,5\nZZZZ,0,8\nFAR,9,4\nOVER,0,9\nLONE,1,1\n"
@@ -150,7 +151,7 @@ def test_pairs_on_a_cluster(fly):
 
 
 def test_geojson_is_cut_at_the_date_line():
-    network = Network._of([("A", 0, 179), ("B", 2, -179)], [(0, 1, "", 0, math.inf)])
+    network = network_of([("A", 0, 179), ("B", 2, -179)], [(0, 1, "", 0, math.inf)])
     geometry = lk.solve(Flight(network, "A", "B")).to_geojson()["features"][0]["geometry"]
     assert geometry["coordinates"] == [[[179, 0, 0], [180, 1, 0]], [[-180, 1, 0], [-179, 2, 0]]]
 

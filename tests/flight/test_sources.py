@@ -10,6 +10,7 @@ from lcspkit.errors import InputError
 from lcspkit.flight import cache
 from lcspkit.flight.sources import folders, read_coastlines, read_network, read_pairs, write_network
 from lcspkit.flight.sources.navdata import navdata_folder
+from lcspkit.support.facade import inner
 
 EUROPE = Path(__file__).parents[3] / "shared" / "flight" / "europe"
 needs_navdata = pytest.mark.skipif(navdata_folder() is None, reason="bluesky-navdata is not installed")
@@ -161,7 +162,7 @@ def test_version_640_runs_both_ways_and_keeps_namesakes_apart(network_of):
     one_way = {("ALPHA_1", "BRAVO", "U1", 180, 450), ("ALPHA_1", "BRAVO", "U2", 180, 450)}
     one_way.add(("BRAVO", "ALPHA_2", "L3", 0, 180))
     assert rows_of(network) == one_way | {(v, u, *rest) for u, v, *rest in one_way}
-    assert [network.lat[point] for point in network._named("ALPHA")] == [10, -40]
+    assert [network.lat[point] for point in inner(network).named("ALPHA")] == [10, -40]
 
 
 def test_version_1100_has_directions_and_finds_points_by_region_and_kind(network_of):
@@ -272,8 +273,8 @@ def test_the_default_network():
     assert 28_000 < np.count_nonzero(~network.is_airport) < 35_000
     assert 90_000 < len(set(zip(network.tails[en_route], network.heads[en_route], strict=True))) < 110_000
     assert len(set(network.names)) == len(network.names)
-    (frankfurt,), (london,) = network._named("EDDF"), network._named("EGLL")
-    assert network._distance(frankfurt, london) == pytest.approx(654_000, rel=0.005)
+    (frankfurt,), (london,) = inner(network).named("EDDF"), inner(network).named("EGLL")
+    assert inner(network).distance(frankfurt, london) == pytest.approx(654_000, rel=0.005)
     assert frankfurt in network.tails
     assert london in network.heads
 

@@ -6,6 +6,7 @@ import pytest
 import lcspkit as lk
 from lcspkit.formats import text
 from lcspkit.formats.text import ReadingWarning
+from lcspkit.support.facade import inner
 from tests.formats.helpers import TOWNS, refusal
 
 pytestmark = pytest.mark.filterwarnings("error::lcspkit.formats.text.ReadingWarning")
@@ -111,7 +112,7 @@ def test_arcs_are_not_counted_silently(content, saved):
 def test_keys_tell_parallel_arcs_apart(saved):
     path = saved("a.csv", "u,v,key,length\na,b,road,5\na,b,rail,7\nb,a,road,6\n")
     instance = lk.read(path, "a", "b", rules="uses(b, a, rail)", undirected=True)
-    assert (instance.directed, list(instance._meanings.values())) == (False, [("uses", 1)])
+    assert (instance.directed, list(inner(instance).meanings.values())) == (False, [("uses", 1)])
 
 
 def test_files_that_networkx_and_numpy_write(tmp_path):

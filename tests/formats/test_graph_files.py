@@ -4,6 +4,7 @@ import networkx as nx
 import pytest
 
 import lcspkit as lk
+from lcspkit.support.facade import inner
 from tests.formats.helpers import SAMPLES, read_sample, refusal, sample_text
 
 
@@ -16,7 +17,7 @@ def test_graphml_as_networkx_writes_it(kind, tmp_path):
     instance = lk.read(path, "a", "<c>")
     assert instance.arcs == [(u, v, float(length)) for u, v, length in graph.edges(data="length")]
     assert (instance.directed, instance.vertices) == (graph.is_directed(), list(graph))
-    assert instance._graph.positions == {"alone": (1.5, 2)}
+    assert inner(instance).graph.positions == {"alone": (1.5, 2)}
 
 
 def test_a_graphml_default_stands_for_an_absent_value(saved):

@@ -7,6 +7,7 @@ import pytest
 
 import lcspkit as lk
 from lcspkit import uses, visits
+from lcspkit.support.facade import inner
 from tests.formats.helpers import TOWNS, instance_of, read_sample, refusal, sample_text
 
 
@@ -64,9 +65,10 @@ def test_writing_loses_nothing(name, saved, tmp_path):
     first = lk.read(saved("a.json", json.dumps(content)))
     lk.write(first, tmp_path / name)
     second = lk.read(tmp_path / name)
-    for field in ("name", "source", "target", "directed", "vertices", "arcs", "rules", "_meanings"):
+    for field in ("name", "source", "target", "directed", "vertices", "arcs", "rules"):
         assert getattr(second, field) == getattr(first, field)
-    assert second._graph.positions == {1: (0.1, -2)}
+    assert inner(second).meanings == inner(first).meanings
+    assert inner(second).graph.positions == {1: (0.1, -2)}
 
 
 def test_python_objects_become_names_that_the_rules_follow(tmp_path):
@@ -76,7 +78,7 @@ def test_python_objects_become_names_that_the_rules_follow(tmp_path):
     lk.write(first, tmp_path / "a.json")
     second = lk.read(tmp_path / "a.json")
     assert second.vertices[:3] == ["(0, 0)", 1, "1#2"]
-    assert list(second._meanings.values()) == list(first._meanings.values())
+    assert list(inner(second).meanings.values()) == list(inner(first).meanings.values())
 
 
 def test_large_integers_stay_exact(tmp_path):

@@ -2,6 +2,7 @@ import pytest
 
 import lcspkit as lk
 from lcspkit.formats.rules import read_rules, write_rules
+from lcspkit.support.facade import inner
 from tests.formats.helpers import RULE_SAMPLES, read_sample
 
 CLAUSES = [
@@ -32,7 +33,7 @@ def test_clauses_name_arcs_and_then_free_variables(name, content, penalties, sav
 def test_a_variable_means_one_of_several_parallel_arcs(saved):
     graph = saved("a.csv", "a,b,1\nb,a,2\na,b,3\n")
     instance = lk.read(graph, "a", "b", undirected=True, rule_files=saved("a.cnf", "p cnf 3 2\n-1 0\n-2 0\n"))
-    assert list(instance._meanings.values()) == [("uses", 0), ("uses", 1)]
+    assert list(inner(instance).meanings.values()) == [("uses", 0), ("uses", 1)]
 
 
 def test_an_empty_clause_is_false_and_a_zero_weight_stays_soft(saved):

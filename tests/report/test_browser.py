@@ -7,6 +7,7 @@ import lcspkit as lk
 from lcspkit.backends.bnb import trace
 from lcspkit.bench.generators.families import grid
 from lcspkit.report import write_report
+from lcspkit.support.facade import inner
 
 HOSTILE = '</script><script>window.hacked = 1</script><img src=x onerror="window.hacked = 1">'
 
@@ -143,6 +144,6 @@ def test_odd_problems_can_each_be_chosen_and_drawn(show, town):
         page.select_option("#problem", index=position)
         shown = page.locator("article:visible")
         shown.locator(".overview .vertex").first.wait_for()
-        assert shown.locator(".overview .vertex").count() == len(result._problem.vertices)
+        assert shown.locator(".overview .vertex").count() == len(inner(result).problem.graph.vertices)
         assert shown.locator("tbody .tag").text_content() == result.status
         assert "NaN" not in shown.inner_html()

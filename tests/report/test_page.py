@@ -9,6 +9,7 @@ import networkx as nx
 import pytest
 
 import lcspkit as lk
+from lcspkit.core.result import amended
 from lcspkit.report import case as case_module
 from lcspkit.report import write_report
 from lcspkit.report.case import Case
@@ -42,7 +43,7 @@ def test_a_tree_is_made_and_labelled_only_if_no_result_has_one(written, town):
 
 
 def test_nothing_more_is_run_after_ctrl_c(written, town, monkeypatch):
-    result = replace(lk.solve(town), _interrupted=True)
+    result = amended(lk.solve(town), interrupted=True)
     monkeypatch.setattr(case_module, "solve", None)
     monkeypatch.setattr(case_module, "explain_result", None)
     assert "There is no tree to show: the run was interrupted." in written(result)[0]

@@ -4,20 +4,36 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from lcspkit.backends.bnb.observers import Observer
+from lcspkit.backends.bnb.selection import Node
+from lcspkit.backends.bnb.subproblems import Subproblems
 from lcspkit.core.model import Path
-from lcspkit.jit import kernel
+from lcspkit.errors import InputError
+from lcspkit.logic.checker import Finding
 from lcspkit.logic.rows import Rows, open_size, propagate
-
-if TYPE_CHECKING:
-    from lcspkit.backends.bnb.tree import Tree
+from lcspkit.support.facade import inner
+from lcspkit.support.jit import kernel
 
 EPSILON = 1e-6  # keeps a product from collapsing when one branch gains nothing
 LOOK_AHEAD = 8  # the paper's L
 DECAY, DECAY_INTERVAL = 0.5, 256  # of the activities, and in conflicts
+
+
+class Branching(Protocol):
+    def split(self, values: np.ndarray, path: Path, finding: Finding) -> list[tuple[int, float]]:
+        """Two opposite decisions, each with a bound on its child. Of equal nodes the second is taken first."""
+
+
+class Probe(NamedTuple):
+    """The node at which a conflict arose."""
+
+    subproblems: Subproblems
+    values: np.ndarray
+    path: Path
 
 
 class Conflict:
@@ -26,32 +42,60 @@ class Conflict:
     A literal is a variable or its negative. `clauses` are the open literals of what the node's path violates.
     """
 
-    def __init__(self, tree: Tree, values: np.ndarray, path: Path, clauses: list[list[int]]) -> None:
+    def __init__(self, probe: Probe, clauses: list[list[int]]) -> None:
         self.clauses = clauses
         self.variables = list(dict.fromkeys([abs(literal) for clause in clauses for literal in clause]))
-        self._tree, self._values, self._path = tree, values, path
+        self._inner = probe
 
     def name(self, literal: int) -> str:
         """The literal in the words of the rules, such as `not visits(a)`."""
-        return self._tree.model.describe(literal)
+        return self._inner.subproblems.model.describe(literal)
 
     def implied(self, literal: int, enforce: bool = False) -> float:
         """How many literals follow from this one by unit propagation, or with enforcement too; inf on a conflict."""
-        values, literals = self._values.copy(), np.array([literal], np.int32)
+        subproblems, before, _ = self._inner
+        values = before.copy()
         if enforce:
-            consistent = self._tree.fixpoint(values, literals) is not None
+            consistent = subproblems.propagate_and_enforce(values, [literal]) is not None
         else:
-            consistent = propagate(self._tree.checker.rows, values, literals) >= 0
-        return int(np.count_nonzero(values) - np.count_nonzero(self._values)) - 1 if consistent else math.inf
+            consistent = propagate(subproblems.checker.rows, values, np.array([literal], np.int32)) >= 0
+        return int(np.count_nonzero(values) - np.count_nonzero(before)) - 1 if consistent else math.inf
 
     def increase(self, literal: int) -> float:
         """By how much the bound rises in the child with this literal; inf if that child would close. Takes a search."""
-        tree, values = self._tree, self._values.copy()
-        alive = tree.fixpoint(values, np.array([literal], np.int32))
-        path = None if alive is None else tree.route(alive, values, self._path)
+        subproblems, before, own = self._inner
+        values = before.copy()
+        alive = subproblems.propagate_and_enforce(values, [literal])
+        path = None if alive is None else subproblems.shortest_path(alive, values, own)
         if path is None:
             return math.inf
-        return path.cost + tree.checker.paid(values) - self._path.cost - tree.checker.paid(self._values)
+        return path.cost + subproblems.checker.paid(values) - own.cost - subproblems.checker.paid(before)
+
+
+class ByRule:
+    """The paper's: a rule picks a variable of the conflict. A regular conflict is the violated rows themselves."""
+
+    def __init__(
+        self, subproblems: Subproblems, rule: Callable[[Conflict], int], regular: bool, observer: Observer
+    ) -> None:
+        self._subproblems, self._rule, self._regular, self._observer = subproblems, rule, regular, observer
+
+    def split(self, values: np.ndarray, path: Path, finding: Finding) -> list[tuple[int, float]]:
+        clauses = self._open_literals(values, finding) if self._regular else finding.cuts()
+        conflict = Conflict(Probe(self._subproblems, values, path), clauses)
+        self._observer.choosing(conflict.variables)
+        variable = self._rule(conflict)
+        if variable not in conflict.variables:
+            raise InputError(f"the branching rule returned {variable!r}, which is not one of the conflict's variables")
+        bound = path.cost + self._subproblems.checker.paid(values)
+        return [(variable, bound), (-variable, bound)]
+
+    def _open_literals(self, values: np.ndarray, finding: Finding) -> list[list[int]]:
+        rows = self._subproblems.checker.rows
+        members = [
+            [*rows.literals[rows.first[row] : rows.first[row + 1]], rows.guards[row]] for row in finding.violated
+        ]
+        return [[int(literal) for literal in row if not values[abs(literal)]] for row in members]
 
 
 def product(up: float, down: float) -> tuple[int, float]:
@@ -67,7 +111,7 @@ def clause(conflict: Conflict) -> int:
 
 def moms(conflict: Conflict) -> int:
     """Most occurrences in the open clauses of minimum size."""
-    counts = _occurrences_in_shortest(conflict._tree.checker.rows, conflict._values)
+    counts = _occurrences_in_shortest(inner(conflict).subproblems.checker.rows, inner(conflict).values)
     return max(conflict.variables, key=counts.item)
 
 
@@ -92,15 +136,17 @@ def strong(conflict: Conflict) -> int:
     return best
 
 
-class Activities:
+class Activities(Observer):
     """CVDS: the variable that took part in most recent conflicts. They start as the numbers of occurrences."""
 
     def __init__(self, rows: Rows) -> None:
         self._scores = np.diff(rows.first_use[::2]).astype(np.float64)
         self._conflicts = 0
 
-    def bump(self, values: np.ndarray) -> None:
-        """The assignment has met a conflict."""
+    def contradicted(self, node: Node, values: np.ndarray) -> None:
+        self._bump(values)
+
+    def _bump(self, values: np.ndarray) -> None:
         self._scores[values != 0] += 1
         self._conflicts += 1
         if not self._conflicts % DECAY_INTERVAL:
@@ -108,7 +154,7 @@ class Activities:
 
     def __call__(self, conflict: Conflict) -> int:
         self._scores[conflict.variables] += 1
-        self.bump(conflict._values)
+        self._bump(inner(conflict).values)
         return max(conflict.variables, key=self._scores.item)
 
 

@@ -8,18 +8,19 @@ import math
 
 import numpy as np
 
+from lcspkit.backends.bnb.subproblems import Subproblems
 from lcspkit.core.enforcement import Enforcement
 from lcspkit.core.model import Model, Path
 from lcspkit.core.run import Run
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.distances import BLOCKED, descend, sweep_back, sweep_forward
 from lcspkit.graph.marks import Marks
-from lcspkit.jit import kernel
 from lcspkit.logic.checker import Finding
+from lcspkit.support.jit import kernel
 
 
 class Detours(Enforcement):
-    """Both the enforcement and the routing of a tree. `shortest` and `split` are about the last call of `arcs`."""
+    """Both the enforcement and the routing of a tree. The other methods are about the last call of `arcs`."""
 
     def __init__(self, model: Model, run: Run) -> None:
         super().__init__(model)
@@ -37,10 +38,22 @@ class Detours(Enforcement):
         cost = self._remaining.item(0)
         return Path(cost, descend(self.model.graph, alive, self._remaining)) if cost < cutoff else None
 
-    def split(self, finding: Finding, cost: float, cutoff: float) -> tuple[int, float, float]:
+    def cheapest_flip(self, finding: Finding, cost: float, cutoff: float) -> tuple[int, float, float]:
         """A literal to branch on, and lower bounds on the path's cost with it and with its negation."""
         tables = self.model.graph, self.model.marks, self._first_across, self._through, self.model.prices
         return _split(*tables, finding.starts, finding.literals, cost, cutoff)
+
+
+class ByDetours:
+    """Ours: branch on the literal whose two children raise the bound most, by the product score."""
+
+    def __init__(self, subproblems: Subproblems, detours: Detours) -> None:
+        self._subproblems, self._detours = subproblems, detours
+
+    def split(self, values: np.ndarray, path: Path, finding: Finding) -> list[tuple[int, float]]:
+        paid = self._subproblems.checker.paid(values)
+        literal, with_it, without_it = self._detours.cheapest_flip(finding, path.cost, self._subproblems.cutoff - paid)
+        return [(-literal, without_it + paid), (literal, with_it + paid)]
 
 
 @kernel

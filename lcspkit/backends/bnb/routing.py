@@ -1,5 +1,6 @@
 """The shortest path relaxation of a node, for each kind of graph."""
 
+from functools import singledispatch
 from typing import Protocol
 
 import numpy as np
@@ -14,6 +15,7 @@ from lcspkit.core.run import Run
 from lcspkit.errors import InputError
 from lcspkit.graph.distances import descend, sweep_back
 from lcspkit.graph.heap_search import HeapSearch
+from lcspkit.graph.levels import flat
 
 
 class Routing(Protocol):
@@ -21,7 +23,9 @@ class Routing(Protocol):
         """The best path on these arcs that agrees with the assignment, if it costs from `floor` to below `cutoff`."""
 
 
+@singledispatch
 def routing_for(model: Model, run: Run, search: str | None) -> Routing:
+    """A model whose costs are not exact registers its own."""
     if not model.acyclic:
         if search not in (None, "astar"):
             raise InputError(
@@ -30,8 +34,21 @@ def routing_for(model: Model, run: Run, search: str | None) -> Routing:
             )
         return CyclicRouting(model, run)
     if search not in (None, "sweep"):
-        return HeapSearch(model, run, search)
-    return LevelSweep(model, run) if model.levels else Sweep(model, run)
+        return HeapRouting(HeapSearch(model.graph, flat(model.graph), search), run)
+    return Sweep(model, run)
+
+
+class HeapRouting:
+    """A*, or one of the paper's dynamic searches."""
+
+    def __init__(self, search: HeapSearch, run: Run) -> None:
+        self._search, self._run = search, run
+
+    def shortest(self, alive: np.ndarray, values: np.ndarray, floor: float, cutoff: float) -> Path | None:
+        found = self._search.search(alive, cutoff, self._run.flag)
+        self._run.count("relaxations", found.relaxations)
+        self._run.check()
+        return Path(found.cost, found.arcs, found.levels) if found.cost < cutoff else None
 
 
 class Sweep:
@@ -46,7 +63,7 @@ class Sweep:
         return Path(float(remaining[0]), descend(self._graph, alive, remaining)) if remaining[0] < cutoff else None
 
 
-class _LabelRouting:
+class LabelRouting:
     """A label search counts each of its passes as a search. To the tree they are one."""
 
     def __init__(self, model: Model, run: Run) -> None:
@@ -63,16 +80,7 @@ class _LabelRouting:
             self._run.stats["searches"] = searches
 
 
-class LevelSweep(_LabelRouting):
-    """Vectors of levels in topological order, under a threshold that widens until a flight appears."""
-
-    def shortest(self, alive: np.ndarray, values: np.ndarray, floor: float, cutoff: float) -> Path | None:
-        search = Sweeps(self._model, self._run, alive, self._pools)
-        search.floor = max(search.floor, floor)
-        return self._best(search, cutoff)
-
-
-class CyclicRouting(_LabelRouting):
+class CyclicRouting(LabelRouting):
     """The best simple path through the atoms that are true, by A* over labels."""
 
     def __init__(self, model: Model, run: Run) -> None:

@@ -2,30 +2,30 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import math
 
 import numpy as np
 
-from lcspkit.core.model import Model, Path
+from lcspkit.backends.bnb.observers import Observer
+from lcspkit.backends.bnb.selection import Node
+from lcspkit.backends.bnb.subproblems import Subproblems
+from lcspkit.core.enforcement import Enforcement, fixpoint
+from lcspkit.core.model import Path
 from lcspkit.core.result import Step, Trace
 from lcspkit.logic.checker import Finding
 from lcspkit.logic.cnf import GATE, TRUE
-
-if TYPE_CHECKING:
-    from lcspkit.backends.bnb.selection import Node
 
 MOST_STEPS = 500
 MOST_LISTED = 300  # implied literals and removed arcs, in one step
 
 
-class Recorder:
-    def __init__(self, model: Model) -> None:
-        self.trace, self._model = Trace(), model
+class Recorder(Observer):
+    def __init__(self, subproblems: Subproblems) -> None:
+        self.trace, self._subproblems, self._model = Trace(), subproblems, subproblems.model
         self._states: dict[int | None, tuple[np.ndarray, np.ndarray]] = {}  # packed: what is assigned, what is alive
         self._step = Step(-1, None, None)
 
-    def open(self, node: Node, values: np.ndarray, alive: np.ndarray) -> None:
-        """The node has come through propagation and enforcement."""
+    def propagated(self, node: Node, values: np.ndarray, alive: np.ndarray) -> None:
         step, model = self._begin(node), self._model
         if self.trace.omitted:
             return
@@ -43,22 +43,38 @@ class Recorder:
         ends = (model.names(part[arcs[:MOST_LISTED]]) for part in (model.graph.tails, model.graph.heads))
         step.removed, step.removed_count = list(zip(*ends, strict=True)), len(arcs)
 
-    def relaxed(self, path: Path, bound: float, finding: Finding) -> None:
+    def checked(self, node: Node, values: np.ndarray, path: Path, finding: Finding) -> None:
         step, model = self._step, self._model
         if not self.trace.omitted:
+            bound = path.cost + self._subproblems.checker.paid(values)
             step.path, step.bound = model.names(np.append(0, model.graph.heads[path.arcs])), model.total(bound)
             numbers = {model.cnf.rule_of_row(row) for row in finding.violated.tolist()}
             step.violated = [model.rule_name(number) for number in sorted(n for n in numbers if n is not None)]
-            self.conflict(list(dict.fromkeys(np.abs(finding.literals).tolist())))
+            self.choosing(list(dict.fromkeys(np.abs(finding.literals).tolist())))
 
-    def conflict(self, variables: list[int]) -> None:
+    def choosing(self, variables: list[int]) -> None:
         if not self.trace.omitted:
             self._step.conflict = [self._model.describe(variable) for variable in variables[:MOST_LISTED]]
 
-    def close(self, node: Node, why: str) -> list[Node]:
-        """Returns the node's children, of which there are none."""
-        (self._step if self._step.number == node.number else self._begin(node)).closed = why
-        return []
+    def pruned(self, node: Node) -> None:
+        self._begin(node).closed = "its parent's bound is no better than the incumbent"
+
+    def contradicted(self, node: Node, values: np.ndarray) -> None:
+        """Our enforcement also gives up when every path is too dear, which is no contradiction in the paper's sense."""
+        values, decisions = self._subproblems.root_assignment(), np.array(node.decisions, np.int32)
+        plain = Enforcement(self._model)
+        too_dear = values[TRUE] and fixpoint(self._subproblems.checker, plain, values, decisions) is not None
+        self._begin(node).closed = self._no_path() if too_dear else "propagation found a contradiction"
+
+    def unreachable(self, node: Node) -> None:
+        self._step.closed = self._no_path()
+
+    def settled(self, node: Node, finding: Finding) -> None:
+        hopeless = "no values of the free variables fit its decisions"
+        self._step.closed = "its path obeys the rules" if finding.holds else hopeless
+
+    def _no_path(self) -> str:
+        return "no path is left" if self._subproblems.cutoff == math.inf else "no path is left that beats the incumbent"
 
     def _begin(self, node: Node) -> Step:
         self._step = Step(node.number, node.parent, self._model.describe(node.decisions[-1]) if node.depth else None)

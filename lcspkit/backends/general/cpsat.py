@@ -8,10 +8,11 @@ from ortools.sat.python import cp_model
 
 from lcspkit.backends.general.objective import Objective, objectives
 from lcspkit.core.linear import LinearModel, terms
-from lcspkit.core.run import Run, Stopped
+from lcspkit.core.run import Run
 from lcspkit.core.task import Task
 from lcspkit.errors import VerificationError
 from lcspkit.logic.cnf import TRUE
+from lcspkit.support.stopping import Stopped
 
 
 def solve(task: Task, run: Run, workers: int | None = None) -> None:

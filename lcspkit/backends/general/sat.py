@@ -11,9 +11,10 @@ from pysat.solvers import Solver
 from lcspkit.backends.general.objective import Objective, objectives
 from lcspkit.core.clausal import clauses_of
 from lcspkit.core.linear import LinearModel
-from lcspkit.core.run import Run, Stopped
+from lcspkit.core.run import Run
 from lcspkit.core.task import Task
 from lcspkit.logic.cnf import Clause
+from lcspkit.support.stopping import Stopped
 
 SOLVER = "glucose4"  # CaDiCaL cannot be interrupted
 

@@ -10,10 +10,11 @@ from lcspkit.backends.general.objective import Objective, objectives
 from lcspkit.backends.general.scip_cycles import exclude_cycles
 from lcspkit.backends.general.scip_stopping import stoppable
 from lcspkit.core.linear import LinearModel, terms
-from lcspkit.core.run import Run, Stopped
+from lcspkit.core.run import Run
 from lcspkit.core.task import Task
 from lcspkit.errors import VerificationError
 from lcspkit.logic.cnf import TRUE
+from lcspkit.support.stopping import Stopped
 
 LARGEST_BITS = 24  # of a coefficient; some of SCIP's tolerances are absolute
 DEFAULT_TOLERANCE, FINE_TOLERANCE = 1e-6, 1e-9  # others are relative, so it overlooks a gain of this share

@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from lcspkit.backends.labels.acyclic import Sweeps
+from lcspkit.backends.labels.acyclic import Sweeps, sweeps_for
 from lcspkit.backends.labels.cyclic import Walks
 from lcspkit.backends.labels.guides import Guides
 from lcspkit.backends.labels.masks import Pools
 from lcspkit.backends.registry import DEFAULT_MEMORY
 from lcspkit.core.enforcement import Enforcement, fixpoint
 from lcspkit.core.model import Model
-from lcspkit.core.run import Run, Stopped
+from lcspkit.core.run import Run
 from lcspkit.core.task import Task
 from lcspkit.logic.rows import root_assignment
+from lcspkit.support.stopping import Stopped
 
 
 def solve(task: Task, run: Run, memory: float = DEFAULT_MEMORY) -> None:
@@ -33,7 +34,7 @@ def _exhaust(model: Model, run: Run, ceiling: float, pools: Pools) -> None:
         return
     search: Sweeps | Walks
     if model.acyclic:
-        search = Sweeps(model, run, alive, pools)
+        search = sweeps_for(model, run, alive, pools)
     else:
         search = Walks(model, run, alive, values, pools, Guides(model, alive))
     unavoidable = checker.paid(values)

@@ -7,7 +7,7 @@ import numpy as np
 from lcspkit.backends.labels.walk_search import Guide
 from lcspkit.core.model import Model
 from lcspkit.graph.distances import spread_back, to_target
-from lcspkit.jit import kernel
+from lcspkit.support.jit import kernel
 
 MOST_STOPS = 12  # the table of tours has a row for every subset of them
 MOST_TABLE_CELLS = 20_000_000

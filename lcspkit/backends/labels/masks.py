@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lcspkit.core.run import Run, Stopped
-from lcspkit.jit import doubled, inlined, kernel
+from lcspkit.core.run import Run
+from lcspkit.support.jit import doubled, inlined, kernel
+from lcspkit.support.stopping import Stopped
 
 FULL = -1.0  # what a kernel returns for a cost when its pools are too small
 FIRST_POOL = 1 << 14  # labels

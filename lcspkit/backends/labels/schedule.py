@@ -12,7 +12,7 @@ import numpy as np
 from lcspkit.backends.labels.masks import Payments, bit
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.marks import Marks
-from lcspkit.jit import grouped, inlined, kernel
+from lcspkit.support.jit import grouped, inlined, kernel
 
 OPENS, POSITIVE, NEGATIVE, DUE = range(4)
 SETS, CLEARS, CHECKS = range(3)  # the rows of an arc's effect

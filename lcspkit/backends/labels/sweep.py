@@ -6,7 +6,7 @@ from lcspkit.backends.labels.masks import FULL, Payments, settle
 from lcspkit.backends.labels.schedule import CHECKS, Schedule, carry, effect_of
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.marks import Marks
-from lcspkit.jit import inlined, kernel
+from lcspkit.support.jit import inlined, kernel
 
 
 def bytes_per_label(width: int) -> int:

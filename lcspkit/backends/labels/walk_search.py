@@ -8,7 +8,7 @@ from lcspkit.backends.labels.masks import FULL, Payments, bit, has, settle
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.heap import put, remove
 from lcspkit.graph.marks import Marks
-from lcspkit.jit import inlined, kernel
+from lcspkit.support.jit import inlined, kernel
 
 SATISFIES, HITS, ARMS = range(3)  # what an atom does to a clause
 KIND, CLAUSE, BIT, ARMED = range(4)  # the columns of an action; it takes place only if the bit ARMED is set

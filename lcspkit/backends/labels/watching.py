@@ -9,8 +9,8 @@ from lcspkit.backends.labels.guides import Duty
 from lcspkit.backends.labels.masks import Payments
 from lcspkit.backends.labels.walk_search import ARMS, HITS, SATISFIES, Watch
 from lcspkit.core.model import Model
-from lcspkit.jit import grouped
 from lcspkit.logic.rows import flattened
+from lcspkit.support.jit import grouped
 
 ALWAYS, DOOMED = 0, 1  # two bits that hard clauses without a positive literal share, for being open and being owed
 

@@ -14,6 +14,7 @@ from lcspkit.flight.network import Network
 from lcspkit.flight.sources import read_network
 from lcspkit.logic.evaluate import holds
 from lcspkit.logic.formula import Formula, uses, visits
+from lcspkit.support.facade import inner
 
 STRETCH = 1.2
 CONGESTION = 0.05  # of a typical leg: the detour that a point seems once a rule names it, so that later ones move on
@@ -68,7 +69,7 @@ def airways(
 
 
 def _point(network: Network, name: str) -> int:
-    points = network._named(name.upper() if name.upper() in network._bearers else name)
+    points = inner(network).named(name.upper() if name.upper() in inner(network).bearers else name)
     if len(points) > 1:
         raise InputError(f"several points are called {name!r}: {', '.join(network.names[p] for p in points[:5])}")
     return points[0]

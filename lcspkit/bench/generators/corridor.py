@@ -5,6 +5,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
 from lcspkit.flight.network import Network
+from lcspkit.support.facade import inner
 
 
 class Corridor:
@@ -14,18 +15,18 @@ class Corridor:
     """
 
     def __init__(self, network: Network, origin: int, destination: int, stretch: float) -> None:
-        vectors = network._unit_vectors
+        vectors = inner(network).unit_vectors
         flown, left = (np.arccos(np.clip(vectors @ vectors[end], -1, 1)) for end in (origin, destination))
         inside = (flown + left <= stretch * flown[destination]) & ~network.is_airport
         inside[[origin, destination]] = True
         self._points = np.flatnonzero(inside)
         self._ends = self._points.searchsorted([origin, destination]).tolist()
-        first, counts = network._first_row[self._points], np.diff(network._first_row)[self._points]
+        first, counts = inner(network).first_row[self._points], np.diff(inner(network).first_row)[self._points]
         rows = np.repeat(first - (counts.cumsum() - counts), counts) + np.arange(counts.sum())
         tails, heads, progress = network.tails[rows], network.heads[rows], flown - left
         kept = inside[heads] & (progress[tails] < progress[heads])
         kept[1:] &= (tails[1:] != tails[:-1]) | (heads[1:] != heads[:-1])
-        self.tails, self.heads, self.metres = tails[kept], heads[kept], network._lengths[rows[kept]]
+        self.tails, self.heads, self.metres = tails[kept], heads[kept], inner(network).lengths[rows[kept]]
         local = (inside.cumsum() - 1).astype(np.int32)
         starts = np.append(self.tails.searchsorted(self._points), len(self.tails)).astype(np.int32)
         self._graph = csr_array((self.metres.copy(), local[self.heads], starts), shape=(len(self._points),) * 2)

@@ -11,6 +11,7 @@ from lcspkit.bench.generators.corridor import Corridor
 from lcspkit.flight.network import Network
 from lcspkit.logic.formula import Band, Formula, any_of, arrives, departs, uses, visits
 from lcspkit.logic.rule import Rule
+from lcspkit.support.facade import inner
 
 EUROPE = ("E", "L")  # first letters of airport codes
 STRETCH = 1.05  # the short routes lie well inside a flight's ellipse, and a narrow one is searched sooner
@@ -52,13 +53,13 @@ class _Layer:
     def __init__(self, network: Network, rng: Random) -> None:
         self._network, self._rng, self._names = network, rng, network.names
         self._en_route = np.flatnonzero(~network.is_airport)
-        self._tree = KDTree(network._unit_vectors[self._en_route])
+        self._tree = KDTree(inner(network).unit_vectors[self._en_route])
 
     def rules_along(self, origin: str, destination: str) -> Iterator[Formula]:
         """Each rule is laid on the route that is shortest once the points of the earlier ones seem congested."""
         if origin == destination:
             return
-        (start,), (end,) = self._network._named(origin), self._network._named(destination)
+        (start,), (end,) = inner(self._network).named(origin), inner(self._network).named(destination)
         corridor = Corridor(self._network, start, end, STRETCH)
         seeming = corridor.metres.copy()
         while len(route := corridor.route(seeming)[1:-1]) >= 3:
@@ -101,7 +102,7 @@ class _Layer:
     def _around(self, point: int, count: int | None = None) -> list[int]:
         """The point and its nearest neighbours, since a rule on a single one is dodged at almost no cost."""
         ranks = range(1, (count or self._rng.randint(1, 4)) + 1)
-        return self._en_route[self._tree.query(self._network._unit_vectors[point], list(ranks))[1]].tolist()
+        return self._en_route[self._tree.query(inner(self._network).unit_vectors[point], list(ranks))[1]].tolist()
 
     def _via(self, points: list[int], band: Band | None = None) -> Formula:
         return any_of(visits(self._names[point], fl=band) for point in points)

@@ -10,15 +10,16 @@ from scipy.spatial import KDTree
 
 from lcspkit.bench.generators.planting import check_counts
 from lcspkit.bench.generators.traffic import restrictions
-from lcspkit.collector import collector_paused
 from lcspkit.errors import missing_extra
 from lcspkit.flight.cache import cached
-from lcspkit.flight.network import DIRECT, Network
+from lcspkit.flight.network import DIRECT, Network, extended
 from lcspkit.flight.sources import read_network, write_network
 from lcspkit.flight.sources.cells import csv_text
 from lcspkit.flight.sources.navdata import AIRPORT_FILE, navdata_folder, read_airports
 from lcspkit.formats.text import FilePath, read_bytes, write_whole
 from lcspkit.logic.rule import Rule
+from lcspkit.support.collector import collector_paused
+from lcspkit.support.facade import inner
 
 SEGMENTS = 900_000
 RESTRICTIONS = 18_000
@@ -74,7 +75,7 @@ def with_direct_legs(network: Network, segments: int) -> Network:
     if len(published) >= segments:
         return network
     most = min(segments // len(points) + 2, len(points))
-    nearest = points[KDTree(network._unit_vectors[points]).query(network._unit_vectors[points], most)[1]]
+    nearest = points[KDTree(inner(network).unit_vectors[points]).query(inner(network).unit_vectors[points], most)[1]]
     # All first neighbours, then all second ones, and so on; each followed by the way back.
     tails, heads = np.tile(points, most), nearest.T.ravel()
     codes = np.column_stack([tails * size + heads, heads * size + tails])[tails != heads].ravel()
@@ -82,7 +83,7 @@ def with_direct_legs(network: Network, segments: int) -> Network:
     missing = segments - len(published)
     tails, heads = np.divmod(codes[~np.isin(codes, published)][: missing + missing % 2], size)
     legs = ((u, v, DIRECT, 0.0, np.inf) for u, v in zip(tails.tolist(), heads.tolist(), strict=True))
-    return network._extended(rows=legs)
+    return extended(network, rows=legs)
 
 
 def _hubs(airport_file: Path, network: Network) -> list[str]:
@@ -90,6 +91,6 @@ def _hubs(airport_file: Path, network: Network) -> list[str]:
     taken, hubs = Counter[str](), []
     for airport in sorted(large, key=lambda airport: (-airport.runway_ft, airport.code)):
         taken[airport.code[0]] += 1
-        if taken[airport.code[0]] <= HUBS_PER_REGION and airport.code in network._bearers:
+        if taken[airport.code[0]] <= HUBS_PER_REGION and airport.code in inner(network).bearers:
             hubs.append(airport.code)
     return sorted(hubs)

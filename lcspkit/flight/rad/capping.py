@@ -13,6 +13,7 @@ from lcspkit.flight.rad.passages import AIRSPACE
 from lcspkit.flight.rad.syntax import HAIR_FL, TOP_FL
 from lcspkit.flight.rad.verdict import Verdict, between, unknown
 from lcspkit.logic.formula import FALSE, TRUE, Formula, any_of, visits
+from lcspkit.support.facade import inner
 
 STRETCH = 1.2  # that of a flight's search space, by default
 SMALL_NETWORK = 2000  # points; up to here it costs little to cap them all
@@ -71,14 +72,16 @@ class Capping:
         """By point, its nearest airport and those that are hardly farther, as positions in `_airports`."""
         from scipy.spatial import KDTree
 
-        vectors = self.network._unit_vectors
+        vectors = inner(self.network).unit_vectors
         count = min(NEIGHBOURS, len(self._airports))
         chords, nearest = KDTree(vectors[self._airports]).query(vectors, list(range(1, count + 1)))
         return np.where(chords <= chords[:, :1] + BORDER_M / EARTH_RADIUS_M, nearest, nearest[:, :1])
 
     def _on_the_way(self, points: np.ndarray, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
         def angles(these: np.ndarray, those: np.ndarray) -> np.ndarray:
-            return np.arccos(np.clip(self.network._unit_vectors[these] @ self.network._unit_vectors[those].T, -1, 1))
+            return np.arccos(
+                np.clip(inner(self.network).unit_vectors[these] @ inner(self.network).unit_vectors[those].T, -1, 1)
+            )
 
         onward, found = angles(destinations, points), np.zeros(len(points), bool)
         for outward, direct in zip(angles(origins, points), angles(origins, destinations), strict=True):

@@ -5,7 +5,6 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from datetime import date
 
-from lcspkit.collector import collector_paused
 from lcspkit.errors import InputError
 from lcspkit.flight.cache import cached
 from lcspkit.flight.rad.annexes import LAYOUTS, RELEASE, VALIDITY, Content, Layout
@@ -13,6 +12,7 @@ from lcspkit.flight.rad.dates import first_day_on, parse_date
 from lcspkit.flight.rad.parsing import GRAMMARS, NotUnderstood, grammar_text
 from lcspkit.flight.rad.sheets import Record, Sheet, read_sheets
 from lcspkit.formats.text import FilePath, read_bytes, shown
+from lcspkit.support.collector import collector_paused
 
 WITHDRAWN = {"DEL": "deleted", "SUS": "suspended"}
 IN_FORCE = ("", "NEW", "AMD", "UNS")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lcspkit.flight.network import DIRECT, EARTH_RADIUS_M, Network, great_circle
+from lcspkit.flight.network import DIRECT, EARTH_RADIUS_M, Network, extended, great_circle
 from lcspkit.flight.rad.airports import AirportLists
 from lcspkit.flight.rad.annexes import Connection, DirectLeg, Flow
 from lcspkit.flight.rad.conditions import Clock
@@ -14,6 +14,7 @@ from lcspkit.flight.rad.edition import Entry
 from lcspkit.flight.rad.fra_list import FreePoint
 from lcspkit.flight.rad.gazetteer import Gazetteer
 from lcspkit.flight.rad.syntax import routes_in
+from lcspkit.support.facade import inner
 
 NEIGHBOURS = 12
 SECTORS = 16
@@ -31,7 +32,9 @@ def with_points(network: Network, points: list[FreePoint]) -> tuple[Network, lis
     added: dict[str, list[int]] = defaultdict(list)
     fresh, numbers = [], []
     for point in points:
-        bearers = [p for p in network._bearers.get(point.name, []) if not network.is_airport[p]] + added[point.name]
+        bearers = [p for p in inner(network).bearers.get(point.name, []) if not network.is_airport[p]] + added[
+            point.name
+        ]
         places = np.array([[lat[p], lon[p]] for p in bearers]).reshape(-1, 2)
         metres = great_circle(places[:, 0], places[:, 1], np.array(point.lat), np.array(point.lon))
         if bearers and metres.min() <= (SAME_FIX_M if len(point.name) == 5 else SAME_BEACON_M):
@@ -46,7 +49,7 @@ def with_points(network: Network, points: list[FreePoint]) -> tuple[Network, lis
             lon.append(point.lon)
         numbers.append(number)
     moved = dataclasses.replace(network, lat=np.array(lat[:known]), lon=np.array(lon[:known]))
-    return moved._extended(fresh), numbers
+    return extended(moved, fresh), numbers
 
 
 def with_legs(
@@ -66,7 +69,9 @@ def with_legs(
             tails, heads = gazetteer.ends(row.start, row.end, state)
             rows += [(u, v, DIRECT, *row.band) for u in tails for v in heads]
         elif isinstance(row, Connection) and _is_open(row, clock):
-            ends = [airport for code in airports.codes(row.airports) for airport in network._bearers.get(code, [])]
+            ends = [
+                airport for code in airports.codes(row.airports) for airport in inner(network).bearers.get(code, [])
+            ]
             spots = [point for name in row.by_procedure + row.direct for point in gazetteer.spot(name, state, (*ends,))]
             gates[row.end[0]].update(spots)
             legs = [(end, point) if row.end == "DEP" else (point, end) for end in ends for point in spots]
@@ -84,7 +89,7 @@ def with_legs(
                 low <= high
             ):  # flights climb into the area from a departure point, and descend out of it to an arrival point
                 rows.append((u, v, DIRECT, 0.0 if u in gates["D"] or v in gates["A"] else low, high))
-    return network._extended((), rows)
+    return extended(network, (), rows)
 
 
 def _is_open(row: DirectLeg | Connection, clock: Clock) -> bool:
@@ -107,7 +112,7 @@ def _named_legs(entries: list[Entry], gazetteer: Gazetteer) -> Iterator[Leg]:
 
 def _neighbour_legs(network: Network, members: list[int]) -> list[Leg]:
     """Both ways between each point and its nearest, and also the nearest in each sector of the compass."""
-    numbers, vectors = np.array(members), network._unit_vectors[members]
+    numbers, vectors = np.array(members), inner(network).unit_vectors[members]
     legs: set[Leg] = set()
     most = min(NEIGHBOURS, len(members) - 1)
     easts = np.cross([0, 0, 1], vectors)

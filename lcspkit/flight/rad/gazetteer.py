@@ -9,6 +9,7 @@ import numpy as np
 from lcspkit.flight.network import EARTH_RADIUS_M, Network
 from lcspkit.flight.rad.annexes import Connection, DirectLeg, Flow
 from lcspkit.flight.rad.edition import Entry
+from lcspkit.support.facade import inner
 
 ENOUGH_TO_LOCATE = 20  # points that a state's rows must name, for us to tell where it lies
 STATE_REACH_M = 2_500_000
@@ -26,11 +27,11 @@ class Gazetteer:
         self._spots: dict[tuple[str, str], list[Spot]] = {}
         named: dict[str, set[int]] = defaultdict(set)
         for entry in entries:
-            bearers = [network._bearers.get(name, []) for name in _points_of(entry)]
+            bearers = [inner(network).bearers.get(name, []) for name in _points_of(entry)]
             named[entry.id[:2]].update(points[0] for points in bearers if len(points) == 1)
         named[""] = set().union(*named.values())
         self._centres = {
-            state: np.median(network._unit_vectors[sorted(points)], axis=0)
+            state: np.median(inner(network).unit_vectors[sorted(points)], axis=0)
             for state, points in named.items()
             if len(points) >= ENOUGH_TO_LOCATE
         }
@@ -42,10 +43,10 @@ class Gazetteer:
     def spot(self, name: str, state: str, near: Spot = ()) -> Spot:
         """Of several places, the one nearest to `near`; without that, the likeliest."""
         if (name, state) not in self._spots:
-            self._spots[name, state] = self._places(self.network._bearers.get(name, []), state)
+            self._spots[name, state] = self._places(inner(self.network).bearers.get(name, []), state)
         places = self._spots[name, state]
         if near and len(places) > 1:
-            return min(places, key=lambda place: float(self.network._distance(place[0], near[0])))
+            return min(places, key=lambda place: float(inner(self.network).distance(place[0], near[0])))
         return places[0] if places else ()
 
     def ends(self, start: str, end: str, state: str) -> tuple[Spot, Spot]:
@@ -55,7 +56,7 @@ class Gazetteer:
 
     def is_airspace(self, name: str) -> bool:
         """For a name that stands alone. A few beacons bear the code of a state."""
-        bearers = self.network._bearers.get(name)
+        bearers = inner(self.network).bearers.get(name)
         if bearers:
             return (len(name) == 2 and name in self.states) or bool(self.network.is_airport[bearers[0]])
         return not re.fullmatch(r"[A-Z]{3}|[A-Z0-9]{5}", name)
@@ -64,14 +65,14 @@ class Gazetteer:
         centre = self._centres.get(state, self._centres.get(""))
         if centre is None:
             return [tuple(bearers)] if bearers else []
-        vectors = self.network._unit_vectors
+        vectors = inner(self.network).unit_vectors
         metres = {point: np.linalg.norm(vectors[point] - centre) * EARTH_RADIUS_M for point in bearers}
         reach = STATE_REACH_M * (1 if state in self._centres else 2)
         left = [point for point in bearers if metres[point] <= reach or point in self._preferred]
         left.sort(key=lambda point: metres[point] / (PREFERENCE if point in self._preferred else 1))
         places = []
         while left:
-            places.append((left[0], *(p for p in left[1:] if self.network._distance(p, left[0]) <= SAME_PLACE_M)))
+            places.append((left[0], *(p for p in left[1:] if inner(self.network).distance(p, left[0]) <= SAME_PLACE_M)))
             left = [point for point in left if point not in places[-1]]
         return places
 

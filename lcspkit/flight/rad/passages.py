@@ -12,6 +12,7 @@ from lcspkit.flight.rad.routes import is_airway
 from lcspkit.flight.rad.syntax import ANY_POINT, ANY_WAY, Route
 from lcspkit.flight.rad.verdict import YES, Verdict, between, either, every, exactly, one_reading_of, some, unknown
 from lcspkit.logic.formula import FALSE, TRUE, Band, Formula, before, uses, visits
+from lcspkit.support.facade import inner
 
 AIRSPACE = "an airspace"
 NO_POINT = "a point that the network lacks"
@@ -76,11 +77,11 @@ class Passages:
         return exactly(TRUE if first == second else either(before(names[u], names[v]) for u in first for v in second))
 
     def has_leg(self, leg: Leg, airway: str) -> bool:
-        rows = self.network._rows_between(*leg)
+        rows = inner(self.network).rows_between(*leg)
         return self._number.get(airway) in self.network.airway[rows.start : rows.stop].tolist()
 
     def _lone_name(self, name: str, state: str, band: Band | None) -> Passage:
-        if name not in self.network._bearers and is_airway(name):
+        if name not in inner(self.network).bearers and is_airway(name):
             legs = self._legs_of([airway for airway in (name, _twin(name)) if airway in self._number])
             return Passage(self._flown(legs, name, band) if legs else unknown(NO_AIRWAY))
         if self.gazetteer.is_airspace(name):
@@ -106,7 +107,7 @@ class Passages:
         network = self.network
         if airway == ANY_WAY:
             return self.at(tails or heads, band)
-        rows = [np.arange(*network._first_row[point : point + 2]) for point in tails]
+        rows = [np.arange(*inner(network).first_row[point : point + 2]) for point in tails]
         rows += [self._by_head[slice(*self._first_by_head[point : point + 2])] for point in heads]
         found = np.concatenate(rows)
         wanted = [self._number[name] for name in (airway, _twin(airway)) if name in self._number]

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from datetime import date, datetime
 
-from lcspkit.collector import collector_paused
 from lcspkit.errors import InputError
 from lcspkit.flight.cache import cached
 from lcspkit.flight.network import Network
@@ -26,6 +25,7 @@ from lcspkit.flight.rad.verdict import YES, Verdict, unknown
 from lcspkit.formats.text import FilePath, read_bytes
 from lcspkit.logic.formula import TRUE
 from lcspkit.logic.rule import Rule
+from lcspkit.support.collector import collector_paused
 
 OUTCOMES = ("exact", "partial", "inactive", "unparsed")
 FLAWS_SHOWN = 6

@@ -13,6 +13,7 @@ from lcspkit.flight.rad.syntax import AirportSet, Block, Heading, Level
 from lcspkit.flight.rad.verdict import NO, YES, Verdict, between, every, exactly, some, unknown
 from lcspkit.logic.evaluate import holds
 from lcspkit.logic.formula import FALSE, Band, uses
+from lcspkit.support.facade import inner
 
 Offers = dict[tuple[str, str, str], set[str]]  # by end, airport and point: whether by procedure, direct, or both
 
@@ -107,7 +108,7 @@ def connection_subject(row: Connection, offers: Offers, meaning: Meaning) -> Sub
     passages, network = meaning.passages, meaning.passages.network
     traffic = meaning.airports.verdict(row.end, row.airports)
     codes = meaning.airports.codes(row.airports)
-    airports = tuple(airport for code in codes for airport in network._bearers.get(code, []))
+    airports = tuple(airport for code in codes for airport in inner(network).bearers.get(code, []))
 
     def connected(name: str) -> Verdict:
         spot = passages.gazetteer.spot(name, meaning.state, airports)
@@ -116,9 +117,11 @@ def connection_subject(row: Connection, offers: Offers, meaning: Meaning) -> Sub
         ways: list[Verdict] = []
         joined = []
         for code in codes:
-            legs = [(airport, point) for airport in network._bearers.get(code, []) for point in spot]
+            legs = [(airport, point) for airport in inner(network).bearers.get(code, []) for point in spot]
             legs = [leg if row.end == "DEP" else leg[::-1] for leg in legs]
-            if flown := [uses(network.names[u], network.names[v]) for u, v in legs if network._rows_between(u, v)]:
+            if flown := [
+                uses(network.names[u], network.names[v]) for u, v in legs if inner(network).rows_between(u, v)
+            ]:
                 ways += map(exactly, flown)
                 joined.append(code)
         if len(joined) < len(meaning.airports.patterns(row.airports)):

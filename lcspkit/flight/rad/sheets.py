@@ -15,7 +15,7 @@ from openpyxl.cell.rich_text import CellRichText
 from lcspkit.errors import InputError
 from lcspkit.formats import text
 from lcspkit.formats.text import FilePath, shown
-from lcspkit.formats.workbook import _guarded
+from lcspkit.formats.workbook import guarded
 
 TOP_ROWS = 30  # a title may stand above the header
 
@@ -72,7 +72,7 @@ class Sheet:
 
 
 def read_sheets(data: bytes, path: FilePath) -> list[Sheet]:
-    with _guarded(path):
+    with guarded(path):
         if sum(part.file_size for part in zipfile.ZipFile(BytesIO(data)).infolist()) > text.MAX_BYTES:
             raise InputError(f"{path}: the workbook unpacks to more than the limit of {text.MAX_BYTES / 1e6:g} MB")
         # Not read-only: in that mode openpyxl loses the fonts of text that is stored in the sheet itself.
@@ -82,7 +82,7 @@ def read_sheets(data: bytes, path: FilePath) -> list[Sheet]:
 
 def _rows(sheet: Any) -> list[tuple[int, dict[int, Cell]]]:
     rows: dict[int, dict[int, Cell]] = defaultdict(dict)
-    for (number, column), stored in sorted(sheet._cells.items()):  # iter_rows would create every empty cell
+    for (number, column), stored in sorted(sheet._cells.items()):  # iter_rows would create every empty cell  # noqa: SLF001
         if stored.value is not None and (cell := _cell(stored)) != Cell():
             rows[number][column] = cell
     return list(rows.items())

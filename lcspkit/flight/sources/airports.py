@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcspkit.flight.network import DIRECT, EARTH_RADIUS_M, Network
+from lcspkit.flight.network import DIRECT, EARTH_RADIUS_M, Network, extended
+from lcspkit.support.facade import inner
 
 SECTORS = 8
 REACH_M = 450_000
@@ -36,7 +37,7 @@ def with_airports(airways: Network, airports: Sequence[Airport]) -> Network:
         for tail, head in ((place, gate), (gate, place))
     ]
     network = _without_names(airways, {airport.code for airport, _ in joined})
-    network = network._extended([airport[:3] for airport, _ in joined], legs)
+    network = extended(network, [airport[:3] for airport, _ in joined], legs)
     network.is_airport[places] = True
     return network
 
@@ -63,7 +64,7 @@ def _gates(airways: Network, airports: Sequence[Airport]) -> list[set[int]]:
     upper = airways.max_fl >= UPPER_FL
     needs = [_climb_needed(airways, ends, rows) for ends in (airways.tails, airways.heads) for rows in (True, upper)]
     least_distance = np.unique(needs, axis=0)  # joining and leaving are alike where all airways run both ways
-    tree = KDTree(airways._unit_vectors)
+    tree = KDTree(inner(airways).unit_vectors)
 
     def within(airport: Airport, reach: float) -> tuple[set[int], int]:
         lat, lon = np.radians(airport.lat), np.radians(airport.lon)
@@ -71,7 +72,7 @@ def _gates(airways: Network, airports: Sequence[Airport]) -> list[set[int]]:
         east = np.array([-np.sin(lon), np.cos(lon), 0])
         north = np.array([-np.sin(lat) * np.cos(lon), -np.sin(lat) * np.sin(lon), np.cos(lat)])
         near = np.array(tree.query_ball_point(up, reach / EARTH_RADIUS_M), np.intp)
-        x, y = airways._unit_vectors[near] @ east, airways._unit_vectors[near] @ north
+        x, y = inner(airways).unit_vectors[near] @ east, inner(airways).unit_vectors[near] @ north
         distance = np.arcsin(np.hypot(x, y)) * EARTH_RADIUS_M
         sector = np.floor(np.arctan2(x, y) * SECTORS / (2 * np.pi)).astype(np.intp) % SECTORS
         gates: set[int] = set()

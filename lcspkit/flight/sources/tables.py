@@ -8,12 +8,12 @@ from unicodedata import normalize
 
 import numpy as np
 
-from lcspkit.collector import collector_paused
 from lcspkit.errors import InputError, suggestion
-from lcspkit.flight.network import Network
+from lcspkit.flight.network import Network, network_of
 from lcspkit.flight.sources.cells import csv_text, guarded, unguarded
 from lcspkit.formats.table import Table, read_table
 from lcspkit.formats.text import FilePath, shown, write_whole
+from lcspkit.support.collector import collector_paused
 
 POINTS_FILE, SEGMENTS_FILE = "points.csv", "segments.csv"
 HIGHEST_FL = 999
@@ -55,7 +55,7 @@ def read_tables(points_file: Path, segments_file: Path) -> Network:
                 other = points.place(first).rpartition(", ")[2]
                 raise InputError(f"{points.place(row)}: {shown(name)} has another position in {other}; rename one")
         rows, airports, idents = list(first_row.values()), _flags(points, "is_airport"), points.column("published_as")
-        network = Network._of(
+        network = network_of(
             [(names[row], lat[row], lon[row]) for row in rows],
             _segments(segments_file, {name: point for point, name in enumerate(first_row)}, points_file),
             [point for point, row in enumerate(rows) if airports[row]],

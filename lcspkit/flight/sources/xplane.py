@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from lcspkit.errors import InputError
-from lcspkit.flight.network import Network
+from lcspkit.flight.network import Network, network_of
 from lcspkit.formats.text import read_bytes
 
 AIRWAY_FILES = ("earth_awy.dat", "awy.dat")
@@ -68,7 +68,7 @@ def read_airways(path: Path, point_files: Sequence[Path | None]) -> Network:
             rows += [(tail, head, airway, low, high) for airway in airways.split("-")]
     if not rows:
         raise InputError(f"{path}: the file has no airways")
-    return Network._of(list(number), rows)
+    return network_of(list(number), rows)
 
 
 def _legs(file: _DataFile, point_files: Sequence[Path | None]) -> list[Leg]:

@@ -25,8 +25,9 @@ def legend(linear: LinearModel, objective: Objective, mark: str) -> Iterator[str
 
 def _lines(linear: LinearModel, objective: Objective) -> Iterator[str]:
     model = linear.model
-    instance, cnf = model.instance, model.cnf
-    yield f"lcspkit model of {_quoted(instance.name)}, from {_quoted(instance.source)} to {_quoted(instance.target)}"
+    problem, cnf = model.problem, model.cnf
+    source, target = problem.graph.vertices[problem.source], problem.graph.vertices[problem.target]
+    yield f"lcspkit model of {_quoted(problem.name)}, from {_quoted(source)} to {_quoted(target)}"
     yield "The cost of a path is objective / scale + offset."
     yield f"scale {10**objective.exponent if 0 <= objective.exponent < 16 else f'1e{objective.exponent}'}"
     yield f"offset {objective.offset}"
@@ -34,7 +35,7 @@ def _lines(linear: LinearModel, objective: Objective) -> Iterator[str]:
         yield "The scaled weights and penalties were rounded to integers."
     yield "Arcs count from 0, and those on no path are left out. x1 is always 1. Variables not listed are auxiliary."
 
-    names = [_quoted(instance._graph.vertices[vertex]) for vertex in model.vertices.tolist()]
+    names = [_quoted(problem.graph.vertices[vertex]) for vertex in model.vertices.tolist()]
     ends = zip(model.graph.tails.tolist(), model.graph.heads.tolist(), strict=True)
     for variable, arc, (tail, head) in zip(linear.arc_variables, model.origins.tolist(), ends, strict=True):
         yield f"x{variable} arc {arc} {names[tail]} {names[head]}"
@@ -43,7 +44,7 @@ def _lines(linear: LinearModel, objective: Objective) -> Iterator[str]:
             yield f"x{variable} atom {op}({', '.join(map(_quoted, arguments))})"
     for variable in cnf.penalties:
         rule = cnf.rule_of_variable(variable) or 0
-        yield f"x{variable} penalty {_quoted(label(instance.rules[rule], rule))}"
+        yield f"x{variable} penalty {_quoted(label(problem.rules[rule], rule))}"
 
 
 def _quoted(name: object) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from lcspkit.core.graph_model import GraphModel
-from lcspkit.core.instance import Instance
+from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.core.linear import LinearModel
 from lcspkit.formats.models.inequalities import mixed_program
 from lcspkit.formats.models.legend import legend
@@ -12,8 +12,8 @@ from lcspkit.formats.models.objective import real_objective
 TERMS_A_LINE = 6  # keeps a line below the 255 characters that the strictest readers take
 
 
-def render(instance: Instance) -> str:
-    return "\n".join(_lines(LinearModel(GraphModel(instance)))) + "\n"
+def render(problem: GraphProblem) -> str:
+    return "\n".join(_lines(LinearModel(GraphModel(problem)))) + "\n"
 
 
 def _lines(linear: LinearModel) -> Iterator[str]:

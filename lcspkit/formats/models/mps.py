@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from lcspkit.core.graph_model import GraphModel
-from lcspkit.core.instance import Instance
+from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.core.linear import LinearModel
 from lcspkit.formats.models.inequalities import Program, mixed_program
 from lcspkit.formats.models.legend import legend
 from lcspkit.formats.models.objective import Objective, real_objective
 
 
-def render(instance: Instance) -> str:
-    return "\n".join(_lines(LinearModel(GraphModel(instance)))) + "\n"
+def render(problem: GraphProblem) -> str:
+    return "\n".join(_lines(LinearModel(GraphModel(problem)))) + "\n"
 
 
 def _lines(linear: LinearModel) -> Iterator[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from lcspkit.core.graph_model import GraphModel
-from lcspkit.core.instance import Instance
+from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.core.linear import LinearModel
 from lcspkit.formats.models.inequalities import binary_program
 from lcspkit.formats.models.legend import legend
@@ -11,8 +11,8 @@ from lcspkit.formats.models.objective import whole_objective
 from lcspkit.logic.cnf import TRUE
 
 
-def render(instance: Instance) -> str:
-    return "\n".join(_lines(LinearModel(GraphModel(instance)))) + "\n"
+def render(problem: GraphProblem) -> str:
+    return "\n".join(_lines(LinearModel(GraphModel(problem)))) + "\n"
 
 
 def _lines(linear: LinearModel) -> Iterator[str]:

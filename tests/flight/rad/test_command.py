@@ -9,11 +9,11 @@ from click.testing import CliRunner
 from openpyxl.styles import Font
 
 from lcspkit.cli.rad import command
-from lcspkit.collector import collector_paused
 from lcspkit.errors import InputError
 from lcspkit.flight.rad import edition, read_rad, reader
 from lcspkit.flight.sources import write_network
 from lcspkit.formats.rules import read_rules
+from lcspkit.support.collector import collector_paused
 from tests.flight.rad.workbooks import flow, network, write_rad
 
 REAL = Path(__file__).parents[4] / "shared/public/rad/RAD_2512_v1_28.xlsx"

@@ -11,7 +11,7 @@ from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 
 import lcspkit as lk
-from lcspkit.flight.network import Network
+from lcspkit.flight.network import network_of
 
 POINTS = {
     "XAAA": (0.2, 0),
@@ -99,7 +99,7 @@ def network(ways=WAYS, points=POINTS):
         for a, airway, b in legs(way)
         for u, v in ((a, b), (b, a))
     ]
-    return Network._of([(name.split("_")[0], *place) for name, place in points.items()], rows)
+    return network_of([(name.split("_")[0], *place) for name, place in points.items()], rows)
 
 
 def legs(route):

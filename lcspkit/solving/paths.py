@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import heapq
 import itertools
 import operator
@@ -12,19 +11,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lcspkit.backends.registry import Spec, parse_spec
-from lcspkit.backends.solving import Backend, solve, solve_spec, task_of
+from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.core.instance import Instance
-from lcspkit.core.result import PROVED, Result, Verdict
+from lcspkit.core.problem import Stated, problem_of
+from lcspkit.core.result import PROVED, Result, Verdict, amended
 from lcspkit.core.run import Candidate
-from lcspkit.core.task import InstanceTask
 from lcspkit.core.verification import NoPath, vertices_along
 from lcspkit.errors import InputError, LimitError
 from lcspkit.logic.formula import Atom, Formula
 from lcspkit.logic.rule import MAX_NUMBER, Rule, RuleLike
+from lcspkit.solving.solver import Backend, solve, solve_spec
+from lcspkit.support.facade import inner
 
 if TYPE_CHECKING:
     from lcspkit.core.networkx_graphs import Weight
-    from lcspkit.flight.flight import Flight
 
 
 def shortest_path(
@@ -53,12 +53,12 @@ def best_paths(instance: Instance, backend: Backend = "auto", *, time_limit: flo
     """
     if not isinstance(instance, Instance):
         raise InputError(f"best_paths takes an Instance, not {type(instance).__name__}")
-    return _in_order(instance, parse_spec(backend), time_limit)
+    return _in_order(inner(instance), parse_spec(backend), time_limit)
 
 
-def _in_order(instance: Instance, spec: Spec, time_limit: float | None) -> Iterator[Result]:
+def _in_order(instance: GraphProblem, spec: Spec, time_limit: float | None) -> Iterator[Result]:
     """Lawler's method: the other paths of a part are split by where they first leave its best one."""
-    graph, tickets = instance._graph, itertools.count()
+    graph, tickets = instance.graph, itertools.count()
     solved: list[tuple[float, int, Result, tuple[int, ...], int]] = []
     parts: Iterable[tuple[tuple[int, ...], int]] = [((), 0)]  # closed arcs, and how many first arcs they fix
 
@@ -72,18 +72,18 @@ def _in_order(instance: Instance, spec: Spec, time_limit: float | None) -> Itera
 
     while True:
         for closed, fixed in parts:
-            result = _proved(solve_spec(instance._closing(closed), spec, time_limit))
+            result = _proved(solve_spec(instance.closing(closed), spec, time_limit))
             if result.cost is not None:
                 heapq.heappush(solved, (result.cost, next(tickets), result, closed, fixed))
         if not solved:
             return
         _, _, result, closed, fixed = heapq.heappop(solved)
         parts = parts_beside(list(result.arcs or ()), set(closed), fixed)
-        yield dataclasses.replace(result, _problem=instance)
+        yield amended(result, problem=instance)
 
 
 def verify(
-    problem: Instance | Flight,
+    problem: Stated,
     path: Result | Sequence[Hashable] | None = None,
     *,
     arcs: Sequence[int] | None = None,
@@ -94,10 +94,11 @@ def verify(
     The path is a result, a list of vertices, or `arcs`. Parallel arcs and free variables that this leaves open are
     chosen to break as few hard rules as possible, and then to cost least.
     """
-    if not isinstance(problem, Instance):
-        if not isinstance(path, Result) or path._candidate is None:
-            raise InputError("a flight is verified by a result with a path; to check a route, pass it to Flight")
-        return task_of(problem).judge(path._candidate)
+    stated, found = problem_of(problem), inner(path).candidate if isinstance(path, Result) else None
+    if not isinstance(stated, GraphProblem):
+        if found is None:
+            raise InputError("this problem is verified by a result with a path; to check a route, pass it to Flight")
+        return stated.task().judge(found)
     if isinstance(path, Result):
         return verify(problem, path.path, arcs=path.arcs, variables=path.variables if variables is None else variables)
     if path is None and arcs is None:
@@ -107,19 +108,21 @@ def verify(
     except TypeError:
         raise InputError("arcs must be a list of whole numbers: positions in the instance's arcs") from None
     try:
-        options = _arcs_by_step(problem, path, arcs)
+        options = _arcs_by_step(stated, path, arcs)
     except NoPath as fault:
         return Verdict(False, None, [], [], str(fault))
     given = dict(variables or {})
-    names = {meaning[1] for meaning in problem._meanings.values() if meaning[0] == "var"}
+    names = {meaning[1] for meaning in stated.meanings.values() if meaning[0] == "var"}
     candidate = Candidate([parallel[0] for parallel in options], given, 0)
     if any(len(parallel) > 1 for parallel in options) or not names <= given.keys():
-        candidate = _best_completion(problem, options, {name: given[name] for name in names & given.keys()})
-    return InstanceTask(problem).judge(candidate)
+        candidate = _best_completion(stated, options, {name: given[name] for name in names & given.keys()})
+    return stated.task().judge(candidate)
 
 
-def _arcs_by_step(instance: Instance, path: Sequence[Hashable] | None, arcs: Sequence[int] | None) -> list[list[int]]:
-    graph = instance._graph
+def _arcs_by_step(
+    instance: GraphProblem, path: Sequence[Hashable] | None, arcs: Sequence[int] | None
+) -> list[list[int]]:
+    graph = instance.graph
     try:
         vertices = None if path is None else [graph.find(vertex) for vertex in path]
     except (InputError, TypeError) as error:
@@ -128,8 +131,8 @@ def _arcs_by_step(instance: Instance, path: Sequence[Hashable] | None, arcs: Seq
         if vertices not in (None, vertices_along(instance, arcs)):
             raise NoPath("its arcs do not match its vertices")
         return [[arc] for arc in arcs]
-    if not vertices or vertices[0] != instance._source:
-        raise NoPath(f"it does not start at {instance.source!r}")
+    if not vertices or vertices[0] != instance.source:
+        raise NoPath(f"it does not start at {graph.vertices[instance.source]!r}")
     options = graph.between_each(vertices[:-1], vertices[1:])
     for parallel, (tail, head) in zip(options, itertools.pairwise(vertices), strict=True):
         if not parallel:
@@ -138,20 +141,21 @@ def _arcs_by_step(instance: Instance, path: Sequence[Hashable] | None, arcs: Seq
     return options
 
 
-def _best_completion(instance: Instance, options: list[list[int]], given: dict[str, bool]) -> Candidate:
+def _best_completion(instance: GraphProblem, options: list[list[int]], given: dict[str, bool]) -> Candidate:
     open_arcs = [arc for parallel in options for arc in parallel]
     soft = sum(rule.penalty or 0 for rule in instance.rules)
-    above_all = min(2 * (soft + np.abs(instance._graph.weights[open_arcs]).sum().item()), MAX_NUMBER) or 1
+    above_all = min(2 * (soft + np.abs(instance.graph.weights[open_arcs]).sum().item()), MAX_NUMBER) or 1
     rules = [Rule(rule.formula, None, above_all if rule.penalty is None else rule.penalty) for rule in instance.rules]
     fixed: list[Formula] = [Atom("var", (name,)) if value else ~Atom("var", (name,)) for name, value in given.items()]
-    others = tuple(set(range(len(instance._graph))).difference(open_arcs))
-    candidate = _proved(solve(instance._with_rules((*rules, *map(Rule, fixed)))._closing(others)))._candidate
+    others = tuple(set(range(len(instance.graph))).difference(open_arcs))
+    part = instance.with_rules((*rules, *map(Rule, fixed))).closing(others)
+    candidate = inner(_proved(solve_spec(part, parse_spec("auto"), None))).candidate
     assert candidate is not None
     return candidate
 
 
 def _proved(result: Result) -> Result:
-    if result._interrupted:
+    if inner(result).interrupted:
         raise KeyboardInterrupt
     if result.status not in PROVED:
         raise LimitError(f"{result.instance}: no proof within the limits; lcspkit.solve returns the best path so far")

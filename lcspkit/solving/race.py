@@ -12,8 +12,9 @@ from typing import Any
 
 from lcspkit.backends.registry import Spec
 from lcspkit.core.result import Result
-from lcspkit.core.run import Run, Standing, Stopped
+from lcspkit.core.run import Run, Standing
 from lcspkit.core.task import Task
+from lcspkit.support.stopping import Stopped
 
 TICK = 0.01  # seconds
 UNCOLLECTED = 2.0  # seconds before the garbage collector may run again

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from lcspkit.core.instance import Instance
-from lcspkit.core.result import Result
+from lcspkit.core.graph_problem import GraphProblem
+from lcspkit.core.result import Result, amended
+from lcspkit.support.facade import inner
 
 RELATIVE_TOLERANCE = 1e-9
 HARMLESS = 30  # a negative weight up to this many times a path's own terms takes little from the path's precision
@@ -24,32 +24,34 @@ def exceeds(value: float, other: float, scale: float = 0.0) -> bool:
 
 def cancelled(*results: Result) -> float:
     """The size of the negative weights on these paths."""
-    weights = [r._problem._graph.weights[r.arcs] for r in results if r.arcs and isinstance(r._problem, Instance)]
-    return -sum(float(own[own < 0].sum()) for own in weights)
+    return sum(
+        path.problem.cancelled(path.candidate) for path in map(inner, results) if path.problem and path.candidate
+    )
 
 
-def most_cancelled(problem: Any) -> float:
+def most_cancelled(result: Result) -> float:
     """The same for a backend's own figures, which start from the shortest path whether the rules allow it or not."""
-    return -float(problem._graph.weights.min(initial=0)) if isinstance(problem, Instance) else 0.0
+    problem = inner(result).problem
+    return problem.cancelled() if problem else 0.0
 
 
-def refined(instance: Instance, first: Result, solve: Callable[[Instance, float], Result]) -> Result:
+def refined(problem: GraphProblem, first: Result, solve: Callable[[GraphProblem, float], Result]) -> Result:
     """Costs are reduced by the shortest path, so a huge negative arc blurs them all, even if the rules forbid it.
 
     So solve again without such arcs, one order of size after the other. `solve` also gets the seconds spent so far.
     """
-    weights, best, latest, seconds = instance._graph.weights, first, first, first.seconds
-    largest = most_cancelled(instance)
-    exact = weights.dtype.kind == "i" and all(float(rule.penalty or 0).is_integer() for rule in instance.rules)
+    weights, best, latest, seconds = problem.graph.weights, first, first, first.seconds
+    largest = problem.cancelled()
+    exact = weights.dtype.kind == "i" and all(float(rule.penalty or 0).is_integer() for rule in problem.rules)
     while latest.status == "optimal" and not (exact and largest < 2**40):
         assert best.cost is not None
         if largest <= HARMLESS * (abs(best.cost) + cancelled(best)):
             break
         heavy = weights < -largest / HARMLESS
-        latest = solve(instance._closing((*instance._closed, *heavy.nonzero()[0].tolist())), seconds)
+        latest = solve(problem.closing((*problem.closed, *heavy.nonzero()[0].tolist())), seconds)
         largest, seconds = -float(np.min(weights[~heavy], initial=0)), seconds + latest.seconds
         if latest.cost is not None and latest.cost < best.cost:
             best = latest
     if latest.status in ("feasible", "unknown") and latest is not first:
         best = dataclasses.replace(best, status="feasible", bound=None)
-    return dataclasses.replace(best, seconds=seconds, _problem=instance, _interrupted=latest._interrupted)
+    return amended(dataclasses.replace(best, seconds=seconds), problem=problem, interrupted=inner(latest).interrupted)

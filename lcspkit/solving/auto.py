@@ -2,15 +2,15 @@
 
 import math
 
-from lcspkit.backends.race import Race
 from lcspkit.backends.registry import parse_spec
 from lcspkit.core.graph_model import GraphModel
-from lcspkit.core.task import InstanceTask
+from lcspkit.core.graph_task import GraphTask
+from lcspkit.solving.race import Race
 
 # When each backend joins, in seconds. Labels start, because they add up independent conflicts where a tree multiplies
 # them; the tree follows for rules that stay open over a long stretch; the general solvers bring cuts and learning.
 PLANS = {
-    "flight": {"bnb": 0.5},
+    "implicit": {"bnb": 0.5},
     "acyclic": {"bnb": 0.015, "cpsat": 0.8, "scip": math.inf},
     "cyclic": {"cpsat": 0.3, "scip": math.inf},
     "logical": {"cpsat": 0.03, "scip": 0.6},
@@ -35,8 +35,8 @@ def steer(race: Race) -> None:
 
 
 def _plan(race: Race) -> dict[str, float]:
-    if not isinstance(race.task, InstanceTask):
-        return PLANS["flight"]
+    if not isinstance(race.task, GraphTask):
+        return PLANS["implicit"]
     model = race.task.made(True)
     if model is None:  # until it is built, a second thread would only wait for it
         return {}

@@ -7,10 +7,11 @@ import numpy as np
 
 from lcspkit.backends.labels.masks import FULL, Payments, settle
 from lcspkit.backends.labels.schedule import CHECKS, Schedule, carry, effect_of
+from lcspkit.flight.moves import best_source, relax
 from lcspkit.graph.digraph import Digraph
-from lcspkit.graph.levels import Levels, best_source, relax
+from lcspkit.graph.levels import Levels
 from lcspkit.graph.marks import Marks
-from lcspkit.jit import inlined, kernel, span
+from lcspkit.support.jit import inlined, kernel, span
 
 LOW, HIGH, BASE = range(3)  # a label's levels, and where its level 0 would lie in the pool of costs
 

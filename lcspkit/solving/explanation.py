@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import json
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from lcspkit.backends.precision import cancelled, exceeds
 from lcspkit.backends.registry import parse_spec
-from lcspkit.backends.solving import Backend, checked_time_limit, solve_spec, task_of
-from lcspkit.core.instance import Instance
+from lcspkit.core.problem import Problem, Stated, problem_of
 from lcspkit.core.result import PROVED, Result, number
 from lcspkit.logic.rule import label
-
-if TYPE_CHECKING:
-    from lcspkit.flight.flight import Flight
+from lcspkit.solving.precision import cancelled, exceeds
+from lcspkit.solving.solver import Backend, checked_time_limit, solve_spec
+from lcspkit.support.facade import inner
 
 
 @dataclass(frozen=True)
@@ -53,15 +51,15 @@ class Explanation:
         return "\n".join([heading, *[f"  {name}" for name in self.rules], *doubt])
 
 
-def explain(problem: Instance | Flight, backend: Backend = "auto", *, time_limit: float | None = None) -> Explanation:
+def explain(problem: Stated, backend: Backend = "auto", *, time_limit: float | None = None) -> Explanation:
     """A minimal set of rules that cannot hold together, or, if there is a path, that alone gives the same optimum."""
-    search = _Search(problem, backend, time_limit)
-    return search.explain(search.solve(problem))
+    search = _Search(problem_of(problem), backend, time_limit)
+    return search.explain(search.solve(problem_of(problem)))
 
 
 def explain_result(result: Result, time_limit: float | None = None) -> Explanation:
     """As `explain`, for a problem that is solved already."""
-    return _Search(result._problem, "auto", time_limit).explain(result)
+    return _Search(inner(result).problem, "auto", time_limit).explain(result)
 
 
 class _OutOfTime(Exception):
@@ -71,12 +69,12 @@ class _OutOfTime(Exception):
 class _Search:
     """Add the rules that the best path breaks until the answer is reached, then drop all that can go."""
 
-    def __init__(self, problem: Instance | Flight, backend: Backend, time_limit: float | None) -> None:
+    def __init__(self, problem: Problem, backend: Backend, time_limit: float | None) -> None:
         self._problem, self._spec, self._left = problem, parse_spec(backend), checked_time_limit(time_limit)
 
-    def solve(self, problem: Instance | Flight) -> Result:
+    def solve(self, problem: Problem) -> Result:
         result = solve_spec(problem, self._spec, max(self._left, 0))
-        self._left = 0 if result._interrupted else self._left - result.seconds
+        self._left = 0 if inner(result).interrupted else self._left - result.seconds
         return result
 
     def explain(self, whole: Result) -> Explanation:
@@ -103,16 +101,17 @@ class _Search:
         )
 
     def _grow(self, whole: Result, relevant: set[int]) -> list[int]:
-        task, chosen = task_of(self._problem), list[int]()
+        task, chosen = self._problem.task(), list[int]()
         while not self._gives(whole, result := self._solve_with(chosen)):
-            assert result._candidate is not None
-            chosen = sorted(relevant.intersection(task.failing(result._candidate)).union(chosen))
+            candidate = inner(result).candidate
+            assert candidate is not None
+            chosen = sorted(relevant.intersection(task.failing(candidate)).union(chosen))
         return chosen
 
     def _solve_with(self, positions: list[int]) -> Result:
         if self._left <= 0:
             raise _OutOfTime
-        result = self.solve(self._problem._with_rules(tuple(self._problem.rules[i] for i in positions)))
+        result = self.solve(self._problem.with_rules(tuple(self._problem.rules[i] for i in positions)))
         if result.status not in PROVED:
             raise _OutOfTime
         return result

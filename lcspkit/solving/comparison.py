@@ -5,17 +5,15 @@ from __future__ import annotations
 import html
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import permutations
-from typing import TYPE_CHECKING, overload
+from typing import overload
 
-from lcspkit.backends.precision import cancelled, exceeds, most_cancelled
 from lcspkit.backends.registry import COMPARED, parse_spec
-from lcspkit.backends.solving import Backend, solve_spec
-from lcspkit.core.instance import Instance
+from lcspkit.core.problem import Stated, problem_of
 from lcspkit.core.result import Result, number
 from lcspkit.errors import InputError, VerificationError
-
-if TYPE_CHECKING:
-    from lcspkit.flight.flight import Flight
+from lcspkit.solving.precision import cancelled, exceeds, most_cancelled
+from lcspkit.solving.solver import Backend, solve_spec
+from lcspkit.support.facade import inner
 
 HEADINGS = ("backend", "status", "cost", "bound", "seconds")
 
@@ -80,7 +78,7 @@ class DisagreementError(VerificationError):
 
 
 def compare(
-    problem: Instance | Flight,
+    problem: Stated,
     backends: Backend | Iterable[Backend] = COMPARED,
     *,
     time_limit: float | None = None,
@@ -97,8 +95,8 @@ def compare(
         raise InputError("compare needs at least one backend")
     results = []
     for spec in specs:
-        results.append(solve_spec(problem, spec, time_limit))
-        if results[-1]._interrupted:
+        results.append(solve_spec(problem_of(problem), spec, time_limit))
+        if inner(results[-1]).interrupted:
             break
     comparison = Comparison(results)
     if check and not comparison.agree:
@@ -114,7 +112,7 @@ def contradictions(results: Sequence[Result]) -> list[str]:
             continue
         evidence = f"but {proof.backend} has a path that costs {number(proof.cost)}"
         least = claim.cost if claim.status == "optimal" else claim.bound
-        scale = cancelled(claim, proof) if claim.status == "optimal" else most_cancelled(claim._problem)
+        scale = cancelled(claim, proof) if claim.status == "optimal" else most_cancelled(claim)
         if claim.status == "infeasible":
             found.append(f"{claim.backend} says that there is no path, {evidence}")
         elif least is not None and exceeds(least, proof.cost, scale):

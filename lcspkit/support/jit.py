@@ -10,7 +10,7 @@ import numpy as np
 import numpy.ma  # numba would import it during the first call, on the clock
 from numba.core import event
 
-from lcspkit import clock
+from lcspkit.support import clock
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -20,9 +20,9 @@ def kernel(function: Callable[..., Any]) -> Any:
         return dispatcher
     with suppress(RuntimeError):  # no folder is writable
         try:
-            from lcspkit.kernel_cache import KernelCache
+            from lcspkit.support.kernel_cache import KernelCache
 
-            dispatcher._cache = KernelCache(function)
+            dispatcher._cache = KernelCache(function)  # noqa: SLF001
             for step in ("_compile_for_args", "typeof_pyval"):  # both belong to loading, and happen once
                 setattr(dispatcher, step, clock.paused()(getattr(dispatcher, step)))
         except (ImportError, AttributeError):

@@ -1,0 +1,1 @@
+"""The functions that solve, compare, explain and verify, for any kind of problem."""
