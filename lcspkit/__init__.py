@@ -7,20 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from lcspkit.errors import InputError, LcspError, LimitError, RuleWarning, VerificationError
-from lcspkit.logic.formula import (
-    FALSE,
-    TRUE,
-    Formula,
-    all_of,
-    any_of,
-    atleast,
-    atmost,
-    before,
-    exactly,
-    uses,
-    var,
-    visits,
-)
+from lcspkit.logic.atoms import along, before, total, uses, var, via, visits
+from lcspkit.logic.formula import FALSE, TRUE, Formula, all_of, any_of, atleast, atmost, exactly
 from lcspkit.logic.rule import Rule
 
 if TYPE_CHECKING:
@@ -73,6 +61,7 @@ __all__ = [
     "Verdict",
     "VerificationError",
     "all_of",
+    "along",
     "any_of",
     "atleast",
     "atmost",
@@ -84,9 +73,11 @@ __all__ = [
     "read",
     "shortest_path",
     "solve",
+    "total",
     "uses",
     "var",
     "verify",
+    "via",
     "visits",
     "write",
 ]

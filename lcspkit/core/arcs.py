@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from lcspkit.core.attributes import Attributes
 from lcspkit.errors import InputError, suggestion
 from lcspkit.logic.formula import Name
 from lcspkit.logic.rule import MAX_NUMBER
@@ -30,6 +31,10 @@ class ArcList:
     given_keys: dict[int, Hashable]  # by arc; see `keys_of` for the others
     directed: bool = True
     positions: dict[Hashable, tuple[float, float]] = field(default_factory=dict)
+    back_weights: np.ndarray | None = None  # of the same type: against an undirected arc, if any weighs otherwise so
+    shut: np.ndarray | None = None  # two rows, along and against each arc: whether that weight is inf. It is kept as 0.
+    attributes: Attributes = field(default_factory=Attributes)
+    multigraph: bool = False  # whether the user's graph needs a key to name an edge
 
     @classmethod
     def of(

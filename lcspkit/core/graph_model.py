@@ -26,6 +26,7 @@ class GraphModel(Model):
         self._build_graph()
         self.orders, self.visits = {}, {}
         self.uses: dict[Meaning, int] = {}
+        self.wide: set[int] = set()  # the atoms of which one path may take several arcs
         self.cnf = Cnf(self._ground, distribute)
         add_rules(self.cnf, problem.rules, run.check if run else lambda: None)
         if self.graph.size > 1 and not len(self.origins):
@@ -55,6 +56,7 @@ class GraphModel(Model):
         self.origins = arcs if given.directed else arcs % np.int32(max(len(given), 1))  # by arc, the instance's arc
         weights, costs = given.weights[self.origins], np.empty(len(arcs))
         self.graph = digraph(len(self.vertices), number[tails[arcs]], number[heads[arcs]], costs)
+        self.weights = weights
         self.potentials = potentials(self.graph, weights, self.acyclic)
         costs[:] = np.maximum(weights + self.potentials[self.graph.heads] - self.potentials[self.graph.tails], 0)
         self.offset, self.integral = self.potentials[0].item(), weights.dtype.kind == "i"

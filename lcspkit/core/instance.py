@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from lcspkit.core.arcs import ArcList
 from lcspkit.core.binding import warn_of_lone_variables
+from lcspkit.core.conversion import Weight, converted
 from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.logic.rule import Rule, RuleLike, as_rules
 from lcspkit.support.facade import wrapped
-
-if TYPE_CHECKING:
-    from lcspkit.core.networkx_graphs import Weight
 
 
 class Instance:
@@ -32,12 +29,9 @@ class Instance:
         *,
         name: str | None = None,
     ) -> None:
-        if not isinstance(graph, ArcList):
-            from lcspkit.core.networkx_graphs import arcs_of
-
-            name = name or str(getattr(graph, "name", ""))
-            graph = arcs_of(graph, weight)
-        self._inner = GraphProblem.of(str(name or "instance"), graph, source, target).with_rules(as_rules(rules))
+        arcs, own_name = converted(graph, weight)
+        problem = GraphProblem.of(str(name or own_name or "instance"), arcs, source, target)
+        self._inner = problem.with_rules(as_rules(rules))
         warn_of_lone_variables(self.rules)
 
     @property

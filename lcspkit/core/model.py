@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lcspkit.core.limits import Limit
 from lcspkit.core.run import Candidate, Run
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.marks import Marks, atoms_on
@@ -44,6 +45,7 @@ class Model(ABC):
     exact_costs: bool = True  # else they are lower bounds, and the model's package registers searches of its own
     orders: dict[tuple[int, int], int]  # on a graph with cycles, the atom for "this vertex before that one"
     visits: dict[int, int]  # the atom of a vertex
+    limits: Sequence[Limit] = ()
     potentials: np.ndarray  # by vertex: the true cost still to come, beyond what the graph's costs say
 
     @abstractmethod

@@ -2,15 +2,14 @@
 
 import numbers
 import warnings
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from typing import Any
 
 import networkx as nx
 
 from lcspkit.core.arcs import ArcList
+from lcspkit.core.conversion import Weight
 from lcspkit.errors import InputError, LcspError, suggestion
-
-Weight = str | Callable[[Any, Any, dict[str, Any]], float | None] | None
 
 
 class NoPathError(LcspError, nx.NetworkXNoPath):

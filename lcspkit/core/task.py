@@ -8,6 +8,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any, TypeVar
 
+import numpy as np
+
 from lcspkit.core.graph_model import GraphModel
 from lcspkit.core.model import Model
 from lcspkit.core.problem import Problem
@@ -23,6 +25,7 @@ class Task(ABC):
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        self.useless: np.ndarray | None = None  # by arc of `explicit`: no path that beats the incumbent takes it
         self._made: dict[Hashable, Any] = {}
         self._lock = threading.RLock()
 

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from lcspkit.logic.formula import arrives, departs
+from lcspkit.logic.atoms import arrives, departs
 
 if TYPE_CHECKING:
     from lcspkit.flight.aircraft import Aircraft

@@ -14,7 +14,7 @@ from lcspkit.errors import InputError, suggestion
 from lcspkit.flight.altitudes import FL
 from lcspkit.flight.legs import Leg
 from lcspkit.flight.network import DIRECT, Network, extended
-from lcspkit.logic.formula import uses
+from lcspkit.logic.atoms import uses
 from lcspkit.logic.rule import Rule
 from lcspkit.support.facade import inner
 

@@ -9,7 +9,8 @@ from lcspkit.core.arcs import ArcList
 from lcspkit.errors import InputError
 from lcspkit.formats.numbered import check_count, filled_lines, is_count
 from lcspkit.formats.text import FilePath, shown, stem_and_extension
-from lcspkit.logic.formula import Formula, joined, uses, var
+from lcspkit.logic.atoms import uses, var
+from lcspkit.logic.formula import Formula, joined
 from lcspkit.logic.rule import Rule, placed
 
 _LITERAL = re.compile(r"[-+]?\d{1,18}", re.ASCII)

@@ -11,7 +11,8 @@ from lcspkit.formats.content import Content, Options
 from lcspkit.formats.rules import read_rules
 from lcspkit.formats.text import FilePath, UnclearInput, shown, stem_and_extension, write_whole
 from lcspkit.formats.vertex_names import warn_of_lookalikes
-from lcspkit.logic.formula import any_of, visits
+from lcspkit.logic.atoms import visits
+from lcspkit.logic.formula import any_of
 from lcspkit.logic.rule import Rule, RuleLike, as_rules
 from lcspkit.support.collector import collector_paused
 from lcspkit.support.facade import inner

@@ -1,4 +1,4 @@
-"""Boolean formulas over the vertices and arcs of a path, and the functions that build them."""
+"""Boolean formulas over the vertices and arcs of a path, and the functions that combine them."""
 
 from __future__ import annotations
 
@@ -8,22 +8,25 @@ import numbers
 import reprlib
 import sys
 import unicodedata
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from typing import Any, NoReturn
 
 from lcspkit.errors import InputError, RuleTypeError
 
 MAX_DEPTH = 200  # keeps every recursive walk well inside Python's own limit
 COUNTS = ("atmost", "atleast", "exactly")
+ON_VERTICES = ("visits", "before", "along", "via")
 BINDING = {"<->": 1, "->": 2, "or": 3, "and": 4, "not": 5}
 
 Band = tuple[float, float]
+Selector = tuple[str, str]  # an attribute, and the text of a value
 AtomKey = tuple[str, tuple[Any, ...], Band | None]
 
 
 class Formula:
     """An immutable Boolean formula. Combine with `~`, `&`, `|`, `implies` and `iff`.
 
+    >>> from lcspkit import uses, visits
     >>> print((visits("a") & ~uses("a", "b")).implies(visits("New York")))
     visits(a) and not uses(a, b) -> visits("New York")
     """
@@ -74,6 +77,18 @@ class Formula:
     def __hash__(self) -> int:
         return hash(self._identity())
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """As a flat list, since pickle needs several frames of the stack for each level of nesting."""
+        steps, stack = list[Any](), [self]
+        while stack:
+            part = stack.pop()
+            steps.append(part if part.key else (part.op, len(part.parts), part.count))
+            stack += part.parts
+        return _assembled, (steps[::-1],)
+
+    def __deepcopy__(self, _: dict[int, Any]) -> Formula:
+        return self
+
     def __repr__(self) -> str:
         return f"<Formula {self}>"
 
@@ -82,13 +97,25 @@ class Formula:
 
 
 class Atom(Formula):
-    """A statement about the path, or a free variable. `band` holds flight levels."""
+    """A statement about the path, or a free variable. `band` holds flight levels.
+
+    `names` are vertices, but a selector for `visits_with` and `uses_with`, and for `total` its attribute, a selector or
+    None, the comparison and the limit.
+    """
 
     __slots__ = ("band", "names")
 
     def __init__(self, op: str, names: tuple[Any, ...], band: Band | None = None) -> None:
         self.op, self.parts, self.count, self.depth = op, (), 0, 0
         self.names, self.band, self.key = names, band, (op, names, band)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Atom, self.key
+
+    @property
+    def vertices(self) -> tuple[Any, ...]:
+        """The names that are vertices."""
+        return self.names[:2] if self.op == "uses" else self.names if self.op in ON_VERTICES else ()
 
 
 class Name(str):
@@ -101,58 +128,71 @@ TRUE = Formula("and", ())
 FALSE = Formula("or", ())
 
 
-def visits(vertex: Hashable, *, fl: Band | None = None) -> Formula:
-    """The path contains `vertex`; a flight, within the flight levels `fl=(low, high)`."""
-    return _atom("visits", (vertex,), fl)
-
-
-def uses(tail: Hashable, head: Hashable, key: Hashable = None, *, fl: Band | None = None) -> Formula:
-    """The path takes an arc from `tail` to `head`: any, or the one with `key`. A flight's key is an airway."""
-    return _atom("uses", (tail, head) if key is None else (tail, head, key), fl)
-
-
-def before(first: Hashable, second: Hashable) -> Formula:
-    """The path visits both vertices, in this order."""
-    return _atom("before", (first, second))
-
-
-def var(name: str) -> Formula:
-    """A free variable, whose value the solver chooses."""
-    return Atom("var", (str(name),))
-
-
-def departs(*patterns: str) -> Formula:
-    """The flight's origin matches one of the patterns, in which `*` stands for any ending."""
-    return _airports("departs", patterns)
-
-
-def arrives(*patterns: str) -> Formula:
-    """The flight's destination matches one of the patterns, in which `*` stands for any ending."""
-    return _airports("arrives", patterns)
-
-
 def all_of(formulas: Iterable[Formula]) -> Formula:
-    """Every one of the formulas holds."""
+    """Every one of the formulas holds.
+
+    Args:
+        formulas: Any number; without one, the result is `TRUE`.
+
+    >>> from lcspkit import visits
+    >>> print(all_of(map(visits, "abc")))
+    visits(a) and visits(b) and visits(c)
+    """
     return joined("and", _operands(formulas))
 
 
 def any_of(formulas: Iterable[Formula]) -> Formula:
-    """At least one of the formulas holds."""
+    """At least one of the formulas holds.
+
+    Args:
+        formulas: Any number; without one, the result is `FALSE`.
+
+    >>> from lcspkit import visits
+    >>> print(any_of(map(visits, "ab")))
+    visits(a) or visits(b)
+    """
     return joined("or", _operands(formulas))
 
 
 def atmost(count: int, formulas: Iterable[Formula]) -> Formula:
-    """No more than `count` of the formulas hold. A repeated one counts each time."""
+    """No more than `count` of the formulas hold. A repeated one counts each time.
+
+    Args:
+        count: A whole number that is not negative.
+        formulas: What is counted.
+
+    >>> from lcspkit import visits
+    >>> print(atmost(1, map(visits, "ab")))
+    atmost(1, visits(a), visits(b))
+    """
     return _counting("atmost", count, formulas)
 
 
 def atleast(count: int, formulas: Iterable[Formula]) -> Formula:
-    """No fewer than `count` of the formulas hold."""
+    """No fewer than `count` of the formulas hold.
+
+    Args:
+        count: A whole number that is not negative.
+        formulas: What is counted.
+
+    >>> from lcspkit import visits
+    >>> print(atleast(1, map(visits, "ab")))
+    atleast(1, visits(a), visits(b))
+    """
     return _counting("atleast", count, formulas)
 
 
 def exactly(count: int, formulas: Iterable[Formula]) -> Formula:
-    """Exactly `count` of the formulas hold."""
+    """Exactly `count` of the formulas hold.
+
+    Args:
+        count: A whole number that is not negative.
+        formulas: What is counted.
+
+    >>> from lcspkit import visits
+    >>> print(exactly(1, map(visits, "ab")))
+    exactly(1, visits(a), visits(b))
+    """
     return _counting("exactly", count, formulas)
 
 
@@ -174,7 +214,7 @@ def dissected(formula: Formula) -> tuple[tuple[Atom, ...], str]:
         part = stack.pop()
         if isinstance(part, Atom):
             atoms.append(part)
-            shape.append("@" if part.op == "before" else ".")
+            shape.append("." if part.op in ("visits", "uses", "var") else "@")
         else:
             stack += part.parts[::-1]
             shape.append(f"{part.op}{len(part.parts)},{part.count}")
@@ -201,6 +241,16 @@ def written(name: object) -> str:
     return text if is_bare(text) else json.dumps(text, ensure_ascii=not text.isprintable())
 
 
+def sum_text(name: str, selector: Selector | None) -> str:
+    """What results call a sum."""
+    return f"total({written(name)}{f', {_selector_text(selector)}' if selector else ''})"
+
+
+def _selector_text(selector: tuple[str, ...]) -> str:
+    name, value = selector
+    return f"{json.dumps(name) if name.lower() == 'fl' else written(name)}={written(value)}"
+
+
 def not_a_formula(thing: object) -> RuleTypeError:
     if isinstance(thing, bool):
         return RuleTypeError(f"the Python value {thing} is no formula; for f == g write f.iff(g), and TRUE for True")
@@ -217,24 +267,21 @@ def _operands(formulas: Iterable[Formula]) -> tuple[Formula, ...]:
     return parts
 
 
-def _atom(op: str, names: tuple[Hashable, ...], band: Band | None = None) -> Atom:
-    try:
-        hash(names)
-    except TypeError:
-        raise RuleTypeError(f"{op} takes single vertices, not {reprlib.repr(names)}") from None
-    return Atom(op, names, None if band is None else checked_band(band))
-
-
-def _airports(op: str, patterns: tuple[str, ...]) -> Atom:
-    if not patterns or not all(isinstance(pattern, str) for pattern in patterns):
-        raise RuleTypeError(f"{op} takes one or more airport names")
-    return Atom(op, patterns)
-
-
 def _counting(op: str, count: int, formulas: Iterable[Formula]) -> Formula:
     if isinstance(count, bool) or not isinstance(count, numbers.Integral) or count < 0:
         raise InputError(f"{op} needs a whole number that is not negative, not {reprlib.repr(count)}")
     return Formula(op, _operands(formulas), int(count))
+
+
+def _assembled(postfix: list[Any]) -> Formula:
+    stack: list[Formula] = []
+    for step in postfix:
+        if isinstance(step, tuple):
+            start = len(stack) - step[1]
+            stack[start:] = [Formula(step[0], tuple(stack[start:]), step[2])]
+        else:
+            stack.append(step)
+    return stack[0]
 
 
 def _level(level: float) -> str:
@@ -244,6 +291,10 @@ def _level(level: float) -> str:
 def _text(formula: Formula, outer_binding: int) -> str:
     op, parts = formula.op, formula.parts
     if isinstance(formula, Atom):
+        if op == "total":
+            return f"{sum_text(*formula.names[:2])} {formula.names[2]} {formula.names[3]!r}"
+        if op.endswith("_with"):
+            return f"{op.removesuffix('_with')}({_selector_text(formula.names)})"
         band = [f"fl={_level(formula.band[0])}..{_level(formula.band[1])}"] if formula.band else []
         return f"{op}({', '.join([*map(written, formula.names), *band])})"
     if op in COUNTS:

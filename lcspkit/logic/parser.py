@@ -14,6 +14,7 @@ from lcspkit.logic.formula import (
     Band,
     Formula,
     Name,
+    Selector,
     checked_band,
     is_bare,
     joined,
@@ -21,10 +22,14 @@ from lcspkit.logic.formula import (
 
 # No string starts at an escaped quote; else one that is never closed would be scanned again from each of them.
 STRING = r'(?<!\\)"(?:[^"\\\n]|\\.)*+"'
-_TOKEN = re.compile(rf"(?:[\w.]|[^\x00-\x7f\s])++|<->|->|{STRING}|#[^\n]*|\S")
+_TOKEN = re.compile(rf"(?:[\w.]|[^\x00-\x7f\s])++|<->|->|[<>]=|{STRING}|#[^\n]*|\S")
 _BAND = re.compile(r"(\d{1,9}(?:\.\d+)?)\.\.(\d{1,9}(?:\.\d+)?)")
 _SYMBOLS = {"!": "not", "~": "not", "&": "and", "|": "or"}
-_ARITY = {"visits": (1,), "uses": (2, 3), "before": (2,), "var": (1,), "departs": None, "arrives": None}
+_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
+_ARITY: dict[str, tuple[int, ...] | None] = {
+    **{"visits": (1,), "uses": (2, 3), "before": (2,), "var": (1,)},
+    **dict.fromkeys(("along", "via", "total", "departs", "arrives", "enters")),
+}
 _END = ""
 
 
@@ -106,9 +111,19 @@ class _Parser:
     def _atom(self, op: str) -> Atom:
         first = self.at - 1
         self._expect("(")
+        if op == "total":
+            return self._total()
+        if (
+            op in ("visits", "uses")
+            and self.tokens[min(self.at + 1, len(self.tokens) - 1)] == "="
+            and self._word() != "fl"
+        ):
+            selector = self._selector()
+            self._expect(")")
+            return Atom(f"{op}_with", selector)
         names, band = [self._name()], None
         while band is None and self._accept(","):
-            if self.tokens[self.at + 1] == "=" and self._word() == "fl" and op in ("visits", "uses"):
+            if self.tokens[self.at + 1] == "=" and self._word() == "fl" and op in ("visits", "uses", "enters"):
                 band = self._band()
             else:
                 names.append(self._name())
@@ -118,7 +133,35 @@ class _Parser:
         if arity and len(names) not in arity:
             self.at = first
             raise self._error(f"{op} takes {' or '.join(map(str, arity))} name{'s' * (arity[0] > 1)}, not {len(names)}")
+        if op in ("along", "via") and len(names) < 2:
+            self.at = first
+            raise self._error(f"{op} takes two or more names, not 1")
         return Atom(op, tuple(names), band)
+
+    def _total(self) -> Atom:
+        name, selector = str(self._name()), self._selector() if self._accept(",") else None
+        self._expect(")")
+        comparison = self.tokens[self.at]
+        if comparison not in ("<=", "<", ">=", ">"):
+            raise self.unexpected("'<=', '<', '>=' or '>' after a total")
+        self.at += 1
+        return Atom("total", (name, selector, comparison, self._number()))
+
+    def _selector(self) -> Selector:
+        name = str(self._name())
+        self._expect("=")
+        return name, "-" * self._accept("-") + self._name()
+
+    def _number(self) -> float:
+        """The signs in one, as in -1e-3, are tokens of their own."""
+        first, text = self.at, ""
+        while self.tokens[self.at] != _END and (not text or text[-1] in "+-eE") and self.at < first + 4:
+            text += self.tokens[self.at]
+            self.at += 1
+        if not _NUMBER.fullmatch(text) or len(text) > 99 or abs(float(text)) > 1e150:
+            self.at = first
+            raise self.unexpected("a finite number such as 60 or 0.5")
+        return int(text) if text.lstrip("+-").isdigit() else float(text)
 
     def _name(self) -> Name:
         token = self.tokens[self.at]

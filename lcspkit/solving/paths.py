@@ -6,11 +6,12 @@ import heapq
 import itertools
 import operator
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from lcspkit.backends.registry import Spec, parse_spec
+from lcspkit.core.conversion import Weight
 from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.core.instance import Instance
 from lcspkit.core.problem import Stated, problem_of
@@ -22,9 +23,6 @@ from lcspkit.logic.formula import Atom, Formula
 from lcspkit.logic.rule import MAX_NUMBER, Rule, RuleLike
 from lcspkit.solving.solver import Backend, solve, solve_spec
 from lcspkit.support.facade import inner
-
-if TYPE_CHECKING:
-    from lcspkit.core.networkx_graphs import Weight
 
 
 def shortest_path(

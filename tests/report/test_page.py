@@ -44,7 +44,7 @@ def test_a_tree_is_made_and_labelled_only_if_no_result_has_one(written, town):
 
 def test_nothing_more_is_run_after_ctrl_c(written, town, monkeypatch):
     result = amended(lk.solve(town), interrupted=True)
-    monkeypatch.setattr(case_module, "solve", None)
+    monkeypatch.setattr(case_module, "solve_spec", None)
     monkeypatch.setattr(case_module, "explain_result", None)
     assert "There is no tree to show: the run was interrupted." in written(result)[0]
 

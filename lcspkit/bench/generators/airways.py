@@ -12,8 +12,9 @@ from lcspkit.core.instance import Instance
 from lcspkit.errors import InputError
 from lcspkit.flight.network import Network
 from lcspkit.flight.sources import read_network
+from lcspkit.logic.atoms import uses, visits
 from lcspkit.logic.evaluate import holds
-from lcspkit.logic.formula import Formula, uses, visits
+from lcspkit.logic.formula import Formula
 from lcspkit.support.facade import inner
 
 STRETCH = 1.2

@@ -7,7 +7,8 @@ from collections.abc import Hashable, Iterable
 from lcspkit.bench.generators.planting import check_counts, planted
 from lcspkit.core.arcs import ArcList
 from lcspkit.core.instance import Instance
-from lcspkit.logic.formula import Formula, any_of, atmost, before, uses, visits
+from lcspkit.logic.atoms import before, uses, visits
+from lcspkit.logic.formula import Formula, any_of, atmost
 from lcspkit.logic.rule import Rule
 
 MOST_RULES = 1_000_000

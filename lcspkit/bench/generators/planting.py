@@ -4,8 +4,9 @@ import itertools
 from collections.abc import Callable, Hashable, Sequence
 
 from lcspkit.errors import InputError
+from lcspkit.logic.atoms import uses, visits
 from lcspkit.logic.evaluate import holds
-from lcspkit.logic.formula import AtomKey, Formula, uses, visits
+from lcspkit.logic.formula import AtomKey, Formula
 from lcspkit.logic.rule import Rule
 
 PATIENCE = 2000  # draws in a row that bring no new rule

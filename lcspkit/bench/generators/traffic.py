@@ -9,7 +9,8 @@ from scipy.spatial import KDTree
 
 from lcspkit.bench.generators.corridor import Corridor
 from lcspkit.flight.network import Network
-from lcspkit.logic.formula import Band, Formula, any_of, arrives, departs, uses, visits
+from lcspkit.logic.atoms import arrives, departs, uses, visits
+from lcspkit.logic.formula import Band, Formula, any_of
 from lcspkit.logic.rule import Rule
 from lcspkit.support.facade import inner
 

@@ -6,7 +6,8 @@ from fnmatch import fnmatchcase
 
 from lcspkit.flight.rad.syntax import AirportSet
 from lcspkit.flight.rad.verdict import NO, Verdict, exactly, one_reading_of, some, unknown
-from lcspkit.logic.formula import Formula, arrives, departs
+from lcspkit.logic.atoms import arrives, departs
+from lcspkit.logic.formula import Formula
 
 _ATOMS: dict[str, Callable[..., Formula]] = {"DEP": departs, "ARR": arrives}
 

@@ -12,7 +12,8 @@ from lcspkit.flight.rad.gazetteer import Gazetteer
 from lcspkit.flight.rad.passages import AIRSPACE
 from lcspkit.flight.rad.syntax import HAIR_FL, TOP_FL
 from lcspkit.flight.rad.verdict import Verdict, between, unknown
-from lcspkit.logic.formula import FALSE, TRUE, Formula, any_of, visits
+from lcspkit.logic.atoms import visits
+from lcspkit.logic.formula import FALSE, TRUE, Formula, any_of
 from lcspkit.support.facade import inner
 
 STRETCH = 1.2  # that of a flight's search space, by default

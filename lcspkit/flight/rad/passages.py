@@ -11,7 +11,8 @@ from lcspkit.flight.rad.gazetteer import Gazetteer, Spot
 from lcspkit.flight.rad.routes import is_airway
 from lcspkit.flight.rad.syntax import ANY_POINT, ANY_WAY, Route
 from lcspkit.flight.rad.verdict import YES, Verdict, between, either, every, exactly, one_reading_of, some, unknown
-from lcspkit.logic.formula import FALSE, TRUE, Band, Formula, before, uses, visits
+from lcspkit.logic.atoms import before, uses, visits
+from lcspkit.logic.formula import FALSE, TRUE, Band, Formula
 from lcspkit.support.facade import inner
 
 AIRSPACE = "an airspace"

@@ -11,8 +11,9 @@ from lcspkit.flight.rad.conditions import Meaning, has_bare_level
 from lcspkit.flight.rad.passages import NO_LEG, NO_POINT
 from lcspkit.flight.rad.syntax import AirportSet, Block, Heading, Level
 from lcspkit.flight.rad.verdict import NO, YES, Verdict, between, every, exactly, some, unknown
+from lcspkit.logic.atoms import uses
 from lcspkit.logic.evaluate import holds
-from lcspkit.logic.formula import FALSE, Band, uses
+from lcspkit.logic.formula import FALSE, Band
 from lcspkit.support.facade import inner
 
 Offers = dict[tuple[str, str, str], set[str]]  # by end, airport and point: whether by procedure, direct, or both

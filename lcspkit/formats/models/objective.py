@@ -67,7 +67,7 @@ def whole_objective(linear: LinearModel) -> Objective:
 def _priced(linear: LinearModel) -> tuple[list[int], list[float]]:
     """The variables of the arcs and then of the soft rules, and what the instance charges for each."""
     model = linear.model
-    weights = model.problem.graph.weights[model.origins].tolist()
+    weights = model.weights.tolist()
     return [*linear.arc_variables, *model.cnf.penalties], [*weights, *model.cnf.penalties.values()]
 
 

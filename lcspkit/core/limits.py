@@ -1,0 +1,17 @@
+"""Sums over the arcs of a path, compared with a limit in whole numbers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Limit(NamedTuple):
+    """The atom `variable` is true exactly if the amounts of the path's arcs add up to at least `need`.
+
+    So a budget is such an atom that is false. Each amount is from 1 to `need`, which is at most 2^46.
+    """
+
+    variable: int
+    arcs: np.ndarray  # of the model, each at most once
+    amounts: np.ndarray  # int64
+    need: int
