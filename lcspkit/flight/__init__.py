@@ -3,10 +3,11 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from lcspkit.logic.atoms import arrives, departs
+from lcspkit.logic.atoms import arrives, departs, enters
 
 if TYPE_CHECKING:
     from lcspkit.flight.aircraft import Aircraft
+    from lcspkit.flight.airspaces import Airspaces, read_airspaces
     from lcspkit.flight.flight import Flight
     from lcspkit.flight.legs import Leg
     from lcspkit.flight.network import Network
@@ -18,11 +19,13 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Aircraft": "flight.aircraft",
+    "Airspaces": "flight.airspaces",
     "Flight": "flight.flight",
     "FlightResult": "flight.result",
     "Leg": "flight.legs",
     "Network": "flight.network",
     "Restrictions": "flight.restrictions",
+    "read_airspaces": "flight.airspaces",
     "read_network": "flight.sources",
     "read_rad": "flight.rad",
     "read_rules": "formats.rules",
@@ -30,6 +33,7 @@ _HOMES = {
 
 __all__ = [
     "Aircraft",
+    "Airspaces",
     "Flight",
     "FlightResult",
     "Leg",
@@ -37,6 +41,8 @@ __all__ = [
     "Restrictions",
     "arrives",
     "departs",
+    "enters",
+    "read_airspaces",
     "read_network",
     "read_rad",
     "read_rules",

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 
 from lcspkit.errors import InputError, suggestion
 from lcspkit.flight.aircraft import Aircraft
+from lcspkit.flight.airspaces import Airspaces
 from lcspkit.flight.altitudes import altitudes_of
 from lcspkit.flight.filing import track_of
 from lcspkit.flight.network import Network
@@ -35,6 +36,7 @@ class Flight:
         *,
         route: str | None = None,
         aircraft: Aircraft | None = None,
+        airspaces: Airspaces | None = None,
     ) -> None:
         if not isinstance(network, Network):
             raise InputError(f"expected a network from read_network, not {type(network).__name__}")
@@ -50,9 +52,11 @@ class Flight:
         track = None if route is None else track_of(network, *ends, route)
         flown = track.network if track else network
         inner(flown).prepare()
-        if isinstance(rules, Restrictions) and rules.network is not network:
-            rules = rules.rules
-        index = inner(rules if isinstance(rules, Restrictions) else Restrictions(network, rules))
+        if isinstance(rules, Restrictions):
+            airspaces = airspaces or rules.airspaces
+            if rules.network is not network or rules.airspaces is not airspaces:
+                rules = rules.rules
+        index = inner(rules if isinstance(rules, Restrictions) else Restrictions(network, rules, airspaces=airspaces))
         self._inner = FlightProblem(flown, *ends, index, levels, altitudes, self.stretch, self.aircraft, track)
 
     @property

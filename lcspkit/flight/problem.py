@@ -60,7 +60,7 @@ class FlightProblem:
         return FlightTask(self)
 
     def with_rules(self, rules: tuple[Rule, ...]) -> FlightProblem:
-        return replace(self, restrictions=RuleIndex(self.restrictions.network, rules))
+        return replace(self, restrictions=RuleIndex(self.restrictions.network, rules, self.restrictions.chart))
 
     def cancelled(self, candidate: Candidate | None = None) -> float:
         return 0.0

@@ -10,6 +10,7 @@ import numpy as np
 
 from lcspkit.core.binding import warn_of_lone_variables
 from lcspkit.errors import InputError, RuleWarning
+from lcspkit.flight.airspaces import Airspaces, Chart
 from lcspkit.flight.network import Network
 from lcspkit.logic.formula import Atom, AtomKey, Formula
 from lcspkit.logic.rule import Rule, RuleLike, as_rules, whereabouts
@@ -22,9 +23,13 @@ PATH_ATOMS = frozenset(("visits", "uses", "before"))
 class Restrictions:
     """Rules checked against a network. Make them once, and pass them to any number of flights on it."""
 
-    def __init__(self, network: Network, rules: RuleLike | Iterable[RuleLike] | None = ()) -> None:
-        self.network, self.rules = network, as_rules(rules)
-        self._inner = RuleIndex(network, self.rules)
+    def __init__(
+        self, network: Network, rules: RuleLike | Iterable[RuleLike] | None = (), *, airspaces: Airspaces | None = None
+    ) -> None:
+        if not isinstance(airspaces, Airspaces | None):
+            raise InputError(f"expected airspaces from read_airspaces, not {type(airspaces).__name__}")
+        self.network, self.rules, self.airspaces = network, as_rules(rules), airspaces
+        self._inner = RuleIndex(network, self.rules, inner(airspaces) if airspaces else Chart())
         warn_of_lone_variables(self.rules)
         self._inner.warn_of_missing_segments()
 
@@ -33,8 +38,8 @@ class Restrictions:
 
 
 class RuleIndex:
-    def __init__(self, network: Network, rules: tuple[Rule, ...]) -> None:
-        self.network, self.rules = network, rules
+    def __init__(self, network: Network, rules: tuple[Rule, ...], chart: Chart) -> None:
+        self.network, self.rules, self.chart = network, rules, chart
         inner(network).prepare()
         with collector_paused():
             start = time.perf_counter()
