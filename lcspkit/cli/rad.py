@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections import Counter
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 import click
@@ -18,30 +19,40 @@ REASONS_SHOWN = 8
 
 
 @click.command("rad")
-@click.argument("workbook", metavar="WORKBOOK.xlsx")
+@click.argument("workbooks", metavar="WORKBOOK.xlsx...", nargs=-1, required=True)
 @click.option("-o", "--output", metavar="FILE.rules", help="Write the rules to this file.")
 @click.option("--network", "folder", metavar="DIR", help="The airway network. By default, that of bluesky-navdata.")
 @click.option("--fra", metavar="POINTS.xlsx", help="Add EUROCONTROL's free-route points, and direct legs.")
+@click.option("--airspaces", "charts", metavar="FILE.geojson", multiple=True, help="The FIRs, to decide airspaces.")
 @click.option("--at", metavar="TIME", help="Such as 2025-12-01T10:00Z. By default, all of the edition's first day.")
 @click.option("--json", "as_json", is_flag=True, help="Print one line for each row of the workbook.")
 def command(
-    workbook: str, output: str | None, folder: str | None, fra: str | None, at: str | None, as_json: bool
+    workbooks: tuple[str, ...],
+    output: str | None,
+    folder: str | None,
+    fra: str | None,
+    charts: tuple[str, ...],
+    at: str | None,
+    as_json: bool,
 ) -> None:
     """Turn EUROCONTROL's Route Availability Document into rules, and say what became of each row."""
+    from lcspkit.flight.airspaces import read_airspaces
     from lcspkit.flight.rad import read_rad
     from lcspkit.flight.sources import read_network
     from lcspkit.formats.text import write_whole
 
-    if output and os.path.realpath(output) in [os.path.realpath(path) for path in (workbook, fra) if path]:
+    if output and os.path.realpath(output) in [os.path.realpath(path) for path in (*workbooks, fra, *charts) if path]:
         raise InputError(f"{output}: this is an input; give another name for the rules")
-    rad = read_rad(workbook, read_network(folder), fra=fra, at=at)
+    airspaces = read_airspaces(charts) if charts else None
+    rad = read_rad(workbooks, read_network(folder), fra=fra, at=at, airspaces=airspaces)
     for note in rad.notes:
         click.echo(f"warning: {note}", err=True)
     if output is not None:
         write_whole(output, f"# {rad.caveat}\n" + "".join(f"{rule}\n" for rule in rad.rules))
     if as_json:
         for row in rad.rows:
-            click.echo(json.dumps({"annex": row.annex, "id": row.id, "outcome": row.outcome, "reason": row.reason}))
+            fate = {"outcome": row.outcome, "reason": row.reason, "rules": len(row.rules), "enforced": row.enforced}
+            click.echo(json.dumps({"annex": row.annex, "id": row.id, **fate}))
     else:
         written = f", written to {output}" if output else ""
         click.echo("\n".join([*_by_annex(rad), *_by_reason(rad), ""]))
@@ -49,12 +60,19 @@ def command(
 
 
 def _by_annex(rad: Rad) -> list[str]:
-    from lcspkit.flight.rad.reader import OUTCOMES
+    """Two tables: the rows by outcome, and those in force by how much of them is enforced."""
+    from lcspkit.flight.rad.result import ENFORCED, OUTCOMES
 
-    count = Counter((annex, row.outcome) for row in rad.rows for annex in (row.annex, "all"))
-    annexes = [*sorted({row.annex for row in rad.rows}), "all"]
-    lines = [f"{annex:<5}" + "".join(f"{count[annex, outcome]:>10,}" for outcome in OUTCOMES) for annex in annexes]
-    return ["annex" + "".join(f"{outcome:>10}" for outcome in OUTCOMES), *lines]
+    outcomes = [(row.annex, row.outcome) for row in rad.rows]
+    enforced = [(row.annex, ENFORCED[row.enforced]) for row in rad.rows if row.enforced]
+    return [*_table("annex", OUTCOMES, outcomes), "", *_table("enforced", ENFORCED.values(), enforced)]
+
+
+def _table(title: str, columns: Collection[str], rows: list[tuple[str, str]]) -> list[str]:
+    count = Counter((line, column) for annex, column in rows for line in (annex, "all"))
+    annexes = [*sorted({annex for annex, _ in rows}), "all"]
+    lines = [f"{annex:<8}" + "".join(f"{count[annex, column]:>12,}" for column in columns) for annex in annexes]
+    return [f"{title:<8}" + "".join(f"{column:>12}" for column in columns), *lines]
 
 
 def _by_reason(rad: Rad) -> list[str]:

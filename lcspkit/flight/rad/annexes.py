@@ -185,20 +185,21 @@ def _one_line(text: str) -> str:
     return " ".join(text.split())
 
 
-_TIME = {"Time": "(arr|dep)?time(applicability|availability)?"}
-_ID = {"ID": "(arr|dep|radapplication)?id(number)?"}
-_ENDS = {"From": "from(adep)?", "To": "to(ades)?"}
-_UTILIZATION = {"Utilization": "utili[sz]ation"}
+# Headings are matched by their letters in lower case. Editions differ in what they put before and after them.
+_TIME = {"Time": "(arr|dep|dct)?(time(sof)?(applicability|availability)?|applicability)(utc)?"}
+_ID = {"ID": "(arr|dep|dct|rad|radapplication|restriction|rule)?id(number|no)?"}
+_ENDS = {"From": "from(adep|point|pt)?|adep", "To": "to(ades|point|pt)?|ades"}
+_UTILIZATION = {"Utilization": "(dct)?utili[sz]ations?"}
 _CONNECTION = {
     **_ID,
-    "AD": "(arr|dep)ad",
-    "DCT PT": "dct(arr|dep)pts?",
-    "FPL Options": "(arr|dep)?fploptions?",
+    "AD": "(arr|dep)(ad|aerodrome|airport)s?",
+    "DCT PT": "dct(arr|dep)?(pt|point)s?",
+    "FPL Options": "(arr|dep)?(fpl|flightplan)options?",
     **_TIME,
 }
-_PROCEDURE = {"Procedure": "(first|last)pt(star|sid).*"}
-_CAPPING = {"Flight Level Capping": "(flightlevel|fl)capping", "Condition": "conditions?"}
-_OBJECT = {"Airway": "airways?", "Point or Airspace": "point(or)?airspace"}
+_PROCEDURE = {"Procedure": "(first|last)(pt|point)(star|sid).*"}
+_CAPPING = {"Flight Level Capping": "(flightlevel|fl|level)cap(ping)?", "Condition": "conditions?"}
+_OBJECT = {"Airway": "airways?", "Point or Airspace": "points?(or)?airspaces?"}
 _LIMITS = {
     "Lower Limit": "lower.*limit(fl)?",
     "Upper Limit": "upper.*limit(fl)?",
@@ -208,22 +209,29 @@ _LIMITS = {
 VALIDITY = {"Change": "changeind(icator|ication)?", "Valid From": "validfrom", "Valid Until": "valid(until|to)"}
 RELEASE = {"Released": "releasedate"}
 
-# `title` matches the sheet's name in lower case, without blanks and without the word "annex".
+# `title` matches the letters and digits of the sheet's name, in lower case and after the word "annex".
 LAYOUTS = (
-    Layout("1", "1", {**_ID, "Definition": "definition"}, {}, _group, "Definition"),
+    Layout("1", "1(area.*)?", {**_ID, "Definition": "definition"}, {}, _group, "Definition"),
     Layout(
         "2A",
-        "2a",
+        "2a(fl.*|citypair.*)?",
         {**_ID, **_ENDS, **_CAPPING, **_TIME},
         {"Crossing": "crossing.*"},
         _city_pair,
         "Flight Level Capping",
     ),
-    Layout("2B", "2b", {**_ID, **_ENDS, **_OBJECT, **_UTILIZATION, **_TIME}, {}, _flow, "Utilization"),
-    Layout("2C", "2c", _ID, {}),
-    Layout("3A", "3adep", {**_CONNECTION, **_PROCEDURE}, {}, _connection("DEP"), "AD"),
-    Layout("3A", "3aarr", {**_CONNECTION, **_PROCEDURE}, {}, _connection("ARR"), "AD"),
-    Layout("3A", "3aconditions", _ID, {}),
-    Layout("3B", "3b(dct)?", {**_ID, **_ENDS, **_LIMITS, **_UTILIZATION, **_TIME}, {}, _direct_leg, "From"),
-    Layout("3B", "3bfralim", _ID, {}),
+    Layout("2B", "2b(local.*|rules)?", {**_ID, **_ENDS, **_OBJECT, **_UTILIZATION, **_TIME}, {}, _flow, "Utilization"),
+    Layout("2C", "2c(fua.*)?", _ID, {}),
+    Layout("3A", "3adep(artures?)?", {**_CONNECTION, **_PROCEDURE}, {}, _connection("DEP"), "AD"),
+    Layout("3A", "3aarr(ivals?)?", {**_CONNECTION, **_PROCEDURE}, {}, _connection("ARR"), "AD"),
+    Layout("3A", "(3a|(3a)?general(ad)?)conditions", _ID, {}),
+    Layout(
+        "3B",
+        "3b(p2p|(enroute)?dcts?(options)?)?",
+        {**_ID, **_ENDS, **_LIMITS, **_UTILIZATION, **_TIME},
+        {},
+        _direct_leg,
+        "From",
+    ),
+    Layout("3B", "3bfralim(its)?", _ID, {}),
 )

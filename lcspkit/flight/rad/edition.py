@@ -1,8 +1,9 @@
-"""A whole workbook, parsed. Nothing here depends on a network or on the time of a flight."""
+"""The workbooks of an edition, parsed. Nothing here depends on a network or on the time of a flight."""
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from lcspkit.errors import InputError
@@ -10,12 +11,17 @@ from lcspkit.flight.cache import cached
 from lcspkit.flight.rad.annexes import LAYOUTS, RELEASE, VALIDITY, Content, Layout
 from lcspkit.flight.rad.dates import first_day_on, parse_date
 from lcspkit.flight.rad.parsing import GRAMMARS, NotUnderstood, grammar_text
-from lcspkit.flight.rad.sheets import Record, Sheet, read_sheets
+from lcspkit.flight.rad.progress import announce
+from lcspkit.flight.rad.sheets import BadSheet, Record, Sheet, read_sheets
 from lcspkit.formats.text import FilePath, read_bytes, shown
 from lcspkit.support.collector import collector_paused
 
 WITHDRAWN = {"DEL": "deleted", "SUS": "suspended"}
 IN_FORCE = ("", "NEW", "AMD", "UNS")
+MANY_ROWS = 500  # enough to be worth a line of progress
+UNREAD = "its sheet cannot be read"
+
+Flaw = tuple[int, str]  # by the position of the workbook, since what is cached must not hold a file's name
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,8 @@ class Entry:
 class Edition:
     first_day: date | None
     entries: list[Entry]
+    flaws: list[Flaw] = field(default_factory=list)
+    sheets_read: tuple[str, ...] = ()
 
     def not_in_force(self, day: date) -> list[str]:
         """For each entry, why it is not in force on that day; empty if it is."""
@@ -62,7 +70,23 @@ class Edition:
         return list(map(why, self.entries))
 
 
-def read_edition(path: FilePath) -> Edition:
+def read_edition(paths: Sequence[FilePath]) -> Edition:
+    """Its first day is the latest of the workbooks', since an annex that has not changed keeps its older cover."""
+    books = list(map(_read_workbook, paths))
+    flaws = [(position, flaw) for position, book in enumerate(books) for _, flaw in book.flaws]
+    if not any(book.sheets_read for book in books):
+        raise InputError(f"{paths[flaws[0][0]]}, {flaws[0][1]}")
+    flaws = [(position, f"{flaw}; the sheet is left out") for position, flaw in flaws]
+    for position, book in enumerate(books):
+        if repeated := [title for title in book.sheets_read if any(title in b.sheets_read for b in books[:position])]:
+            flaws.append((position, f"sheet {shown(repeated[0])}: an earlier workbook has it too, and both are obeyed"))
+    entries = [entry for book in books for entry in book.entries]
+    starts = [book.first_day for book in books if book.first_day]
+    starts = starts or [entry.valid_from for entry in entries if entry.valid_from > date.min]
+    return Edition(max(starts, default=None), entries, flaws)
+
+
+def _read_workbook(path: FilePath) -> Edition:
     data = read_bytes(path)
     with collector_paused():
         return cached("rad", [data, *map(grammar_text, GRAMMARS)], lambda: _edition(read_sheets(data, path), path))
@@ -70,34 +94,54 @@ def read_edition(path: FilePath) -> Edition:
 
 def _edition(sheets: list[Sheet], path: FilePath) -> Edition:
     entries: list[Entry] = []
-    first_day, annexes = None, 0
+    first_day, flaws, sheets_read = None, list[Flaw](), list[str]()
     for sheet in sheets:
-        title = re.sub("[^a-z0-9]", "", sheet.title.lower())
-        layout = next((layout for layout in LAYOUTS if re.fullmatch(f"(annex)?{layout.title}", title)), None)
-        if layout:
-            annexes += 1
-            rows = sheet.records(
-                {**layout.required, **(VALIDITY if layout.read else {})}, {**layout.optional, **VALIDITY, **RELEASE}
-            )
-            entries += [_entry(row, layout, sheet.title) for row in rows]
-        elif title.startswith("annex"):
-            raise InputError(
-                f"{sheet}: this is no annex that we know; they are 1, 2A, 2B, 2C, 3A DEP, 3A ARR and 3B DCT"
-            )
-        elif not first_day:
-            try:
-                first_day = first_day_on(
-                    "\n".join(" ".join(cell.text for cell in cells.values()) for _, cells in sheet.rows[:50])
-                )
-            except NotUnderstood as error:
-                raise InputError(f"{sheet}: {error}") from None
-    if not annexes:
+        annex, layout = _recognised(sheet.title)
+        try:
+            if annex:
+                entries += _entries(sheet, layout)
+                sheets_read.append(sheet.title)
+            else:
+                first_day = first_day or _first_day(sheet)
+        except BadSheet as error:
+            flaws.append((0, str(error)))
+            rows = sheet.rows[1:] if annex else []
+            entries += [Entry(annex, "", sheet.title, number, fault=UNREAD) for number, _ in rows]
+    if not any(_recognised(sheet.title)[0] for sheet in sheets):
         titles = ", ".join(shown(sheet.title) for sheet in sheets[:10])
         raise InputError(
             f"{path}: this is no RAD workbook, as it has no sheet like 'Annex 2B'; its sheets are {titles}"
         )
-    starts = [entry.valid_from for entry in entries if entry.valid_from > date.min]
-    return Edition(first_day or max(starts, default=None), entries)
+    return Edition(first_day, entries, flaws, tuple(sheets_read))
+
+
+def _recognised(title: str) -> tuple[str, Layout | None]:
+    """The annex that a sheet's name speaks of, if any, and its layout if we know that."""
+    plain = re.sub("[^a-z0-9]", "", title.lower())
+    for layout in LAYOUTS:
+        if re.fullmatch(f"(rad[0-9]{{0,4}})?(annex)?({layout.title})", plain):
+            return layout.annex, layout
+    named = re.match(r"\W*ANNEX[\W_]*(\d+[A-Z]?\b)?", title.upper())
+    return (named[1] or "?" if named else ""), None
+
+
+def _entries(sheet: Sheet, layout: Layout | None) -> list[Entry]:
+    if layout is None:
+        raise BadSheet(f"{sheet}: this is no annex that we know; they are 1, 2A, 2B, 2C, 3A DEP, 3A ARR and 3B DCT")
+    required = {**layout.required, **(VALIDITY if layout.read else {})}
+    rows = list(sheet.records(required, {**layout.optional, **VALIDITY, **RELEASE}))
+    if len(rows) >= MANY_ROWS:
+        announce(f"parsing the {len(rows):,} rows of {sheet}")
+    return [_entry(row, layout, sheet.title) for row in rows]
+
+
+def _first_day(cover: Sheet) -> date | None:
+    if cover.damaged:
+        raise BadSheet(f"{cover}: it is damaged")
+    try:
+        return first_day_on("\n".join(" ".join(cell.text for cell in cells.values()) for _, cells in cover.rows[:50]))
+    except NotUnderstood as error:
+        raise BadSheet(f"{cover}: {error}") from None
 
 
 def _entry(row: Record, layout: Layout, sheet: str) -> Entry:

@@ -8,7 +8,7 @@ from lcspkit.flight.cache import cached
 from lcspkit.flight.rad.annexes import level_limit
 from lcspkit.flight.rad.parsing import GRAMMARS, NotUnderstood, grammar_text
 from lcspkit.flight.rad.schedule import Schedule
-from lcspkit.flight.rad.sheets import Record, Sheet, read_sheets
+from lcspkit.flight.rad.sheets import BadSheet, Record, Sheet, read_sheets
 from lcspkit.flight.rad.syntax import TOP_FL
 from lcspkit.flight.rad.times import parse_schedule
 from lcspkit.formats.text import FilePath, read_bytes
@@ -46,11 +46,17 @@ def read_free_points(path: FilePath) -> FreePoints:
 
 
 def _listed(sheets: list[Sheet], path: FilePath) -> FreePoints:
+    if damaged := next((sheet for sheet in sheets if sheet.damaged), None):
+        raise InputError(f"{path}, {damaged}: it is damaged")
     sheets = [sheet for sheet in sheets if sheet.has(_REQUIRED["FRA Point"]) and sheet.has(_REQUIRED["Latitude"])]
     if not sheets:
         raise InputError(f"{path}: this is no list of free-route points, as no sheet has 'FRA Point' and its latitude")
     listed = FreePoints([], [])
-    for row in (row for sheet in sheets for row in sheet.records(_REQUIRED, _OPTIONAL)):
+    try:
+        rows = [row for sheet in sheets for row in sheet.records(_REQUIRED, _OPTIONAL)]
+    except BadSheet as error:
+        raise InputError(f"{path}, {error}") from None
+    for row in rows:
         if row["FRA Point"] and not row["Change"].upper().startswith("DEL"):
             try:
                 listed.points.append(_point(row))

@@ -1,11 +1,13 @@
 """From a workbook to rules, with an outcome for every row."""
 
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, field, fields, replace
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import fields, replace
 from datetime import date, datetime
+from typing import Any
 
 from lcspkit.errors import InputError
+from lcspkit.flight.airspaces import Airspaces
 from lcspkit.flight.cache import cached
 from lcspkit.flight.network import Network
 from lcspkit.flight.rad import restrictions
@@ -14,78 +16,67 @@ from lcspkit.flight.rad.annexes import CityPair, Connection, Content, DirectLeg,
 from lcspkit.flight.rad.capping import Capping
 from lcspkit.flight.rad.conditions import PART_OF_DAY, Clock, Meaning
 from lcspkit.flight.rad.dates import moment_of
-from lcspkit.flight.rad.edition import Entry, read_edition
+from lcspkit.flight.rad.edition import MANY_ROWS, Entry, Flaw, read_edition
 from lcspkit.flight.rad.fra_list import read_free_points
 from lcspkit.flight.rad.free_route import with_legs, with_points
 from lcspkit.flight.rad.gazetteer import Gazetteer
 from lcspkit.flight.rad.parsing import GRAMMARS, grammar_text
 from lcspkit.flight.rad.passages import Passages
+from lcspkit.flight.rad.progress import announce
+from lcspkit.flight.rad.result import Rad, Row
 from lcspkit.flight.rad.schedule import AIRAC_DAYS
 from lcspkit.flight.rad.verdict import YES, Verdict, unknown
 from lcspkit.formats.text import FilePath, read_bytes
 from lcspkit.logic.formula import TRUE
 from lcspkit.logic.rule import Rule
 from lcspkit.support.collector import collector_paused
+from lcspkit.support.facade import inner
 
-OUTCOMES = ("exact", "partial", "inactive", "unparsed")
 FLAWS_SHOWN = 6
 
 
-@dataclass(frozen=True)
-class Row:
-    """What became of one row of the workbook. `rules` names the rules made from it."""
-
-    annex: str
-    id: str
-    outcome: str
-    reason: str | None
-    sheet: str
-    number: int
-    rules: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True, repr=False)
-class Rad:
-    """The restrictions of one edition, on one network at one time. `notes` tell of flaws in the input."""
-
-    network: Network
-    at: datetime | date
-    rules: list[Rule] = field(default_factory=list)
-    rows: list[Row] = field(default_factory=list)
-    texts: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-
-    @property
-    def caveat(self) -> str:
-        count = Counter(row.outcome for row in self.rows if row.annex != "1")
-        short = count["partial"] + count["unparsed"]
-        return (
-            f"{short:,} of {short + count['exact']:,} RAD restrictions in force could not be enforced in full "
-            f"({count['partial']:,} partial, {count['unparsed']:,} unparsed); not for operational use."
-        )
-
-    def __repr__(self) -> str:
-        return f"<Rad: {len(self.rules)} rules from {len(self.rows)} rows, at {self.at.isoformat()}>"
-
-
 def read_rad(
-    workbook: FilePath, network: Network, *, fra: FilePath | None = None, at: datetime | date | str | None = None
+    workbook: FilePath | Iterable[FilePath],
+    network: Network,
+    *,
+    fra: FilePath | None = None,
+    at: datetime | date | str | None = None,
+    airspaces: Airspaces | None = None,
 ) -> Rad:
-    """Read EUROCONTROL's Route Availability Document into rules for `network`.
+    """Read EUROCONTROL's Route Availability Document into rules for a network.
 
-    `fra` is the list of free-route points. With it, the result's network has those points and direct legs too.
-    `at` is a time in UTC. With a date, or with nothing for the edition's first day, only what applies all day counts.
+    The first read takes a while, and tells of its progress on stderr. Later ones come from a cache.
+
+    Args:
+        workbook: An edition's xlsx file, or a list of them if it has one for each annex.
+        network: From `read_network`.
+        fra: The list of free-route points. With it, the result's network has those points and direct legs too.
+        at: A time in UTC. With a date, or with nothing for the edition's first day, only what applies all day counts.
+        airspaces: From `read_airspaces`, to decide what the RAD says of states and FIRs. Flights need the same ones.
     """
     if not isinstance(network, Network):
         raise InputError(f"expected a network from read_network, not {type(network).__name__}")
+    if not isinstance(airspaces, Airspaces | None):
+        raise InputError(f"expected airspaces from read_airspaces, not {type(airspaces).__name__}")
+    workbooks = _distinct(workbook)
     moment = None if at is None else moment_of(at)
-    files = [read_bytes(workbook), "" if fra is None else read_bytes(fra)]
-    inputs = [*files, *map(grammar_text, GRAMMARS), *_content(network), repr(moment)]
+    inputs = [*workbooks, "" if fra is None else read_bytes(fra), inner(airspaces).digest if airspaces else ""]
+    inputs += [*map(grammar_text, GRAMMARS), *_content(network), repr(moment)]
+    paths = list(workbooks.values())
     with collector_paused():
-        rad = cached("rad-rules", inputs, lambda: _translated(workbook, network, fra, moment))
+        rad, flaws = cached("rad-rules", inputs, lambda: _translated(paths, network, fra, moment, airspaces))
     if rad is None:
-        return read_rad(workbook, network, fra=fra, at=date.today())
-    return rad if fra is not None else replace(rad, network=network)
+        return read_rad(paths, network, fra=fra, at=date.today(), airspaces=airspaces)
+    notes = [*(f"{paths[position]}, {flaw}" for position, flaw in flaws), *rad.notes]
+    return replace(rad, network=network if fra is None else rad.network, notes=notes)
+
+
+def _distinct(workbook: Any) -> dict[bytes, FilePath]:
+    """The files by their content."""
+    several = isinstance(workbook, Iterable) and not isinstance(workbook, str | bytes | os.PathLike)
+    if files := {read_bytes(path): path for path in (workbook if several else [workbook])}:
+        return files
+    raise InputError("expected at least one workbook")
 
 
 def _content(network: Network) -> list[bytes | str]:
@@ -93,13 +84,21 @@ def _content(network: Network) -> list[bytes | str]:
     return ["\0".join(column) if isinstance(column, list) else column.tobytes() for column in columns]
 
 
-def _translated(workbook: FilePath, network: Network, fra: FilePath | None, at: datetime | date | None) -> Rad | None:
-    """None if neither the caller nor the workbook names a day."""
+def _translated(
+    workbooks: list[FilePath],
+    network: Network,
+    fra: FilePath | None,
+    at: datetime | date | None,
+    airspaces: Airspaces | None,
+) -> tuple[Rad | None, list[Flaw]]:
+    """No rules if neither the caller nor a workbook names a day."""
     listed = None if fra is None else read_free_points(fra)
-    edition = read_edition(workbook)
+    edition = read_edition(workbooks)
     moment = at or edition.first_day
     if moment is None:
-        return None
+        return None, []
+    if len(edition.entries) >= MANY_ROWS:
+        announce(f"making the rules of {len(edition.entries):,} rows for this network and time")
     clock = Clock.at(moment)
     notes = [_left_out(listed.flaws)] if listed and listed.flaws else []
     if edition.first_day and not 0 <= (clock.day - edition.first_day).days < AIRAC_DAYS:
@@ -116,7 +115,7 @@ def _translated(workbook: FilePath, network: Network, fra: FilePath | None, at: 
     translator = _Translator(Rad(network, moment, notes=notes), meaning, in_force)
     for entry, excuse in zip(edition.entries, excuses, strict=True):
         translator.add(entry, excuse)
-    return translator.rad
+    return translator.rad, edition.flaws
 
 
 def _left_out(flaws: list[str]) -> str:

@@ -1,5 +1,6 @@
 import json
 import random
+import zipfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from lcspkit.flight.rad import edition, read_rad, reader
 from lcspkit.flight.sources import write_network
 from lcspkit.formats.rules import read_rules
 from lcspkit.support.collector import collector_paused
-from tests.flight.rad.workbooks import flow, network, write_rad
+from tests.flight.rad.workbooks import flow, network, outcomes, row, write_rad
 
 REAL = Path(__file__).parents[4] / "shared/public/rad/RAD_2512_v1_28.xlsx"
 ROWS = [
@@ -22,7 +23,10 @@ ROWS = [
     flow("CHARL", "NOT AVBL FOR TFC\nVIA (NORDA, XAAASECT)", name="XA2002"),
     flow("", "", name="XA2003", change="DEL"),
     flow("CHARL", "NOT AVBL FOR TFC\nDEP XAAA BANANAS", name="XA2004"),
+    flow("CHARL", "NOT AVBL FOR TFC\nVIA XAAASECT", name="XA2005"),
+    flow("CHARL", "NOT AVBL FOR TFC\nFLT-TYPE (M)", name="XA2006"),
 ]
+CLOSED_LEG = row("3B DCT", "XA5001", "BRAVO", "CHARL", "MEA", "245", "No", "", "H24")
 
 
 @pytest.fixture
@@ -50,19 +54,28 @@ def edited(workbook, edit):
 
 def test_json_has_one_line_for_each_row(run):
     assert [json.loads(line) for line in run("--json").splitlines()] == [
-        {"annex": "2B", "id": "XA2001", "outcome": "exact", "reason": None},
-        {"annex": "2B", "id": "XA2002", "outcome": "partial", "reason": "an airspace"},
-        {"annex": "2B", "id": "XA2003", "outcome": "inactive", "reason": "deleted"},
-        {"annex": "2B", "id": "XA2004", "outcome": "unparsed", "reason": "wording not understood: 'BANANAS'"},
+        {"annex": "2B", "id": "XA2001", "outcome": "exact", "reason": None, "rules": 1, "enforced": "full"},
+        {"annex": "2B", "id": "XA2002", "outcome": "partial", "reason": "an airspace", "rules": 1, "enforced": "part"},
+        {"annex": "2B", "id": "XA2003", "outcome": "inactive", "reason": "deleted", "rules": 0, "enforced": None},
+        {
+            "annex": "2B",
+            "id": "XA2004",
+            "outcome": "unparsed",
+            "reason": "wording not understood: 'BANANAS'",
+            "rules": 0,
+            "enforced": "none",
+        },
+        {"annex": "2B", "id": "XA2005", "outcome": "partial", "reason": "an airspace", "rules": 0, "enforced": "none"},
+        {"annex": "2B", "id": "XA2006", "outcome": "exact", "reason": None, "rules": 0, "enforced": "none"},
     ]
 
 
 def test_the_summary_counts_by_annex_and_by_reason(run):
     lines = [" ".join(line.split()) for line in run().splitlines()]
-    assert {"2B 1 1 1 1", "1 an airspace", "1 deleted", "1 wording not understood"} <= set(lines)
+    assert {"2B 2 2 1 1", "2B 1 1 3", "2 an airspace", "1 deleted", "1 wording not understood"} <= set(lines)
     assert lines[-1] == (
-        "2 of 3 RAD restrictions in force could not be enforced in full "
-        "(1 partial, 1 unparsed); not for operational use."
+        "Of 5 RAD restrictions in force, 1 are enforced in full, 1 in part and 3 not at all "
+        "(2 partial, 1 unparsed, 1 with nothing to forbid); not for operational use."
     )
 
 
@@ -104,6 +117,7 @@ def test_a_title_other_spellings_and_moved_columns_change_nothing(workbook):
         sheet = book["Annex 2B"]
         sheet.title = "ANNEX_2B "
         sheet["I1"] = " UTILISATION"
+        sheet["J1"] = "DCT Time\nAvailability"
         sheet.insert_cols(2)
         sheet.insert_rows(1, 2)
         sheet["A1"] = "Restrictions"
@@ -129,14 +143,71 @@ def test_the_first_day_without_a_date_on_the_cover(tmp_path, cover, day):
     [
         (lambda book: book["Annex 2B"].delete_cols(9), "sheet 'Annex 2B', row 1: there is no column 'Utilization'"),
         (lambda book: book["Annex 2B"].cell(1, 12, "Airway"), "more than one column 'Airway'"),
-        (lambda book: book.create_sheet("Annex 9"), "sheet 'Annex 9': this is no annex that we know"),
-        (lambda book: book["Cover"].cell(1, 1, "Valid From 14/14/2030"), "sheet 'Cover': date not understood"),
-        (lambda book: [book.remove(sheet) for sheet in book.worksheets[1:]], "this is no RAD workbook"),
+        (lambda book: setattr(book["Annex 2B"], "title", "Annex 9"), "sheet 'Annex 9': this is no annex that we know"),
     ],
 )
-def test_a_workbook_of_another_shape_is_refused(workbook, edit, message):
-    with pytest.raises(InputError, match=message):
-        read_rad(edited(workbook, edit), network())
+def test_a_sheet_of_another_shape_costs_only_its_own_rows(tmp_path, edit, message):
+    rad = read_rad(edited(write_rad(tmp_path / "rad.xlsx", [*ROWS, CLOSED_LEG]), edit), network())
+    assert [rule.name for rule in rad.rules] == ["XA5001"]
+    assert outcomes(rad) == ["unparsed"] * len(ROWS) + ["exact"]
+    (note,) = rad.notes
+    assert note.startswith(str(tmp_path / "rad.xlsx"))
+    assert message in note
+
+
+def test_a_damaged_sheet_costs_only_itself(tmp_path):
+    whole, damaged = write_rad(tmp_path / "whole.xlsx", [*ROWS, CLOSED_LEG]), tmp_path / "damaged.xlsx"
+    with zipfile.ZipFile(whole) as source, zipfile.ZipFile(damaged, "w") as copy:
+        for name in source.namelist():
+            copy.writestr(name, source.read(name)[:900] if name.endswith("sheet4.xml") else source.read(name))
+    rad = read_rad(damaged, network())
+    assert [rule.name for rule in rad.rules] == ["XA5001"]
+    assert rad.notes == [f"{damaged}, sheet 'Annex 2B': it is damaged; the sheet is left out"]
+
+
+def test_a_cover_without_a_real_date_is_left_out(tmp_path):
+    rad = read_rad(write_rad(tmp_path / "rad.xlsx", ROWS, "Valid From 14/14/2030"), network())
+    assert (str(rad.at), len(rad.rules)) == ("2030-01-17", 2)
+    assert "sheet 'Cover': date not understood" in rad.notes[0]
+
+
+def test_a_workbook_with_nothing_to_read_is_refused(workbook):
+    edited(workbook, lambda book: [book.remove(sheet) for sheet in book.worksheets[1:]])
+    with pytest.raises(InputError, match="this is no RAD workbook"):
+        read_rad(workbook, network())
+    with pytest.raises(InputError, match="sheet 'Annex 9': this is no annex"):
+        read_rad(edited(workbook, lambda book: book.create_sheet("Annex 9")), network())
+    with pytest.raises(InputError, match="at least one workbook"):
+        read_rad([], network())
+
+
+def test_an_edition_may_come_as_a_workbook_for_each_annex(tmp_path):
+    def alone(title, row, cover):
+        def edit(book):
+            for sheet in book.worksheets[1:]:
+                if sheet.title != row[0]:
+                    book.remove(sheet)
+            book[row[0]].title = title
+
+        return edited(write_rad(tmp_path / f"{title}.xlsx", [row], cover), edit)
+
+    books = [
+        alone("Annex 1", row("1", "WEST_GROUP", "(XAAA, XBBB)"), "Valid From 17/01/2030"),
+        alone("Annex 2B", flow("BRAVO", "NOT AVBL FOR TFC\nDEP WEST_GROUP"), "Valid From 14/02/2030"),
+        alone("Annex 3B - P2P", CLOSED_LEG, "Valid From 14/02/2030"),
+    ]
+    rad = read_rad([*books, books[1]], network())
+    assert (str(rad.at), outcomes(rad), rad.notes) == ("2030-02-14", ["exact"] * 3, [])
+    assert str(rad.rules[0].formula) == "not (visits(BRAVO) and departs(XAAA, XBBB))"
+    mixed = read_rad([*books, write_rad(tmp_path / "other.xlsx", ROWS)], network())
+    assert "an earlier workbook has it too" in mixed.notes[0]
+
+
+def test_only_the_first_read_tells_of_its_progress_and_on_stderr(workbook, capsys):
+    read_rad(workbook, network())
+    assert capsys.readouterr() == ("", f"reading {workbook} for the first time ...\n")
+    read_rad(workbook, network())
+    assert capsys.readouterr() == ("", "")
 
 
 def test_a_file_that_is_cut_short_is_refused_and_nothing_is_written(run, workbook, tmp_path):
