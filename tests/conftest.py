@@ -1,10 +1,42 @@
+import itertools
 import json
+import os
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
 from lcspkit.cli import cli
+from lcspkit.solving.race import Race
+
+os.environ.setdefault("LCSPKIT_KERNELS", "compiled")  # support/test_interpreter.py tries the other way
+
+
+class EnoughSolves(BaseException):
+    pass
+
+
+def pytest_addoption(parser):
+    parser.addoption("--solves", type=int, help="end each test, as passed, after this many solves")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_pyfunc_call(pyfuncitem):
+    most, solves, supervise = pyfuncitem.config.getoption("solves"), itertools.count(), Race.supervise
+    if most is None:
+        return (yield)
+
+    def counted(*args, **keywords):
+        if next(solves) >= most:
+            raise EnoughSolves
+        return supervise(*args, **keywords)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Race, "supervise", counted)
+        try:
+            return (yield)
+        except EnoughSolves:
+            return True
 
 
 @pytest.fixture(scope="session", autouse=True)

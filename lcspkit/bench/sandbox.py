@@ -88,7 +88,11 @@ class Sandbox:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env={
+                "LCSPKIT_KERNELS": "compiled",  # else the first runs on a new machine would be timed as Python
+                **os.environ,
+                "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+            },
             start_new_session=True,
         )
         threading.Thread(target=_receive, args=(self._child.stdout, self._replies), daemon=True).start()

@@ -92,7 +92,7 @@ def _result(race: Race, spec: Spec, prover: Run | None, stopwatch: Stopwatch) ->
         cost=cost,
         bound=bound,
         broken=broken,
-        seconds=stopwatch.seconds,
+        seconds=stopwatch.seconds + stopwatch.excused,
         stats=dict(run.stats),
         history=[*standing.history, (stopwatch.seconds, bound, cost)],
         trace=run.trace,

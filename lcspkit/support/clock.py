@@ -12,6 +12,7 @@ class Stopwatch:
     """One thread pauses it; any may read it."""
 
     def __init__(self, elapsed: float = 0.0) -> None:
+        self.excused = 0.0  # seconds of work that a result reports, but that no limit or plan counts
         self._pauses = 0
         self._state: tuple[float, float | None] = elapsed, time.perf_counter()  # one tuple, so a reader sees it whole
 
@@ -52,3 +53,12 @@ def paused() -> Iterator[None]:
         yield
     finally:
         stopwatch.resume()
+
+
+@contextmanager
+def excused() -> Iterator[None]:
+    """For a kernel that runs as Python, a hundred times slower than limits and plans expect. Failed work is no work."""
+    start = time.perf_counter()
+    with paused():
+        yield
+    current().excused += time.perf_counter() - start

@@ -1,35 +1,82 @@
-"""Two changes to numba's cache on disk. They rest on its internals, and `jit` does without them if those move."""
+"""Machine code on disk. This needs no numba, so it is cheap to ask whether a kernel has been compiled."""
 
 import hashlib
+import os
+import sys
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any
 
-from numba.core.caching import FunctionCache
-from numba.core.dispatcher import Dispatcher
-from numba.core.runtime import nrt, rtsys  # noqa: F401  (importing nrt is what loaded kernels link against)
+CHECKSUM = hashlib.sha256().digest_size
 
 
-class KernelCache(FunctionCache):
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        """numba would first import all that it can compile, scipy included, which takes longer than a small solve."""
-        rtsys.initialize(context)
-        try:
-            return self._load_overload(signature, context)
-        except Exception:  # a damaged file is compiled again
-            return None
+class KernelFiles:
+    """One file for each variant of a kernel. Any of the folders is read, and the first writable one is written.
 
-    def _index_key(self, signature: Any, codegen: Any) -> Any:
-        """numba notices an edit to a kernel's own file only, and would keep running the old code of what it calls."""
-        return super()._index_key(signature, codegen), hashlib.sha256(_essence(self._py_func).encode()).hexdigest()
+    `essence` is all that the code depends on. A file that is damaged counts as absent, and none need be written.
+    """
+
+    def __init__(self, function: Any, essence: object) -> None:
+        source = Path(function.__code__.co_filename)
+        self._folders = _folders(source.parent)
+        self._kernel = f"{source.stem}.{function.__name__}.{sys.implementation.cache_tag}."
+        self._version = f"{self._kernel}{_digest(essence)}."
+
+    def exist(self) -> bool:
+        return any(name.startswith(self._version) for folder in self._folders for name in _names_in(folder))
+
+    def read(self, variant: object) -> bytes | None:
+        for folder in self._folders:
+            with suppress(OSError):
+                content = (folder / self._name(variant)).read_bytes()
+                if hashlib.sha256(content[CHECKSUM:]).digest() == content[:CHECKSUM]:  # bad machine code would crash
+                    return content[CHECKSUM:]
+        return None
+
+    def write(self, variant: object, content: bytes) -> None:
+        for folder in self._folders:
+            draft = folder / f"{os.urandom(8).hex()}.tmp"
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+                draft.write_bytes(hashlib.sha256(content).digest() + content)
+                draft.replace(folder / self._name(variant))
+            except OSError:
+                _remove(draft)
+                continue
+            for name in _names_in(folder):
+                if name.startswith(self._kernel) and not name.startswith(self._version):
+                    _remove(folder / name)
+            return
+
+    def _name(self, variant: object) -> str:
+        return f"{self._version}{_digest(variant)}.nbc"
 
 
-def _essence(function: Any) -> str:
-    code = function.__code__
-    parts = [code.co_code.hex(), repr(code.co_names), repr(code.co_consts)]
-    for name in code.co_names:
-        used = function.__globals__.get(name)
-        if isinstance(used, Dispatcher):
-            parts.append(_essence(used.py_func))
-        elif isinstance(used, int | float):
-            parts.append(repr(used))
-    parts += [repr(getattr(kind, "_fields", "")) for kind in function.__annotations__.values()]
-    return "\n".join(parts)
+@cache
+def _folders(source: Path) -> list[Path]:
+    own = f"{source.name}-{_digest(str(source))}"
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return [Path(chosen, own)]
+    folders = [source / "__pycache__"]
+    with suppress(RuntimeError):  # there is no home
+        from platformdirs import user_cache_path
+
+        folders.append(user_cache_path("lcspkit") / "kernels" / own)
+    return folders
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
+
+
+def _names_in(folder: Path) -> list[str]:
+    try:
+        return os.listdir(folder)
+    except OSError:
+        return []
+
+
+def _remove(file: Path) -> None:
+    with suppress(OSError):
+        file.unlink()
