@@ -5,6 +5,7 @@ from pysat.solvers import Solver
 
 from lcspkit.logic.cardinality import as_clauses
 from lcspkit.logic.cnf import TRUE, Cnf
+from lcspkit.support.polling import polled
 from lcspkit.support.stopping import Stoppable, Stopped
 
 SHRINK_CONFLICTS = 200  # per attempt to drop a literal from a core
@@ -13,10 +14,12 @@ SHRINK_CONFLICTS = 200  # per attempt to drop a literal from a core
 class Oracle:
     def __init__(self, cnf: Cnf, run: Stoppable) -> None:
         units = {clause[0] for clause in cnf.clauses if len(clause) == 1}
-        counters, _ = as_clauses(cnf.counts, units, len(cnf.kinds))
+        counters, _ = as_clauses(cnf.counts, units, len(cnf.kinds), run.check)
         self._size, self._run = len(cnf.kinds), run
         # Glucose, because CaDiCaL cannot be interrupted. The tautology makes it know every variable.
-        self._solver = Solver("glucose4", [[TRUE], [self._size, -self._size], *cnf.clauses, *counters])
+        self._solver = Solver("glucose4", [[TRUE], [self._size, -self._size]])
+        for clause in polled([*cnf.clauses, *counters], run.check):
+            self._solver.add_clause(clause)
         run.on_stop(self._solver.interrupt)
 
     def model(self, assumptions: list[int]) -> np.ndarray | None:

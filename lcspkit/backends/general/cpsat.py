@@ -1,45 +1,59 @@
 """The linear model in OR-Tools' CP-SAT."""
 
-import math
 import os
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from lcspkit.backends.general.objective import Objective, objectives
-from lcspkit.core.linear import LinearModel, terms
+from lcspkit.core.inequalities import Terms, count_row, digit_rows, sum_row
+from lcspkit.core.linear import LinearModel, Sum
 from lcspkit.core.run import Run
 from lcspkit.core.task import Task
 from lcspkit.errors import VerificationError
 from lcspkit.logic.cnf import TRUE
+from lcspkit.support.polling import polled
 from lcspkit.support.stopping import Stopped
+
+LARGEST_SUM = 2**61  # of all the amounts in a row; CP-SAT adds in 64 bits
 
 
 def solve(task: Task, run: Run, workers: int | None = None) -> None:
-    linear = LinearModel(task.explicit(run), run.check)
+    linear = LinearModel.of(task, run)
     for objective in objectives(linear, run):
-        model, solver = _model(objective, run), cp_model.CpSolver()
+        model, solver = _Writer(objective).model, _solver(workers or min(max(os.cpu_count() or 2, 2), 8))
         run.stats.update(variables=linear.size, constraints=len(model.proto.constraints))
-        parameters = solver.parameters
-        parameters.num_workers = workers or min(max(os.cpu_count() or 2, 2), 8)
-        parameters.absolute_gap_limit = parameters.relative_gap_limit = 0
-        parameters.catch_sigint_signal = False
-        if parameters.num_workers <= 2:  # with so few, the default portfolio leaves out the search that has the full LP
-            parameters.subsolvers.append("max_lp")
-        if parameters.num_workers == 1:
-            parameters.linearization_level = 2
         solver.best_bound_callback = objective.prove
-        run.on_stop(solver.stop_search)
-        run.check()
-        status = solver.solve(model, _Reporter(objective))
+        with run.interruptible(solver.stop_search):
+            run.check()
+            status = solver.solve(model, _Reporter(objective))
         run.count("nodes", solver.num_branches)
         run.count("conflicts", solver.num_conflicts)
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            objective.report(np.array(solver.response_proto.solution))
+            _report(objective, solver.response_proto)
         if status == cp_model.MODEL_INVALID:
             raise VerificationError(f"CP-SAT refused its model: {model.validate()}")
         if status not in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
             raise Stopped
+
+
+def _solver(workers: int) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.num_workers = workers
+    parameters.absolute_gap_limit = parameters.relative_gap_limit = 0
+    parameters.catch_sigint_signal = False
+    if workers <= 2:  # with so few, the default portfolio leaves out the search that has the full LP
+        parameters.subsolvers.append("max_lp")
+    if workers == 1:
+        parameters.linearization_level = 2
+    return solver
+
+
+def _report(objective: Objective, response: Any) -> None:
+    objective.report(np.fromiter(response.solution, np.int64, objective.linear.size + 1))
 
 
 class _Reporter(cp_model.CpSolverSolutionCallback):
@@ -48,49 +62,81 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
         self._objective = objective
 
     def on_solution_callback(self) -> None:
-        self._objective.report(np.array(self.response_proto.solution))
+        _report(self._objective, self.response_proto)
 
 
-def _model(objective: Objective, run: Run) -> cp_model.CpModel:
-    """Written straight into the proto, which is several times quicker than through expressions."""
-    linear, model = objective.linear, cp_model.CpModel()
-    proto, fixed = model.proto, dict.fromkeys([0, *objective.banned], 0) | {TRUE: 1}
-    for variable in range(linear.size + 1):
-        if not variable & 4095:
-            run.check()
-        proto.variables.add().domain.extend([fixed.get(variable, 0), fixed.get(variable, 1)])
-    for number, clause in enumerate(linear.clauses):
-        if not number & 1023:
-            run.check()
-        proto.constraints.add().bool_or.literals.extend([_reference(literal) for literal in clause or [-TRUE]])
-    for guard, need, literals in linear.counts:
-        (coefficients, least), constraint = terms(literals, need), proto.constraints.add()
-        constraint.enforcement_literal.append(_reference(-guard))
-        constraint.linear.vars.extend(list(coefficients))
-        constraint.linear.coeffs.extend(list(coefficients.values()))
-        constraint.linear.domain.extend([least, len(literals)])
-    for variable, options in linear.choices:
-        run.check()
-        proto.constraints.add().exactly_one.literals.extend([_reference(-variable), *options])
-    if not linear.model.acyclic:
-        _add_circuit(model, linear)
-    if items := objective.items():
-        proto.objective.vars.extend([variable for variable, _ in items])
-        proto.objective.coeffs.extend([weight for _, weight in items])
-        known = linear.model.cutoff(run) / objective.unit
-        if math.isfinite(known) and objective.found is None:  # from a backend in the same race
-            proto.objective.domain.extend([0, max(math.ceil(known), 0)])
-    return model
+class _Writer:
+    """Writes `model` straight into the proto, which is several times quicker than through expressions."""
+
+    def __init__(self, objective: Objective) -> None:
+        self.model, linear = cp_model.CpModel(), objective.linear
+        self._linear, self._proto, add = linear, self.model.proto, self.model.proto.constraints.add
+        for lowest, highest in polled(np.stack(objective.bounds(), axis=1).tolist(), linear.check):
+            self._integer(lowest, highest)
+        for clause in polled(linear.clauses, linear.check):
+            add().bool_or.literals.extend(_references(clause))
+        for guard, need, literals in polled(linear.counts, linear.check):
+            row = count_row(literals, need)
+            self._row(row.terms, row.bound, condition=-guard)
+        for left, right in polled(linear.balances, linear.check):
+            if len(left) == 1:
+                add().exactly_one.literals.extend(_references([-left[0], *right]))
+            else:
+                self._row(dict.fromkeys(right, 1) | dict.fromkeys(left, -1), 0, 0)
+        for total in linear.sums:
+            self._sum(total)
+        if not linear.acyclic:
+            self._circuit()
+        if linear.orders:
+            self._positions()
+        self._minimise(objective)
+
+    def _integer(self, lowest: int, highest: int) -> int:
+        variables = self._proto.variables
+        variables.add().domain.extend([lowest, highest])
+        return len(variables) - 1
+
+    def _row(self, terms: Terms, least: int, most: int = cp_model.INT_MAX, condition: int = TRUE) -> None:
+        constraint = self._proto.constraints.add()
+        if condition != TRUE:
+            constraint.enforcement_literal.extend(_references([condition]))
+        constraint.linear.vars.extend(list(terms))
+        constraint.linear.coeffs.extend(list(terms.values()))
+        constraint.linear.domain.extend([least, most])
+
+    def _sum(self, total: Sum) -> None:
+        self._linear.check()
+        if abs(sum(total.amounts)) <= LARGEST_SUM:
+            self._row(dict(zip(total.variables, total.amounts, strict=True)), total.least, condition=-total.guard)
+        else:
+            for row in digit_rows(sum_row(total), self._integer):
+                self._row(row.terms, row.bound)
+
+    def _circuit(self) -> None:
+        """A link back from the target closes the path, and a vertex off the path takes a loop."""
+        linear, circuit = self._linear, self._proto.constraints.add().circuit
+        graph, inner = linear.graph, list(range(1, linear.graph.size - 1))
+        loops = _references(-linear.vertex_variables[vertex] for vertex in inner)
+        circuit.tails.extend([*graph.tails.tolist(), *inner, graph.size - 1])
+        circuit.heads.extend([*graph.heads.tolist(), *inner, 0])
+        circuit.literals.extend([*linear.link_variables, *loops, TRUE])
+
+    def _positions(self) -> None:
+        """Each vertex has a position, which rises along the path and within each order."""
+        linear, size = self._linear, self._linear.graph.size
+        position = [self._integer(0, size - 1 if vertex else 0) for vertex in polled(range(size), linear.check)]
+        for variable, tail, head in polled(linear.steps(), linear.check):
+            self._row({position[head]: 1, position[tail]: -1}, 1, 1, condition=variable)
+        for variable, earlier, later in polled(linear.orders, linear.check):
+            self._row({position[later]: 1, position[earlier]: -1}, 1, condition=variable)
+
+    def _minimise(self, objective: Objective) -> None:
+        if items := objective.items():
+            self._proto.objective.vars.extend([variable for variable, _ in items])
+            self._proto.objective.coeffs.extend([weight for _, weight in items])
+            if (most := objective.most()) is not None:
+                self._proto.objective.domain.extend([0, max(most, 0)])
 
 
-def _add_circuit(model: cp_model.CpModel, linear: LinearModel) -> None:
-    """An arc back from the target closes the path, and a vertex off the path takes a loop."""
-    graph, circuit = linear.model.graph, model.proto.constraints.add().circuit
-    inner = list(range(1, graph.size - 1))
-    circuit.tails.extend([*graph.tails.tolist(), *inner, graph.size - 1])
-    circuit.heads.extend([*graph.heads.tolist(), *inner, 0])
-    circuit.literals.extend([*linear.arc_variables, *[_reference(-linear.vertex_variables[v]) for v in inner], TRUE])
-
-
-def _reference(literal: int) -> int:
-    return literal if literal > 0 else literal - 1
+def _references(literals: Iterable[int]) -> list[int]:
+    return [literal if literal > 0 else literal - 1 for literal in literals]

@@ -16,12 +16,12 @@ GAP = 1e-10
 
 
 class Objective:
-    """`weights` are the costs in multiples of `unit`, rounded down. The variables in `banned` are too dear to use."""
+    """`weights` are the costs in multiples of `unit`, rounded down. `units` also ban what is too dear."""
 
     def __init__(self, linear: LinearModel, run: Run, ceiling: float) -> None:
         self.linear, self._run = linear, run
         costs, model = np.where(linear.costs > ceiling, 0, linear.costs), linear.model
-        self.banned: list[int] = (linear.costs > ceiling).nonzero()[0].tolist()
+        self.units = [*linear.units, *(-(linear.costs > ceiling).nonzero()[0]).tolist()]
         self.largest = float(costs.max())
         room = 61 - math.ceil(math.log2(np.count_nonzero(costs) + 1))  # so that the sum of all fits in 64 bits
         self.unit = self._exact_unit(costs, min(EXACT_BITS if model.integral else BITS, room))
@@ -38,14 +38,25 @@ class Objective:
         variables = self.weights.nonzero()[0]
         return list(zip(variables.tolist(), self.weights[variables].tolist(), strict=True))
 
+    def bounds(self) -> tuple[np.ndarray, np.ndarray]:
+        """The lowest and highest value of each variable, of which number 0 is idle. They cross if two units clash."""
+        lowest, highest, units = np.zeros_like(self.weights), np.ones_like(self.weights), np.array([0, *self.units])
+        lowest[units[units > 0]], highest[-units[units <= 0]] = 1, 0
+        return lowest, highest
+
+    def most(self) -> int | None:
+        """The most that a solution can weigh and still beat the incumbent; None if that rules nothing out."""
+        room = self.linear.model.cutoff(self._run) / self.unit
+        return max(math.ceil(room), 0) - 1 if room <= self.weights.sum() else None
+
     def report(self, solution: np.ndarray) -> int:
-        """Offer the path of a solution. Returns its weight."""
+        """Offer the path of a solution that breaks no cut. Returns its weight."""
         linear, model = self.linear, self.linear.model
-        path = linear.path(solution)
-        counted = [linear.arc_variables[arc] for arc in path.arcs] + [p for p in model.cnf.penalties if solution[p] > 0]
+        links = linear.links(solution)
+        counted = (solution * (linear.costs > 0)).nonzero()[0]
         self.found, weight = math.fsum(linear.costs[counted]), int(self.weights[counted].sum())
         self.lost = 0.0 if self.exact else self.found - weight * self.unit
-        self._run.offer(model.candidate(path, solution, self.found))
+        self._run.offer(model.candidate(linear.path(links), solution, self.found))
         return weight
 
     def least_gain(self) -> int:
@@ -64,7 +75,7 @@ class Objective:
         if not self.largest or model.integral:
             return float(self.largest < 2**bits)
         least_total = model.offset if model.offset > 0 else 0.0 if model.offset < 0 else costs[costs > 0].min()
-        noise = GAP * least_total / (model.graph.size + len(model.cnf.penalties))
+        noise = GAP * least_total / (self.linear.graph.size + len(model.cnf.penalties))
         for digits in range(9):
             unit = 10.0 ** (math.floor(math.log10(self.largest)) - digits)
             if unit > 1e-300 and np.abs(costs - np.rint(costs / unit) * unit).max() <= noise:
@@ -74,12 +85,15 @@ class Objective:
 
 def objectives(linear: LinearModel, run: Run) -> Iterator[Objective]:
     """The caller solves each to optimality. Another follows if rounding could have hidden a better path."""
-    ceiling = math.inf
-    while True:
+    ceiling = linear.model.cutoff(run)
+    while ceiling > 0:
         objective = Objective(linear, run, ceiling)
+        lowest, highest = objective.bounds()
+        if (lowest > highest).any():
+            return
         yield objective
         if objective.found is None:
             return
-        ceiling = objective.found
+        ceiling = min(objective.found, ceiling)
         if objective.lost <= GAP * abs(linear.model.offset + ceiling) or ceiling > objective.largest / 2:
             return

@@ -4,10 +4,14 @@ import json
 import numbers
 import re
 from collections.abc import Iterator
+from typing import Any, cast
+
+import numpy as np
 
 from lcspkit.core.linear import LinearModel
 from lcspkit.formats.models.objective import Objective
 from lcspkit.logic.cnf import TRUE
+from lcspkit.logic.formula import AtomKey
 from lcspkit.logic.rule import label
 
 WIDTH = 200  # some readers cut longer lines, and would take the rest of a comment for the model
@@ -35,16 +39,32 @@ def _lines(linear: LinearModel, objective: Objective) -> Iterator[str]:
         yield "The scaled weights and penalties were rounded to integers."
     yield "Arcs count from 0, and those on no path are left out. x1 is always 1. Variables not listed are auxiliary."
 
-    names = [_quoted(problem.graph.vertices[vertex]) for vertex in model.vertices.tolist()]
-    ends = zip(model.graph.tails.tolist(), model.graph.heads.tolist(), strict=True)
-    for variable, arc, (tail, head) in zip(linear.arc_variables, model.origins.tolist(), ends, strict=True):
-        yield f"x{variable} arc {arc} {names[tail]} {names[head]}"
-    for (op, arguments, _), variable in cnf.literals.items():
-        if abs(variable) != TRUE:
-            yield f"x{variable} atom {op}({', '.join(map(_quoted, arguments))})"
+    names = [_quoted(problem.graph.vertices[vertex]) if vertex >= 0 else "" for vertex in model.vertices.tolist()]
+    arcs = np.stack([linear.skeleton.link_of, model.origins, model.graph.tails, model.graph.heads], axis=1)
+    for link, arc, tail, head in arcs.tolist():
+        if link >= 0 and arc >= 0:
+            yield f"x{linear.link_variables[link]} arc {arc} {names[tail]} {names[head]}"
+    for key, literal in cnf.literals.items():
+        if abs(literal) != TRUE:
+            yield f"x{abs(literal)} atom {'not ' * (literal < 0)}{_atom_text(key)}"
     for variable in cnf.penalties:
-        rule = cnf.rule_of_variable(variable) or 0
-        yield f"x{variable} penalty {_quoted(label(problem.rules[rule], rule))}"
+        if (rule := cnf.rule_of_variable(variable)) is not None:
+            yield f"x{variable} penalty {_quoted(label(problem.rules[rule], rule))}"
+
+
+def _atom_text(key: AtomKey) -> str:
+    """In the rule language, with every name quoted."""
+    op, arguments = key[0], cast(tuple[Any, ...], key[1])
+    if op == "total":
+        name, selector, comparison, limit = arguments
+        return f"total({_quoted(name)}{f', {_selector_text(selector)}' if selector else ''}) {comparison} {limit}"
+    if op.endswith("_with"):
+        return f"{op.removesuffix('_with')}({_selector_text(arguments)})"
+    return f"{op}({', '.join(map(_quoted, arguments))})"
+
+
+def _selector_text(selector: tuple[object, ...]) -> str:
+    return "=".join(map(_quoted, selector))
 
 
 def _quoted(name: object) -> str:

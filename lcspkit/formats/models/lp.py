@@ -2,18 +2,17 @@
 
 from collections.abc import Iterator, Mapping
 
-from lcspkit.core.graph_model import GraphModel
 from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.core.linear import LinearModel
-from lcspkit.formats.models.inequalities import mixed_program
 from lcspkit.formats.models.legend import legend
 from lcspkit.formats.models.objective import real_objective
+from lcspkit.formats.models.program import linear_model, mixed_program
 
 TERMS_A_LINE = 6  # keeps a line below the 255 characters that the strictest readers take
 
 
 def render(problem: GraphProblem) -> str:
-    return "\n".join(_lines(LinearModel(GraphModel(problem)))) + "\n"
+    return "\n".join(_lines(linear_model(problem))) + "\n"
 
 
 def _lines(linear: LinearModel) -> Iterator[str]:
@@ -27,8 +26,11 @@ def _lines(linear: LinearModel) -> Iterator[str]:
     for number, (terms, relation, bound) in enumerate(program.rows, 1):
         yield f" c{number}: {_sum(terms)} {relation} {bound}"
     yield "Bounds"
-    for variable, highest in program.continuous.items():
-        yield f" 0 <= x{variable} <= {highest}"
+    for variable, (lowest, highest) in (program.integers | program.continuous).items():
+        yield f" {lowest} <= x{variable} <= {highest}"
+    if program.integers:
+        yield "Generals"
+        yield f" {_wrapped([f'x{variable}' for variable in program.integers])}"
     yield "Binaries"
     yield f" {_wrapped([f'x{variable}' for variable in binaries])}"
     yield "End"

@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator
 
-from lcspkit.core.graph_model import GraphModel
 from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.core.linear import LinearModel
-from lcspkit.formats.models.inequalities import Program, mixed_program
 from lcspkit.formats.models.legend import legend
 from lcspkit.formats.models.objective import Objective, real_objective
+from lcspkit.formats.models.program import Program, linear_model, mixed_program
 
 
 def render(problem: GraphProblem) -> str:
-    return "\n".join(_lines(LinearModel(GraphModel(problem)))) + "\n"
+    return "\n".join(_lines(linear_model(problem))) + "\n"
 
 
 def _lines(linear: LinearModel) -> Iterator[str]:
@@ -27,13 +26,17 @@ def _lines(linear: LinearModel) -> Iterator[str]:
         if row.bound:
             yield _fields("", "rhs", f"c{number}", row.bound)
     yield "BOUNDS"
-    for variable, highest in (dict.fromkeys(range(1, program.binaries + 1), 1) | program.continuous).items():
+    binaries = dict.fromkeys(range(1, program.binaries + 1), (0, 1))
+    for variable, (lowest, highest) in (binaries | program.integers | program.continuous).items():
+        if lowest:
+            yield _fields("LO", "bound", f"x{variable}", lowest)
         yield _fields("UP", "bound", f"x{variable}", highest)
     yield "ENDATA"
 
 
 def _columns(program: Program, objective: Objective) -> Iterator[str]:
-    variables = range(1, program.binaries + len(program.continuous) + 1)
+    last_whole = program.binaries + len(program.integers)
+    variables = range(1, last_whole + len(program.continuous) + 1)
     columns = {variable: [("cost", objective.costs.get(variable, 0))] for variable in variables}
     for number, row in enumerate(program.rows, 1):
         name = f"c{number}"
@@ -43,7 +46,7 @@ def _columns(program: Program, objective: Objective) -> Iterator[str]:
     for variable, entries in columns.items():
         for name, value in entries:
             yield _fields("", f"x{variable}", name, value)
-        if variable == program.binaries:
+        if variable == last_whole:
             yield "    MARKER    'MARKER'                 'INTEND'"
 
 

@@ -3,16 +3,18 @@
 import math
 import statistics
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from lcspkit.core.linear import LinearModel
 from lcspkit.graph.distances import potentials
 from lcspkit.logic.cnf import TRUE
+
+Number = TypeVar("Number", int, Decimal)
 
 PRECISION = 1e-10  # relative; a weight that moves by less counts as unchanged
 MAX_WHOLE_SUM = 2**62  # MaxSAT solvers add in 64 bits
@@ -33,10 +35,11 @@ def real_objective(linear: LinearModel) -> Objective:
     variables, values = _priced(linear)
     typical = statistics.median_low([abs(value) for value in values if value] or [1])
     exponent = 0 if linear.model.integral or 1e-2 <= typical <= 1e9 else -math.floor(math.log10(typical))
-    if exponent:
-        scaled = (float(Decimal(repr(value)).scaleb(exponent)) for value in values)
-        values = [max(-1e300, min(value, 1e300)) for value in scaled]
-    return Objective(dict(zip(variables, values, strict=True)), exponent)
+    if linear.model.integral:
+        return Objective(dict(_added(variables, map(int, values))), exponent)
+    sums = _added(variables, [Decimal(repr(value)) for value in values])  # in decimal, so that 0.1 + 0.2 is 0.3
+    costs = {variable: max(-1e300, min(float(cost.scaleb(exponent)), 1e300)) for variable, cost in sums.items()}
+    return Objective(costs, exponent)
 
 
 def whole_objective(linear: LinearModel) -> Objective:
@@ -50,8 +53,8 @@ def whole_objective(linear: LinearModel) -> Objective:
     while True:
         scale = Fraction(10) ** exponent
         whole = {value: round(fraction * scale) for value, fraction in exact.items()}
-        costs, distance = _reduced(linear, [whole[value] for value in values])
-        if sum(costs) + abs(distance) <= MAX_WHOLE_SUM:
+        costs, distance = _reduced(linear, _added(variables, [whole[value] for value in values]))
+        if sum(costs.values()) + abs(distance) <= MAX_WHOLE_SUM:
             break
         exponent -= 1
     rounded = any(abs(whole[value] / scale - value) > PRECISION * abs(value) for value in exact)
@@ -59,16 +62,24 @@ def whole_objective(linear: LinearModel) -> Objective:
         cause = "this format takes integers of limited size, so weights and penalties are rounded to multiples of"
         warnings.warn(f"{cause} 1e{-exponent}; .lp and .mps keep every digit", stacklevel=2)
     # The distance is paid on the variable that is always true, so that the file's optimum includes it.
-    priced = {variable: cost for variable, cost in [(TRUE, distance), *zip(variables, costs, strict=True)] if cost > 0}
+    priced = {variable: cost for variable, cost in [(TRUE, distance), *costs.items()] if cost > 0}
     offset = min(distance, 0) / scale
     return Objective(dict(priced), exponent, int(offset) if offset.denominator == 1 else float(offset), rounded)
 
 
 def _priced(linear: LinearModel) -> tuple[list[int], list[float]]:
-    """The variables of the arcs and then of the soft rules, and what the instance charges for each."""
-    model = linear.model
-    weights = model.weights.tolist()
-    return [*linear.arc_variables, *model.cnf.penalties], [*weights, *model.cnf.penalties.values()]
+    """The variable of each arc and then of each soft rule, and what the instance charges for each."""
+    model, links = linear.model, linear.skeleton.link_of
+    variables = [linear.link_variables[link] for link in links[links >= 0].tolist()]
+    return [*variables, *model.cnf.penalties], [*model.weights[links >= 0].tolist(), *model.cnf.penalties.values()]
+
+
+def _added(variables: list[int], values: Iterable[Number]) -> dict[int, Number]:
+    """The arcs of a chain share a variable."""
+    sums: dict[int, Number] = {}
+    for variable, value in zip(variables, values, strict=True):
+        sums[variable] = sums[variable] + value if variable in sums else value
+    return sums
 
 
 def _decimals(value: float) -> int:
@@ -79,12 +90,13 @@ def _decimals(value: float) -> int:
     return decimals
 
 
-def _reduced(linear: LinearModel, values: Sequence[int]) -> tuple[list[int], int]:
-    """The values of `_priced` with the arcs' reduced, and the distance from source to target that this takes out."""
-    graph, arcs = linear.model.graph, len(linear.arc_variables)
-    weights = np.array(values[:arcs], np.int64)
-    to_target = potentials(graph, weights, linear.model.acyclic)
+def _reduced(linear: LinearModel, costs: dict[int, int]) -> tuple[dict[int, int], int]:
+    """With the costs of the links reduced; and the distance from source to target that this takes out."""
+    graph, weights = linear.graph, np.array([costs[variable] for variable in linear.link_variables], np.int64)
+    if not len(weights):
+        return costs, 0
+    to_target = potentials(graph, weights, linear.acyclic)
     reduced = weights + to_target[graph.heads] - to_target[graph.tails]
-    if reduced.min(initial=0) < 0:  # with cycles, a distance beyond 2^53 is not exact
-        return list(values), 0
-    return [*reduced.tolist(), *values[arcs:]], int(to_target[0])
+    if reduced.min() < 0:  # with cycles, a distance beyond 2^53 is not exact
+        return costs, 0
+    return costs | dict(zip(linear.link_variables, reduced.tolist(), strict=True)), int(to_target[0])

@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 
-from lcspkit.core.graph_model import GraphModel
 from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.core.linear import LinearModel
-from lcspkit.formats.models.inequalities import binary_program
 from lcspkit.formats.models.legend import legend
 from lcspkit.formats.models.objective import whole_objective
+from lcspkit.formats.models.program import binary_program, linear_model
 from lcspkit.logic.cnf import TRUE
 
 
 def render(problem: GraphProblem) -> str:
-    return "\n".join(_lines(LinearModel(GraphModel(problem)))) + "\n"
+    return "\n".join(_lines(linear_model(problem))) + "\n"
 
 
 def _lines(linear: LinearModel) -> Iterator[str]:

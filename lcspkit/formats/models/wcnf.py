@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Sequence
 
 from lcspkit.core.clausal import clauses_of
-from lcspkit.core.graph_model import GraphModel
 from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.core.linear import LinearModel
-from lcspkit.formats.models.cycles import rank_bits, ranking
+from lcspkit.formats.models.cycles import ranking
 from lcspkit.formats.models.legend import legend
 from lcspkit.formats.models.objective import whole_objective
+from lcspkit.formats.models.program import linear_model
 from lcspkit.logic.cnf import TRUE, Clause
 
 
 def render(problem: GraphProblem) -> str:
-    return "\n".join(_lines(LinearModel(GraphModel(problem)))) + "\n"
+    return "\n".join(_lines(linear_model(problem))) + "\n"
 
 
 def _lines(linear: LinearModel) -> Iterator[str]:
@@ -32,13 +32,12 @@ def _lines(linear: LinearModel) -> Iterator[str]:
 
 def _hard_clauses(linear: LinearModel) -> tuple[list[Clause], int]:
     """The clauses, and the highest variable."""
-    (clauses, last), ranks = clauses_of(linear), ranking(linear)
-    bits, last = rank_bits(ranks, last)
+    encoding, ranks = clauses_of(linear), ranking(linear)
+    bits = {v: [encoding.variable() for _ in range(highest.bit_length())] for v, highest in ranks.highest.items()}
     for variable, tail, head in ranks.steps:
-        helpers = range(last + 1, last + len(bits[tail]))
-        clauses += _less_than(bits[tail], bits[head], [*helpers, variable])
-        last += len(helpers)
-    return clauses, last
+        helpers = [encoding.variable() for _ in bits[tail][1:]]
+        encoding.clauses += _less_than(bits[tail], bits[head], [*helpers, variable])
+    return encoding.clauses, encoding.top
 
 
 def _less_than(low: Sequence[int], high: Sequence[int], guards: list[int]) -> list[Clause]:

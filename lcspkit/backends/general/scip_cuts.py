@@ -1,0 +1,80 @@
+"""The lazy cuts in SCIP, as a constraint handler."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from pyscipopt import SCIP_RESULT, Conshdlr, Expr, Model
+from pyscipopt.scip import Term
+
+from lcspkit.backends.general import cuts
+from lcspkit.core.inequalities import Row, count_row
+from lcspkit.core.linear import LinearModel
+from lcspkit.support.stopping import Stopped
+
+
+def add_row(model: Model, x: list[Any], row: Row) -> None:
+    total = Expr({Term(x[variable]): factor for variable, factor in row.terms.items()})
+    model.addCons(total == row.bound if row.relation == "=" else total >= row.bound)
+
+
+def add_lazy_cuts(model: Model, linear: LinearModel, x: list[Any]) -> None:
+    if linear.acyclic and not linear.sums:
+        return
+    handler, frequency = _Cuts(linear, x), -1 if linear.acyclic else 1
+    # It comes after SCIP's own handlers, so that it sees only solutions that keep the rows.
+    model.includeConshdlr(handler, "cuts", "cycles, orders and sums", 1, -4_000_000, -4_000_000, sepafreq=frequency)
+    model.addPyCons(model.createCons(handler, "cuts"))
+    model.setParam("misc/usesymmetry", 0)  # symmetry detection cannot see this constraint
+
+
+class _Cuts(Conshdlr):
+    def __init__(self, linear: LinearModel, x: list[Any]) -> None:
+        self._linear, self._x = linear, x
+        atoms = [*[order.variable for order in linear.orders], *[abs(row.guard) for row in linear.sums]]
+        self._watched = sorted({*linear.link_variables, *linear.vertex_variables, *atoms})
+
+    def conslock(self, constraint: Any, locktype: Any, positive: int, negative: int) -> None:
+        """Without locks, presolving would fix variables as if no cut could follow."""
+        original = constraint.isOriginal()
+        for variable in self._watched:
+            own = self._x[variable] if original else self.model.getTransformedVar(self._x[variable])
+            self.model.addVarLocksType(own, locktype, positive + negative, positive + negative)
+
+    def conscheck(self, constraints: Any, solution: Any, *_: Any) -> dict[str, Any]:
+        allowed = not any(cuts.broken(self._linear, np.rint(self._values(solution))))
+        return {"result": SCIP_RESULT.FEASIBLE if allowed else SCIP_RESULT.INFEASIBLE}
+
+    def consenfolp(self, *_: Any) -> dict[str, Any]:
+        clauses = list(cuts.broken(self._linear, np.rint(self._values(None))))
+        for clause in clauses:
+            add_row(self.model, self._x, count_row(clause))
+        return {"result": SCIP_RESULT.CONSADDED if clauses else SCIP_RESULT.FEASIBLE}
+
+    def consenfops(self, *_: Any) -> dict[str, Any]:
+        return self.conscheck(None, None)
+
+    def conssepalp(self, *_: Any) -> dict[str, Any]:
+        result = SCIP_RESULT.DIDNOTFIND
+        with suppress(Stopped):  # an exception cannot pass through SCIP, which is being stopped too
+            for clause in cuts.separated(self._linear, self._values(None)):
+                if self._cut(count_row(clause)):
+                    return {"result": SCIP_RESULT.CUTOFF}
+                result = SCIP_RESULT.SEPARATED
+        return {"result": result}
+
+    def _cut(self, cut: Row) -> bool:
+        """Returns whether the cut makes the node infeasible."""
+        model = self.model
+        row = model.createEmptyRowUnspec("entered", lhs=cut.bound, rhs=None, local=False)
+        model.cacheRowExtensions(row)
+        for variable, factor in cut.terms.items():
+            model.addVarToRow(row, model.getTransformedVar(self._x[variable]), factor)
+        model.flushRowExtensions(row)
+        infeasible = model.addCut(row)
+        model.addPoolCut(row)
+        model.releaseRow(row)
+        return infeasible
+
+    def _values(self, solution: Any) -> np.ndarray:
+        return np.array([self.model.getSolVal(solution, variable) for variable in self._x])
