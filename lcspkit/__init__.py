@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from lcspkit.formats.files import read, write
     from lcspkit.solving.comparison import Comparison, DisagreementError, compare
     from lcspkit.solving.explanation import Explanation, explain
-    from lcspkit.solving.paths import best_paths, shortest_path, verify
+    from lcspkit.solving.judging import verify
+    from lcspkit.solving.paths import best_paths, shortest_path
     from lcspkit.solving.solver import solve
 
 # Loaded on first use, so that importing lcspkit loads neither numpy, numba, networkx nor a solver.
@@ -31,7 +32,8 @@ _HOMES = {
     "backends.custom": ("Progress",),
     "solving.comparison": ("Comparison", "DisagreementError", "compare"),
     "solving.explanation": ("Explanation", "explain"),
-    "solving.paths": ("best_paths", "shortest_path", "verify"),
+    "solving.paths": ("best_paths", "shortest_path"),
+    "solving.judging": ("verify",),
     "solving.solver": ("solve",),
     "core.instance": ("Instance",),
     "core.networkx_graphs": ("NoPathError",),

@@ -28,6 +28,10 @@ class RuleWarning(UserWarning):
     """A rule is legal but looks like a slip."""
 
 
+class ReadingWarning(UserWarning):
+    """A file or a table was read, but perhaps not as it was meant."""
+
+
 def suggestion(name: object, known: Iterable[object]) -> str:
     """The tail of a message that offers the known names nearest to `name`; empty if none is near."""
     by_folded = {str(other).casefold(): str(other) for other in known}

@@ -11,7 +11,7 @@ import networkx as nx
 import lcspkit as lk
 from lcspkit.support.facade import inner
 
-BACKENDS = ["auto", "bnb", "labels", "scip", "cpsat", "sat", "sat:method=pb"]
+BACKENDS = ["auto", "bnb", "labels", "scip", "highs", "cpsat", "sat", "sat:method=pb"]
 WEIGHTS = {
     "small": lambda rng: rng.randint(0, 9),
     "zeros": lambda rng: rng.choice([0, 0, 0, 1]),

@@ -3,11 +3,14 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.core.graph_task import GraphTask
 from lcspkit.core.instance import Instance
-from lcspkit.core.run import Candidate, Run
+from lcspkit.core.run import Run
 from lcspkit.core.task import Task
 from lcspkit.errors import InputError, VerificationError
+from lcspkit.logic.atoms import uses
+from lcspkit.logic.rule import Rule
 from lcspkit.support.facade import wrapped
 from lcspkit.support.stopping import Stopped
 
@@ -15,7 +18,7 @@ from lcspkit.support.stopping import Stopped
 class Progress:
     """Where such a backend reports. Its proof says that no path is cheaper than the best one that it reported."""
 
-    def __init__(self, task: Task, run: Run) -> None:
+    def __init__(self, task: GraphTask, run: Run) -> None:
         self._task, self._run = task, run
         self.stats = run.stats
 
@@ -26,8 +29,7 @@ class Progress:
 
     def found(self, arcs: Iterable[int], variables: Mapping[str, bool] | None = None) -> None:
         """Report an allowed path, by the positions of its arcs."""
-        candidate = Candidate([int(arc) for arc in arcs], dict(variables or {}), 0)
-        verdict = self._task.judge(candidate)
+        candidate, verdict = self._task.best_reading([int(arc) for arc in arcs], variables or {})
         if not verdict or verdict.cost is None:
             why = verdict.fault or f"it breaks {verdict.violated[0]}"
             raise VerificationError(f"{self._run.name} reported a path that is not allowed: {why}")
@@ -41,5 +43,12 @@ class Progress:
 def solve(task: Task, run: Run, function: Callable[..., Any], options: dict[str, Any]) -> None:
     if not isinstance(task, GraphTask):
         raise InputError("a backend of your own takes instances only")
-    if not function(wrapped(Instance, task.problem), Progress(task, run), **options):
+    if not function(wrapped(Instance, _as_stated(task.problem)), Progress(task, run), **options):
         raise Stopped
+
+
+def _as_stated(problem: GraphProblem) -> GraphProblem:
+    """An instance has no way to show the arcs that `best_paths` has closed, other than a rule for each."""
+    graph = problem.graph
+    bans = [Rule(~uses(*graph.ends(arc), graph.key_of(arc))) for arc in problem.closed]
+    return problem.closing(()).with_rules((*problem.rules, *bans)) if bans else problem

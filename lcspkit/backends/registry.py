@@ -27,6 +27,7 @@ OPTIONS: dict[str, dict[str, Any]] = {  # the words that an option takes, or its
     "scip": {},
     "cpsat": {"workers": int},
     "sat": {"method": ("cores", "pb")},
+    "highs": {},
 }
 MAY_BE_FUNCTIONS = ("selection", "branching")
 
@@ -57,6 +58,8 @@ def _module(name: str) -> ModuleType:
             import lcspkit.backends.general.cpsat as module
         case "sat":
             import lcspkit.backends.general.sat as module
+        case "highs":
+            import lcspkit.backends.general.highs as module
         case _:
             import lcspkit.backends.custom as module
     return module

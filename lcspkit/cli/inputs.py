@@ -15,13 +15,18 @@ if TYPE_CHECKING:
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 _OPTIONS = (
-    click.option("--from", "source", metavar="VERTEX", help="Where the path starts. A graph file needs it."),
-    click.option("--to", "target", metavar="VERTEX", help="Where the path ends. A graph file needs it."),
+    click.option(
+        "--from", "source", metavar="VERTEX", multiple=True, help="Where the path starts; repeat it for a choice."
+    ),
+    click.option(
+        "--to", "target", metavar="VERTEX", multiple=True, help="Where the path ends; repeat it for a choice."
+    ),
+    click.option("--walk", is_flag=True, help="Vertices and arcs may repeat, as when a route turns back."),
     click.option("--weight", metavar="COLUMN", help="The column or attribute with the weights; 'none' counts arcs."),
     click.option("--undirected", is_flag=True, help="Every arc can be taken either way."),
     click.option("--rules", "rule_files", metavar="FILE", multiple=True, help="More rules: .rules, .cnf or .wcnf."),
     click.option("--rule", "rules", metavar="TEXT", multiple=True, help="One more rule, such as 'not visits(a)'."),
-    click.option("--columns", nargs=2, metavar="FROM TO", help="The headings of an edge list's two ends."),
+    click.option("--columns", nargs=2, metavar="FROM TO", help="An edge list's two ends, by heading or number."),
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
     click.option("--encoding", metavar="NAME", help="The encoding of files that are not Unicode, such as cp1250."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, where 1.234 leaves it open."),
@@ -41,7 +46,7 @@ def load(path: str, **reading: Any) -> Instance:
     from lcspkit.formats.text import shown
 
     for end in ("source", "target"):
-        if reading.get(end) is not None:
-            reading[end] = Name(reading[end])  # typed text, so that it matches a vertex as a name in a rule does
+        # As typed text, so that it matches a vertex as a name in a rule does.
+        reading[end] = list(map(Name, reading.get(end) or ())) or None
     reading["rules"] = [rule_at(text, f"--rule {shown(text)}") for text in reading.get("rules", ())]
     return read(path, **reading)

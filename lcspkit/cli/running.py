@@ -55,7 +55,7 @@ class Session:
 
     def __init__(self, time_limit: float | None, as_json: bool, extra_keys: Sequence[str] = ()) -> None:
         self.time_limit, self.as_json, self.interrupted = time_limit, as_json, False
-        self._blank = dict.fromkeys([*RESULT_KEYS, "seconds", "stats", *extra_keys])
+        self._blank = dict.fromkeys([*RESULT_KEYS, "seconds", "stats", "edges", "totals", *extra_keys])
         self._statuses: set[int] = set()
         self._last_complaint = ""
 

@@ -25,7 +25,7 @@ def command(path: str, result_path: str, as_json: bool, **reading: Any) -> None:
     """Say whether the paths in a result file are allowed, what they cost, and which rules they break."""
     from lcspkit.core.result import number
     from lcspkit.formats.results import read_claims
-    from lcspkit.solving.paths import verify
+    from lcspkit.solving.judging import verify
     from lcspkit.solving.precision import exceeds
 
     instance, claims, failed = load(path, **reading), read_claims(result_path), False

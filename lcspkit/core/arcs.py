@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import decimal
-import numbers
-import reprlib
+import math
 import unicodedata
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain, count
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from lcspkit.core.attributes import Attributes
+from lcspkit.core.weights import checked_weights
 from lcspkit.errors import InputError, suggestion
 from lcspkit.logic.formula import Name
-from lcspkit.logic.rule import MAX_NUMBER
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,44 +35,90 @@ class ArcList:
     shut: np.ndarray | None = None  # two rows, along and against each arc: whether that weight is inf. It is kept as 0.
     attributes: Attributes = field(default_factory=Attributes)
     multigraph: bool = False  # whether the user's graph needs a key to name an edge
+    aliases: Mapping[str, list[int]] = field(default_factory=dict)  # other names of vertices, such as their labels
+    ends_only: tuple[int, ...] = ()  # vertices at which a path may start or end, but which it may not pass
 
     @classmethod
-    def of(
+    def of(cls, arcs: Iterable[Sequence[Any]], *, vertices: Iterable[Hashable] = (), **details: Any) -> ArcList:
+        """From `(tail, head, weight)` or `(tail, head, weight, key)`. `details` are those of `checked`."""
+        rows = list(arcs)
+        tails, heads, weights = (list(map(itemgetter(column), rows)) for column in range(3))
+        keys = [row[3] if len(row) > 3 else None for row in rows] if max(map(len, rows), default=0) > 3 else ()
+        return cls.of_columns(tails, heads, weights, keys, vertices=vertices, **details)
+
+    @classmethod
+    def of_columns(
         cls,
-        arcs: Iterable[Sequence[Any]],
+        tails: Sequence[Hashable],
+        heads: Sequence[Hashable],
+        weights: Sequence[Any],
+        keys: Sequence[Hashable] = (),
         *,
         vertices: Iterable[Hashable] = (),
-        directed: bool = True,
-        positions: dict[Hashable, tuple[float, float]] | None = None,
-        place: Callable[[int], str] = lambda arc: f"arc {arc}",
+        **details: Any,
     ) -> ArcList:
-        """From `(tail, head, weight)` or `(tail, head, weight, key)`. `place` names an arc's origin in errors."""
-        number = {vertex: i for i, vertex in enumerate(dict.fromkeys(vertices))}
-        tails, heads, weights, keys = [], [], list[Any](), {}
-        for arc in arcs:
-            tails.append(number.setdefault(arc[0], len(number)))
-            heads.append(number.setdefault(arc[1], len(number)))
-            if len(arc) > 3 and arc[3] is not None:
-                keys[len(weights)] = arc[3]
-            weights.append(arc[2])
-        names = list(number)
+        """As `of`, from a sequence for each part of an arc. A key may be None."""
+        ends: list[Hashable] = [None] * (2 * len(tails))
+        ends[0::2], ends[1::2] = tails, heads
+        number = dict(zip(dict.fromkeys(chain(vertices, ends)), count()))
+        numbered = np.fromiter(map(number.__getitem__, ends), np.int32, len(ends))
+        given = {arc: key for arc, key in enumerate(keys) if key is not None}
+        graph = cls.checked(number, numbered[0::2].copy(), numbered[1::2].copy(), weights, keys=given, **details)
+        _refuse_repeated_keys(graph)
+        return graph
 
-        def named(arc: int) -> str:
-            return f"{place(arc)} ({names[tails[arc]]!r} to {names[heads[arc]]!r})"
-
-        seen: dict[tuple[int, int, Hashable], int] = {}
-        for i, key in keys.items():
-            u, v = (tails[i], heads[i]) if directed or tails[i] < heads[i] else (heads[i], tails[i])
-            if seen.setdefault((u, v, key), i) != i:
-                raise InputError(f"{named(i)}: an earlier arc between these vertices has the key {key!r} too")
-        ends = np.array(tails, np.int32), np.array(heads, np.int32)
-        return cls(names, number, *ends, _checked_weights(weights, named), keys, directed, positions or {})
+    @classmethod
+    def checked(
+        cls,
+        number: dict[Hashable, int],
+        tails: np.ndarray,
+        heads: np.ndarray,
+        weights: Sequence[Any] | np.ndarray,
+        *,
+        keys: dict[int, Hashable] | None = None,
+        directed: bool = True,
+        multigraph: bool | None = None,
+        positions: dict[Hashable, tuple[float, float]] | None = None,
+        back_weights: Sequence[Any] | None = None,
+        attributes: Attributes | None = None,
+    ) -> ArcList:
+        """From numbered ends, and weights as the user gave them. By default keys or parallel arcs make a multigraph."""
+        graph = cls(list(number), number, tails, heads, np.zeros(0), keys or {}, directed, positions or {})
+        graph = replace(graph, attributes=attributes or Attributes())
+        if multigraph is None:
+            multigraph = bool(keys) or graph.has_parallel_arcs()
+        checked = checked_weights(weights, back_weights, graph.describe)
+        return replace(
+            graph, weights=checked.along, back_weights=checked.against, shut=checked.shut, multigraph=multigraph
+        )
 
     def __len__(self) -> int:
         return len(self.tails)
 
     def ends(self, arc: int) -> tuple[Hashable, Hashable]:
         return self.vertices[self.tails[arc]], self.vertices[self.heads[arc]]
+
+    def edge(self, arc: int, start: Hashable) -> tuple[Hashable, ...]:
+        """`(u, v)`, or `(u, v, key)` in a multigraph, for a step along the arc from the vertex `start`."""
+        tail, head = self.ends(arc)
+        step = (tail, head) if self.number[start] == self.tails[arc] else (head, tail)
+        return (*step, self.key_of(arc)) if self.multigraph else step
+
+    def given_weights(self, against: bool = False) -> list[float]:
+        """The weights along the arcs, or against them, with inf where that way is shut."""
+        weights = (self.back_weights if against and self.back_weights is not None else self.weights).tolist()
+        for arc in () if self.shut is None else np.flatnonzero(self.shut[int(against)]).tolist():
+            weights[arc] = math.inf
+        return weights
+
+    def describe(self, arc: int) -> str:
+        """For a message: the arc's place in its file, or else its position, and its ends."""
+        place, (tail, head) = self.attributes.arc_places, self.ends(arc)
+        return f"{place(arc) if place else f'arc {arc}'} ({tail!r} to {head!r})"
+
+    def describe_vertex(self, vertex: int) -> str:
+        place, name = self.attributes.vertex_places, f"vertex {self.vertices[vertex]!r}"
+        return f"{place(vertex)} ({name})" if place else name
 
     def find(self, name: Hashable) -> int:
         """The number of the vertex that is `name`, or else whose `str()` it is."""
@@ -83,8 +129,10 @@ class ArcList:
         matches = self._by_text.get(str(name), [])
         for form in () if matches else ("NFC", "NFD"):  # an accent can be a character of its own, or not
             matches = matches or self._by_text.get(unicodedata.normalize(form, str(name)), [])
+        matches = matches or self.aliases.get(str(name), [])
         if not matches:
-            raise InputError(f"the graph has no vertex {str(name)!r}{suggestion(name, self.vertices)}")
+            hint = suggestion(name, [*self.vertices, *self.aliases])
+            raise InputError(f"the graph has no vertex {str(name)!r}{hint}")
         if len(matches) > 1:
             both = " and ".join(repr(self.vertices[v]) for v in matches[:2])
             raise InputError(f"the name {str(name)!r} is ambiguous: it matches the vertices {both}")
@@ -110,8 +158,18 @@ class ArcList:
         return [self.given_keys[arc] if arc in self.given_keys else next(free) for arc in parallel]
 
     def key_of(self, arc: int) -> Hashable:
-        parallel = self.between(int(self.tails[arc]), int(self.heads[arc]))
-        return self.keys_of(parallel)[parallel.index(arc)]
+        if arc in self.given_keys:
+            return self.given_keys[arc]
+        assigned = self.memo.setdefault("assigned keys", {})
+        if arc not in assigned:
+            parallel = self.between(int(self.tails[arc]), int(self.heads[arc]))
+            assigned.update(zip(parallel, self.keys_of(parallel), strict=True))
+        return assigned[arc]
+
+    @cached_property
+    def memo(self) -> dict[Hashable, Any]:
+        """Answers that depend on this graph alone, by their question."""
+        return {}
 
     @cached_property
     def has_namesakes(self) -> bool:
@@ -139,26 +197,22 @@ class ArcList:
         codes, order = np.divmod(np.sort(codes * size + np.arange(len(codes))), size)  # far quicker than argsort
         return order, codes
 
+    def has_parallel_arcs(self) -> bool:
+        codes = np.sort(self._pair_codes(self.tails.astype(np.int64), self.heads.astype(np.int64)))
+        return bool((codes[1:] == codes[:-1]).any())
+
     def _pair_codes(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         if not self.directed:
             tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
         return tails * len(self.vertices) + heads
 
 
-def _checked_weights(weights: list[Any], named: Callable[[int], str]) -> np.ndarray:
-    for kind in set(map(type, weights)):
-        if kind is bool or not issubclass(kind, numbers.Real | decimal.Decimal):
-            arc = next(i for i, weight in enumerate(weights) if type(weight) is kind)
-            cause = "is missing" if weights[arc] is None else f"{reprlib.repr(weights[arc])} is not a number"
-            raise InputError(f"{named(arc)}: the weight {cause}")
-    try:
-        floats = np.array(weights, np.float64)
-    except OverflowError:
-        floats = np.array([max(-1e300, min(weight, 1e300)) for weight in weights], np.float64)
-    sizes = np.abs(floats)
-    for arc in np.flatnonzero(~(sizes <= MAX_NUMBER))[:1].tolist():
-        cause = "NaN" if np.isnan(sizes[arc]) else "infinite" if np.isinf(sizes[arc]) else f"beyond {MAX_NUMBER:g}"
-        raise InputError(f"{named(arc)}: the weight is {cause}")
-    if sizes.sum() < 2**61 and np.array_equal(floats, floats.round()):
-        return floats.astype(np.int64) if sizes.max(initial=0) < 2**53 else np.array(list(map(int, weights)), np.int64)
-    return floats
+def _refuse_repeated_keys(graph: ArcList) -> None:
+    if not graph.given_keys:
+        return
+    tails, heads = graph.tails.tolist(), graph.heads.tolist()
+    seen: dict[tuple[int, int, Hashable], int] = {}
+    for arc, key in graph.given_keys.items():
+        u, v = (tails[arc], heads[arc]) if graph.directed or tails[arc] < heads[arc] else (heads[arc], tails[arc])
+        if seen.setdefault((u, v, key), arc) != arc:
+            raise InputError(f"{graph.describe(arc)}: an earlier arc between these vertices has the key {key!r} too")

@@ -3,16 +3,21 @@
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 from lcspkit.core.arcs import ArcList
+from lcspkit.core.selection import amounts_of, arcs_with, vertices_with
 from lcspkit.errors import InputError, RuleWarning, suggestion
-from lcspkit.logic.formula import Atom, AtomKey, Name
+from lcspkit.logic.formula import ON_VERTICES, Atom, AtomKey, Name, Selector
 from lcspkit.logic.rule import Rule, whereabouts
 from lcspkit.support.facade import inner
 
-# ("visits", vertex), ("uses", arc, ...), ("before", vertex, vertex) or ("var", name), by number.
+# A kind, and what it is about, with vertices and arcs by number:
+#   ("visits", vertex), ("visits_any", vertex, ...), ("uses", parallel arc, ...), ("uses_any", arc, ...), ("var", name),
+#   ("before", vertex, vertex), ("along", vertex, ...), ("via", vertex, ...), ("total", sum, comparison, limit)
 Meaning = tuple[Any, ...]
+SumKey = tuple[str, Selector | None]
 
 
 def bind(arcs: ArcList, rules: Sequence[Rule]) -> dict[AtomKey, Meaning]:
@@ -26,18 +31,20 @@ def bind(arcs: ArcList, rules: Sequence[Rule]) -> dict[AtomKey, Meaning]:
     try:
         for atom in atoms:
             op, names = atom.op, atom.names
-            if atom.band or op in ("departs", "arrives"):
-                raise InputError("flight levels, departs and arrives apply to flights only")
+            if atom.band or op in ("departs", "arrives", "enters"):
+                raise InputError("flight levels, departs, arrives and enters apply to flights only")
             if op == "visits":
                 meanings[atom.key] = op, find(names[0])
             elif op == "uses":
                 tails.append(find(names[0]))
                 heads.append(find(names[1]))
                 on_arcs.append(atom)
-            elif op == "before":
-                meanings[atom.key] = op, find(names[0]), find(names[1])
-            else:
+            elif op in ON_VERTICES:
+                meanings[atom.key] = op, *map(find, names)
+            elif op == "var":
                 meanings[atom.key] = op, str(names[0])
+            else:
+                meanings[atom.key] = _in_the_data(arcs, atom)
         for atom, parallel in zip(on_arcs, arcs.between_each(tails, heads) if on_arcs else (), strict=True):
             if not parallel:
                 raise _no_arc(arcs, atom)
@@ -45,6 +52,7 @@ def bind(arcs: ArcList, rules: Sequence[Rule]) -> dict[AtomKey, Meaning]:
     except InputError as error:
         index = next(i for i, rule in enumerate(rules) if atom in inner(rule).atoms)
         raise InputError(f"{whereabouts(rules[index], index)}: {atom}: {error}") from None
+    _warn_of_broken_stretches(arcs, meanings)
     return meanings
 
 
@@ -58,6 +66,25 @@ def warn_of_lone_variables(rules: Sequence[Rule]) -> None:
         hint = suggestion(lone[0], (name for name in counts if name != lone[0]))
         message = f"{whereabouts(rules[index], index)}: the free variable {lone[0]!r} occurs only once{others}{hint}"
         warnings.warn(message, RuleWarning, stacklevel=3)
+
+
+def _in_the_data(arcs: ArcList, atom: Atom) -> Meaning:
+    if atom.op == "total":
+        amounts_of(arcs, *atom.names[:2])  # here, so that a fault in the data is laid to the rule that names it
+        return "total", atom.names[:2], *atom.names[2:]
+    kind, select = ("uses_any", arcs_with) if atom.op == "uses_with" else ("visits_any", vertices_with)
+    return kind, *map(int, select(arcs, (atom.names[0], atom.names[1])))
+
+
+def _warn_of_broken_stretches(arcs: ArcList, meanings: dict[AtomKey, Meaning]) -> None:
+    """A list of banned turns may name one that cannot be made anyway, but so does a slip."""
+    steps = [(key, *step) for key, own in meanings.items() if own[0] == "along" for step in pairwise(own[1:])]
+    found = arcs.between_each([step[1] for step in steps], [step[2] for step in steps]) if steps else []
+    if missing := [step for step, parallel in zip(steps, found, strict=True) if not parallel]:
+        key, tail, head = missing[0]
+        others = f" (and {len(missing) - 1} more are missing)" if len(missing) > 1 else ""
+        lack = f"the graph has no arc from {str(arcs.vertices[tail])!r} to {str(arcs.vertices[head])!r}{others}"
+        warnings.warn(f"{Atom(*key)} is always false: {lack}", RuleWarning, stacklevel=5)
 
 
 def _keyed(arcs: ArcList, parallel: list[int], atom: Atom) -> int:

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Hashable
+from collections.abc import Set as AbstractSet
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from lcspkit.core import zones
 from lcspkit.core.arcs import ArcList
-from lcspkit.core.binding import Meaning, bind
+from lcspkit.core.binding import Meaning, SumKey, bind
 from lcspkit.core.result import Result
+from lcspkit.core.selection import Amounts, amounts_of
 from lcspkit.errors import InputError
 from lcspkit.logic.formula import AtomKey
 from lcspkit.logic.rule import Rule
@@ -17,29 +24,35 @@ from lcspkit.support.collector import collector_paused
 
 if TYPE_CHECKING:
     from lcspkit.core.graph_task import GraphTask
+    from lcspkit.core.groundwork import Groundwork
     from lcspkit.core.run import Candidate
+
+
+Ends = Hashable | list[Hashable] | AbstractSet[Hashable]
 
 
 @dataclass(frozen=True, eq=False)
 class GraphProblem:
-    """Vertices and arcs go by their numbers in `graph`."""
+    """Vertices and arcs go by their numbers in `graph`. A candidate's detail is the source at which it starts."""
 
     name: str
     graph: ArcList
-    source: int
-    target: int
+    sources: tuple[int, ...]
+    targets: tuple[int, ...]
     rules: tuple[Rule, ...] = ()
     meanings: dict[AtomKey, Meaning] = field(default_factory=dict)
+    sums: dict[SumKey, Amounts] = field(default_factory=dict)  # those that rules name
+    walk: bool = False
     setup_seconds: float = 0.0
     closed: tuple[int, ...] = ()  # arcs that no path may take, though rules may name them
+    floor: float = -math.inf  # no path is known to cost less
+    shared: Groundwork | None = None  # with the other queries on this graph and these rules
 
     result_type = Result
 
     @classmethod
-    def of(cls, name: str, graph: ArcList, source: Hashable, target: Hashable) -> GraphProblem:
-        ends = _end(graph, "source", source), _end(graph, "target", target)
-        _refuse_negative_cycles(graph)
-        return cls(name, graph, *ends)
+    def of(cls, name: str, graph: ArcList, source: Ends, target: Ends, walk: bool) -> GraphProblem:
+        return cls(name, graph, ends_in(graph, "source", source), ends_in(graph, "target", target), walk=walk)
 
     def task(self) -> GraphTask:
         from lcspkit.core.graph_task import GraphTask
@@ -50,38 +63,61 @@ class GraphProblem:
         with collector_paused():
             start = time.perf_counter()
             meanings = bind(self.graph, rules)
-            return replace(self, rules=rules, meanings=meanings, setup_seconds=time.perf_counter() - start)
+            sums = {own[1]: amounts_of(self.graph, *own[1]) for own in meanings.values() if own[0] == "total"}
+            seconds = time.perf_counter() - start
+            return replace(self, rules=rules, meanings=meanings, sums=sums, setup_seconds=seconds, shared=None)
 
-    def closing(self, arcs: tuple[int, ...]) -> GraphProblem:
-        return replace(self, closed=arcs)
+    def with_ends(self, sources: tuple[int, ...], targets: tuple[int, ...]) -> GraphProblem:
+        """One of many queries. The rules were bound before, so it is not charged for that."""
+        groundwork = self._groundwork
+        return replace(groundwork.problem, sources=sources, targets=targets, setup_seconds=0.0, shared=groundwork)
+
+    def as_walk(self) -> GraphProblem:
+        return replace(self, walk=True, shared=None)
+
+    def closing(self, arcs: tuple[int, ...], floor: float = -math.inf) -> GraphProblem:
+        return replace(self, closed=arcs, floor=floor)
+
+    def open_steps(self) -> np.ndarray:
+        """By step (see `Roads`), whether its arc is not closed. The spare last entry is for a virtual step."""
+        is_open, closed = np.ones(2 * len(self.graph) + 1, np.bool_), np.array(self.closed, np.intp)
+        is_open[closed] = is_open[closed + len(self.graph)] = False
+        return is_open
 
     def cancelled(self, candidate: Candidate | None = None) -> float:
+        weights = self.least_weights
         if candidate is None:
-            return -float(self.graph.weights.min(initial=0))
-        weights = self.graph.weights[list(candidate.arcs)]
+            return -float(weights.min(initial=0))
+        weights = weights[list(candidate.arcs)]
         return -float(weights[weights < 0].sum())
 
+    @property
+    def least_weights(self) -> np.ndarray:
+        """By arc, the lower of its two directions."""
+        graph = self.graph
+        return graph.weights if graph.back_weights is None else np.minimum(graph.weights, graph.back_weights)
 
-def _end(graph: ArcList, role: str, vertex: Hashable) -> int:
+    @cached_property
+    def _groundwork(self) -> Groundwork:
+        from lcspkit.core.groundwork import Groundwork
+
+        if self.shared:
+            return self.shared
+        if self.graph.ends_only:
+            own = zones.for_ends(self.graph, self.sources + self.targets)
+            if all(rule in self.rules for rule in own) and len(self.sources + self.targets) == 2 and not self.walk:
+                others = [rule for rule in self.rules if rule not in own]
+                return Groundwork(self.with_rules((*others, *zones.for_any_ends(self.graph))))
+        return Groundwork(replace(self))  # a copy, which does not point back to it
+
+
+def ends_in(graph: ArcList, role: str, ends: Ends) -> tuple[int, ...]:
+    """A tuple is one vertex, as in networkx's grids; so is a frozenset that the graph has."""
+    several = isinstance(ends, list | AbstractSet) and not (isinstance(ends, frozenset) and ends in graph.number)
     try:
-        return graph.find(vertex)
+        numbers = [graph.find(end) for end in ends] if several else [graph.find(ends)]  # type: ignore[arg-type, union-attr]
     except (InputError, TypeError) as error:
         raise InputError(f"{role}: {error}") from None
-
-
-def _refuse_negative_cycles(graph: ArcList) -> None:
-    if graph.weights.min(initial=0) >= 0:
-        return
-    from lcspkit.graph.digraph import is_acyclic
-
-    proper = graph.tails != graph.heads  # a loop is never used, so it is no cycle and its weight is of no account
-    negative = (proper & (graph.weights < 0)).nonzero()[0]
-    if not len(negative) or (graph.directed and is_acyclic(len(graph.vertices), graph.tails, graph.heads, proper)):
-        return
-    arc = int(negative[0])
-    tail, head = graph.ends(arc)
-    cause = "has a cycle" if graph.directed else "is undirected"
-    raise InputError(
-        f"the arc from {tail!r} to {head!r} has the negative weight {graph.weights[arc]}, and the graph {cause}; "
-        "negative weights need a directed graph without cycles"
-    )
+    if not numbers:
+        raise InputError(f"{role}: there must be at least one")
+    return tuple(dict.fromkeys(numbers if isinstance(ends, list) else sorted(numbers)))

@@ -96,6 +96,12 @@ class LinearModel:
         pairs = polled(between.items(), self.check)
         return [(u, v, links + between[v, u]) for (u, v), links in pairs if u < v and (v, u) in between]
 
+    def around(self, vertex: int) -> tuple[list[int], list[int]]:
+        """The vertices of the skeleton that hard orders put before this one, and those that they put after it."""
+        own, number = int(self.skeleton.vertices[vertex]), self._number
+        earlier, later = self._precedences.earlier_than(own), self._precedences.later_than(own)
+        return [number[v] for v in earlier if v in number], [number[v] for v in later if v in number]
+
     def steps(self) -> zip[tuple[int, int, int]]:
         """The variable, tail and head of each link."""
         return zip(self.link_variables, self.graph.tails.tolist(), self.graph.heads.tolist(), strict=True)
@@ -200,12 +206,16 @@ class LinearModel:
         rows = self.model.rows
         return {*np.unique(rows.literals).tolist(), *rows.guards.tolist(), *[-p for p in self.model.cnf.penalties]}
 
+    @cached_property
+    def _number(self) -> dict[int, int]:
+        """By vertex of the model, the skeleton's."""
+        return {vertex: number for number, vertex in enumerate(self.skeleton.vertices.tolist())}
+
     def _open_orders(self) -> list[Order]:
         """Those that neither the graph nor other orders settle. The formula makes one of each opposite pair true."""
         if not self.model.orders:
             return []
-        number = {vertex: i for i, vertex in enumerate(self.skeleton.vertices.tolist())}
-        component, orders = self.skeleton.components().tolist(), []
+        number, component, orders = self._number, self.skeleton.components().tolist(), []
         for (earlier, later), atom in polled(self.model.orders.items(), self.check):
             if self._values[atom] < 0 or self._precedences.is_indirect(earlier, later):
                 continue

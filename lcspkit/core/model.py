@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,10 +18,10 @@ from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.marks import Marks, atoms_on
 from lcspkit.logic.checker import Checker
 from lcspkit.logic.cnf import PENALTY, Cnf
+from lcspkit.logic.compiled import Compiled
 from lcspkit.logic.formula import Atom
-from lcspkit.logic.rows import Rows, rows_of
+from lcspkit.logic.rows import Rows
 from lcspkit.logic.rule import Rule, label
-from lcspkit.logic.violations import Circuit, circuit_of
 
 TOLERANCE = 1e-13  # relative; above rounding, yet less than a unit in 2^40
 
@@ -30,6 +32,21 @@ class Path(NamedTuple):
     cost: float
     arcs: np.ndarray
     detail: Any = None  # what else the model needs to know of it, if an arc stands for several moves
+
+
+class Order(NamedTuple):
+    """An atom that is true if the path meets these atoms one after the other."""
+
+    visits: tuple[int, ...]
+    opposite: int = 0  # of a `before`, the atom for the other order. Only the first visits count then.
+
+    def holds(self, times: Mapping[int, list[int]]) -> bool:
+        """`times` says when the path meets each atom."""
+        now: int | None = -1
+        for visit in self.visits:
+            chances = times.get(visit, [])[: 1 if self.opposite else None]
+            now = next((time for time in chances if now is not None and time > now), None)
+        return now is not None
 
 
 class Model(ABC):
@@ -43,8 +60,9 @@ class Model(ABC):
     offset: float = 0
     integral: bool = False  # all weights and penalties are whole
     exact_costs: bool = True  # else they are lower bounds, and the model's package registers searches of its own
-    orders: dict[tuple[int, int], int]  # on a graph with cycles, the atom for "this vertex before that one"
-    visits: dict[int, int]  # the atom of a vertex
+    simple: bool = True  # else vertices may repeat
+    sequences: Mapping[int, Order] = MappingProxyType({})  # by atom; only on a graph with cycles
+    wishes: Mapping[int, int] = MappingProxyType({})  # penalties that no rule asks for, and the atom that spares each
     limits: Sequence[Limit] = ()
     potentials: np.ndarray  # by vertex: the true cost still to come, beyond what the graph's costs say
 
@@ -61,60 +79,71 @@ class Model(ABC):
 
     def describe(self, literal: int) -> str:
         """The literal in the words of the rules."""
-        variable = abs(literal)
+        variable, texts = abs(literal), self._atom_texts
+        if variable in self.wishes:
+            return f"{'forgo' if literal > 0 else 'gain'} the negative weight of {texts[self.wishes[variable]]}"
         if self.cnf.kinds[variable] == PENALTY:
             return f"{'break' if literal > 0 else 'keep'} {self.rule_name(self.cnf.rule_of_variable(variable) or 0)}"
-        text = self._atom_texts.get(variable)
-        if text is None:
-            text = f"part {variable} of {self.rule_name(self.cnf.rule_of_variable(variable) or 0)}"
-        return text if literal > 0 else f"not {text}"
+        if literal in texts or -literal in texts:
+            return texts.get(literal) or f"not {texts[-literal]}"
+        return f"{'not ' * (literal < 0)}part {variable} of {self.rule_name(self.cnf.rule_of_variable(variable) or 0)}"
+
+    def atom_texts(self) -> dict[int, str]:
+        """By literal."""
+        return {literal: str(Atom(*key)) for key, literal in self.cnf.literals.items()}
 
     @cached_property
     def _atom_texts(self) -> dict[int, str]:
-        texts = {atom: str(Atom("visits", (*self.names(np.array([v])),))) for v, atom in self.visits.items()}
-        texts |= {atom: str(Atom("before", (*self.names(np.array(pair)),))) for pair, atom in self.orders.items()}
-        return {literal: str(Atom(*key)) for key, literal in self.cnf.literals.items()} | texts
+        return self.atom_texts()
 
     def sizes(self) -> dict[str, int]:
         rows = len(self.cnf.clauses) + len(self.cnf.counts)
         return {"arcs": len(self.graph.tails), "variables": len(self.cnf.kinds) - 2, "constraints": rows}
 
     @cached_property
+    def compiled(self) -> Compiled:
+        return Compiled(self.cnf)
+
+    @property
     def rows(self) -> Rows:
-        return rows_of(self.cnf)
+        return self.compiled.rows
 
-    @cached_property
-    def circuit(self) -> Circuit:
-        return circuit_of(self.cnf, self.rows)
-
-    @cached_property
+    @property
     def prices(self) -> np.ndarray:
         """By variable, its penalty or 0."""
-        prices = np.zeros(len(self.cnf.kinds))
-        prices[list(self.cnf.penalties)] = list(self.cnf.penalties.values())
-        return prices
+        return self.compiled.prices
 
     def checker(self, run: Run) -> Checker:
-        return Checker(self.cnf, self.rows, self.circuit, run)
+        return Checker(self.cnf, self.rows, self.compiled.circuit, run)
 
     def variables(self, solution: np.ndarray) -> dict[str, bool]:
         return {name: bool(solution[variable] > 0) for name, variable in self.cnf.free.items()}
 
     def true_atoms(self, arcs: np.ndarray) -> np.ndarray:
+        """First those that mark the arcs, in the order in which they are met and as often; then orders and limits."""
         atoms = atoms_on(self.marks, arcs)
-        if not self.orders:
+        if not self.sequences and not self.limits:
             return atoms
-        heads = self.graph.heads[arcs].tolist()
-        reached = {vertex: step for step, vertex in reversed(list(enumerate(heads)))}
-        ordered = [atom for (a, b), atom in self.orders.items() if reached.get(a, math.inf) < reached.get(b, -1)]
-        return np.concatenate([atoms, np.array(ordered, np.int32)])
+        times = defaultdict[int, list[int]](list)
+        for time, atom in enumerate(atoms.tolist() if self.sequences else ()):
+            times[atom].append(time)
+        others = [atom for atom, order in self.sequences.items() if order.holds(times)]
+        passages = np.bincount(arcs, minlength=len(self.graph.tails) if self.limits else 0).astype(np.float64)
+        others += [limit.variable for limit in self.limits if passages[limit.arcs] @ limit.amounts >= limit.need]
+        return np.concatenate([atoms, np.array(others, np.int32)])
 
     def agrees(self, arcs: np.ndarray, values: np.ndarray) -> bool:
         """Whether a path on the arcs that enforcement has left gives the assigned atoms their values."""
-        if self.acyclic:
+        if self.acyclic and not self.limits:
             return True
-        atoms, true = np.append(self.marks.atoms, list(self.orders.values())), self.true_atoms(arcs)
-        return (values[true] >= 0).all() and (values[true] > 0).sum() == (values[atoms.astype(np.intp)] > 0).sum()
+        actual = np.full(len(values), -1, np.int8)
+        actual[self.true_atoms(arcs)] = 1
+        return bool((actual * values)[self._atoms].min(initial=0) >= 0)
+
+    @cached_property
+    def _atoms(self) -> np.ndarray:
+        others = [*self.sequences, *[limit.variable for limit in self.limits]]
+        return np.concatenate([self.marks.atoms, np.array(others, np.int32)])
 
     def total(self, cost: float) -> float:
         """The true cost, or the true bound, for one of the model's."""

@@ -1,14 +1,17 @@
 """Reading a networkx graph, and the error that networkx users catch."""
 
+import math
 import numbers
 import warnings
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Callable, Hashable, Sequence
+from itertools import chain, compress
+from typing import Any, NamedTuple
 
 import networkx as nx
+import numpy as np
 
 from lcspkit.core.arcs import ArcList
-from lcspkit.core.conversion import Weight
+from lcspkit.core.attributes import Attributes, columns_of
 from lcspkit.errors import InputError, LcspError, suggestion
 
 
@@ -16,46 +19,117 @@ class NoPathError(LcspError, nx.NetworkXNoPath):
     """No path obeys the rules."""
 
 
-def arcs_of(graph: Any, weight: Weight) -> ArcList:
-    if not isinstance(graph, nx.Graph):
-        raise InputError(f"expected a networkx graph, not {type(graph).__name__}; lcspkit.read opens files")
-    if not (weight is None or callable(weight) or isinstance(weight, Hashable)):
-        raise InputError("weight must name an attribute, or be a function or None; pass rules as rules=[...]")
-    if graph.is_multigraph():
-        edges = list(graph.edges(keys=True, data=True))
-    else:
-        edges = [(u, v, None, data) for u, v, data in graph.edges(data=True)]
+class Edges(NamedTuple):
+    """A graph's edges as columns, in the order of `graph.edges`. Only a multigraph has `keys`."""
+
+    tails: np.ndarray
+    heads: np.ndarray
+    keys: list[Hashable]
+    records: list[dict[Any, Any]]
+
+    def only(self, kept: list[bool]) -> "Edges":
+        mask = np.array(kept, bool)
+        keys, records = list(compress(self.keys, kept)), list(compress(self.records, kept))
+        return Edges(self.tails[mask], self.heads[mask], keys, records)
+
+
+def arcs_of(graph: Any, weight: Any) -> ArcList:
+    vertices = list(graph)
+    number = dict(zip(vertices, range(len(vertices)), strict=True))
+    edges, back_weights = _edges(graph, number), None
     if callable(weight):
-        arcs = [(u, v, price, key) for u, v, key, data in edges if (price := weight(u, v, data)) is not None]
-    elif weight is None or weight == "weight":
-        if weight and edges and not any(weight in data for *_, data in edges):
-            _warn_of_other_weights(edges[0][3])
-        arcs = [(u, v, 1 if weight is None else data.get(weight, 1), key) for u, v, key, data in edges]
+        edges, weights, back_weights = _priced(edges, vertices, weight, graph.is_directed())
     else:
-        # networkx would take 1 here too, which turns a mistyped name into a count of arcs.
-        for u, v, _, data in edges:
-            if weight not in data:
-                raise InputError(f"the arc from {u!r} to {v!r} has no attribute {weight!r}{suggestion(weight, data)}")
-        arcs = [(u, v, data[weight], key) for u, v, key, data in edges]
-    return ArcList.of(arcs, vertices=graph, directed=graph.is_directed(), positions=_positions(graph))
+        weights = _stored_weights(edges, vertices, weight)
+    vertex_records = [record for _, record in graph.nodes(data=True)]
+    of_vertices = columns_of(vertex_records)
+    positions = _positions(vertices, vertex_records) if any(vertex_records) else {}
+    if positions:
+        of_vertices.pop("pos", None)
+    return ArcList.checked(
+        number,
+        edges.tails,
+        edges.heads,
+        weights,
+        keys=dict(enumerate(edges.keys)),
+        directed=graph.is_directed(),
+        multigraph=graph.is_multigraph(),
+        positions=positions,
+        back_weights=back_weights,
+        attributes=Attributes(columns_of(edges.records), of_vertices, crs=str(graph.graph.get("crs") or "")),
+    )
+
+
+def _edges(graph: Any, number: dict[Hashable, int]) -> Edges:
+    """Goes through the adjacency with no Python step for each edge, which `graph.edges` would take."""
+    adjacency = dict(graph.adjacency())
+    rows = adjacency.values()
+    order = np.fromiter(map(number.__getitem__, adjacency), np.int32, len(adjacency))
+    tails = order.repeat(list(map(len, rows)))
+    heads = np.fromiter(map(number.__getitem__, chain.from_iterable(rows)), np.int32, len(tails))
+    edges = Edges(tails, heads, [], _inner_values(rows))
+    if not graph.is_directed():  # each edge is there twice
+        rank = order.argsort()
+        edges = edges.only((rank[tails] <= rank[heads]).tolist())
+    if not graph.is_multigraph():
+        return edges
+    bundles = edges.records
+    sizes = list(map(len, bundles))
+    keys = list(chain.from_iterable(bundles))
+    return Edges(edges.tails.repeat(sizes), edges.heads.repeat(sizes), keys, _inner_values(bundles))
+
+
+def _inner_values(mappings: Any) -> list[Any]:
+    return list(chain.from_iterable(mapping.values() for mapping in mappings))
+
+
+def _priced(
+    edges: Edges, vertices: list[Hashable], weight: Callable[..., Any], directed: bool
+) -> tuple[Edges, list[Any], list[Any] | None]:
+    """The edges that the function does not hide, with their weights along and, if undirected, against them."""
+    tails, heads = ([vertices[v] for v in ends.tolist()] for ends in (edges.tails, edges.heads))
+    along = list(map(weight, tails, heads, edges.records))
+    against = along if directed else list(map(weight, heads, tails, edges.records))
+    kept = [there is not None or back is not None for there, back in zip(along, against, strict=True)]
+
+    def of_kept(prices: list[Any]) -> list[Any]:
+        return [math.inf if price is None else price for price in compress(prices, kept)]
+
+    return edges.only(kept), of_kept(along), None if directed else of_kept(against)
+
+
+def _stored_weights(edges: Edges, vertices: list[Hashable], name: Hashable) -> list[Any]:
+    records = edges.records
+    if name is None:
+        return [1] * len(records)
+    if name == "weight":
+        if records and not any(name in record for record in records):
+            _warn_of_other_weights(records[0])
+        return [record.get(name, 1) for record in records]
+    try:
+        return [record[name] for record in records]
+    except KeyError:  # networkx would take 1 here too, which turns a mistyped name into a count of arcs
+        arc = next(arc for arc, record in enumerate(records) if name not in record)
+        ends = f"from {vertices[edges.tails[arc]]!r} to {vertices[edges.heads[arc]]!r}"
+        raise InputError(f"the arc {ends} has no attribute {name!r}{suggestion(name, records[arc])}") from None
 
 
 def _warn_of_other_weights(data: dict[Any, Any]) -> None:
     for name, value in data.items():
         if isinstance(value, numbers.Real) and not isinstance(value, bool):
             message = f"no arc has a 'weight', so each counts 1; pass weight={name!r} to use that, or weight=None"
-            return warnings.warn(message, stacklevel=4)
+            return warnings.warn(message, stacklevel=6)
     return None
 
 
-def _positions(graph: Any) -> dict[Hashable, tuple[float, float]]:
+def _positions(vertices: list[Hashable], records: Sequence[dict[Any, Any]]) -> dict[Hashable, tuple[float, float]]:
     """From `pos`, as networkx's generators set it, or from `x` and `y`, as OSMnx does."""
     positions = {}
-    for vertex, data in graph.nodes(data=True):
+    for vertex, data in zip(vertices, records, strict=True):
         if "pos" in data or "x" in data:
             try:
                 x, y = data["pos"] if "pos" in data else (data["x"], data["y"])
                 positions[vertex] = float(x), float(y)
-            except (KeyError, TypeError, ValueError):
+            except (KeyError, TypeError, ValueError, OverflowError):
                 continue  # the attribute means something else, and only drawings would use it
     return positions

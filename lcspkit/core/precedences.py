@@ -33,6 +33,14 @@ class Precedences:
         """Whether a third vertex must come between the two, so that their order follows from others."""
         return later in self._place and bool(self._far.get(earlier, 0) >> self._place[later] & 1)
 
+    def later_than(self, vertex: int) -> list[int]:
+        bits = self._later.get(vertex, 0)
+        return [other for other, place in self._place.items() if bits >> place & 1]
+
+    def earlier_than(self, vertex: int) -> list[int]:
+        place = self._place.get(vertex)
+        return [] if place is None else [other for other, bits in self._later.items() if bits >> place & 1]
+
     def usable(self, graph: Digraph) -> np.ndarray:
         """The arcs that neither run against an order nor skip a vertex that must come between their ends."""
         leads, follows = np.zeros((2, graph.size), np.bool_)

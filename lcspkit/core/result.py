@@ -77,6 +77,8 @@ class Result:
     arcs: list[int] | None = None
     variables: dict[str, bool] | None = None
     broken: list[str] | None = None
+    edges: list[tuple[Hashable, ...]] | None = None
+    totals: dict[str, float] | None = None
     seconds: float = 0.0
     stats: dict[str, Any] = field(default_factory=dict)
     history: list[tuple[float, float | None, float | None]] = field(default_factory=list)  # seconds, bound, cost
@@ -87,7 +89,8 @@ class Result:
         """The object that `--json` prints."""
         keys = "instance backend solved_by status cost bound path arcs variables broken seconds stats".split()  # noqa: SIM905
         path = None if self.path is None else [_plain(vertex) for vertex in self.path]
-        return {key: getattr(self, key) for key in keys} | {"path": path}
+        edges = None if self.edges is None else [[_plain(part) for part in edge] for edge in self.edges]
+        return {key: getattr(self, key) for key in keys} | {"path": path, "edges": edges, "totals": self.totals}
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict())

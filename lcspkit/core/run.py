@@ -48,6 +48,7 @@ class Run(Stoppable):
         self.stats: dict[str, Any] = {}
         self.time_limit = math.inf  # on the stopwatch; it is enforced from outside, but a solver may like to know
         self.racing = False  # whether another backend may finish first
+        self.ended = False  # a solver may still call back while it is freed, and is then not to be believed
         self.trace: Any = None
         self.bound = -math.inf  # what this run itself has proved
 
@@ -58,13 +59,15 @@ class Run(Stoppable):
 
     def offer(self, candidate: Candidate) -> None:
         with self.standing.lock:
-            if candidate.cost < self.cost:
+            if candidate.cost < self.cost and not self.ended:
                 self.standing.best = candidate
                 self.standing.note(self.stopwatch.seconds)
 
     def prove(self, bound: float) -> None:
         """No allowed path costs less than `bound`, unless it is one that was offered."""
         with self.standing.lock:
+            if self.ended:
+                return
             self.bound = bound = min(bound, self.cost)
             if self.standing.bound < bound < math.inf:
                 self.standing.bound = bound

@@ -26,6 +26,8 @@ class Task(ABC):
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.useless: np.ndarray | None = None  # by arc of `explicit`: no path that beats the incumbent takes it
+        self.latest: Model | None = None  # the last model that a backend has asked for, if the task keeps note
+        self.built_after = math.inf  # seconds, until the first
         self._made: dict[Hashable, Any] = {}
         self._lock = threading.RLock()
 

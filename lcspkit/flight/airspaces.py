@@ -17,7 +17,7 @@ import shapely
 
 from lcspkit.errors import InputError
 from lcspkit.flight.polygons import shape_of
-from lcspkit.formats.instance_json import parse_json
+from lcspkit.formats.json_text import parse_json
 from lcspkit.formats.text import FilePath, ReadingWarning, read_text, shown
 from lcspkit.logic.formula import Band
 from lcspkit.support.facade import wrapped

@@ -63,7 +63,7 @@ class _Moves:
         graph = ArcList(states, dict(zip(states, states, strict=True)), tails, heads, fuel, {})
         self._meanings: dict[AtomKey, Meaning] = {}
         rewritten = tuple(Rule(self._rewritten(rule.formula), None, rule.penalty) for _, rule in rules)
-        self.problem = GraphProblem(flight.name, graph, 0, states[-height], rewritten, self._meanings)
+        self.problem = GraphProblem(flight.name, graph, (0,), (states[-height],), rewritten, self._meanings)
 
     def flown(self, arcs: np.ndarray) -> tuple[list[int], list[int]]:
         """The rows of the network and the levels."""

@@ -31,7 +31,7 @@ class FlightModel(Model):
 
     def __init__(self, flight: FlightProblem, space: Space, distribute: bool, run: Run) -> None:
         self._flight, self._space, self._bearers = flight, space, inner(flight.restrictions.network).bearers
-        self.rules, self.acyclic, self.orders, self.visits = flight.rules, True, {}, {}
+        self.rules, self.acyclic = flight.rules, True
         self._vertex_of = dict(zip(space.points.tolist(), range(len(space.points)), strict=True))
         self._visit_atoms: dict[Spot, int] = {}
         self._use_atoms: dict[Spot, int] = {}

@@ -11,7 +11,6 @@ import numpy as np
 from lcspkit.core.model import Model
 from lcspkit.core.run import Candidate, Run
 from lcspkit.core.task import Task
-from lcspkit.core.verification import failing
 from lcspkit.flight import searches
 from lcspkit.flight.altitudes import cost_tables
 from lcspkit.flight.expansion import Expansion
@@ -21,6 +20,7 @@ from lcspkit.flight.model import FlightModel
 from lcspkit.flight.problem import FlightProblem
 from lcspkit.flight.result import FlightResult
 from lcspkit.flight.space import Space, along, ellipse
+from lcspkit.logic.evaluate import failing
 
 FIRST_DETOUR = 50_000.0  # metres; the climb from the ground costs about as much fuel as half of that
 WIDENING = 2.5

@@ -1,9 +1,10 @@
 """What every graph reader takes and gives."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lcspkit.core.arcs import ArcList
+from lcspkit.core.graph_problem import Ends
 from lcspkit.errors import InputError
 from lcspkit.formats.text import FilePath
 from lcspkit.logic.rule import Rule
@@ -34,19 +35,9 @@ class Content:
     """A graph, and as much of an instance as its file holds."""
 
     graph: ArcList
-    source: Hashable = None
-    target: Hashable = None
+    source: Ends = None
+    target: Ends = None
     rules: Sequence[Rule] = ()
     name: str | None = None
-    ends_only: Sequence[Hashable] = ()  # vertices at which a path may start or end, but which it may not pass
-
-
-def distinct_keys(
-    tails: Sequence[Hashable], heads: Sequence[Hashable], keys: Sequence[Hashable], options: Options
-) -> Sequence[Hashable]:
-    """The two directions of a street share a key. Read as undirected they are parallel, so the later one loses it."""
-    if not options.undirected:
-        return keys
-    first: dict[Hashable, int] = {}
-    arcs = enumerate(zip(tails, heads, keys, strict=True))
-    return [key if first.setdefault((frozenset((u, v)), key), i) == i else None for i, (u, v, key) in arcs]
+    walk: bool = False
+    labels: Sequence[str | None] = ()  # by vertex: what a drawing shows in place of its id

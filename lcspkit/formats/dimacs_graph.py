@@ -1,10 +1,12 @@
 """The .gr files of the 9th DIMACS Challenge: `p sp VERTICES ARCS`, then `a FROM TO WEIGHT`."""
 
+from lcspkit.core.arcs import ArcList
+from lcspkit.core.attributes import Attributes, Places
 from lcspkit.errors import InputError
 from lcspkit.formats.content import Content, Options
-from lcspkit.formats.numbered import check_count, filled_lines, is_count, numbered_graph
-from lcspkit.formats.numerals import parse_numbers
+from lcspkit.formats.numbered import check_count, declared_vertices, filled_lines, is_count, vertex_numbers
 from lcspkit.formats.text import FilePath, shown
+from lcspkit.formats.text_column import TextColumn
 
 _PROBLEM = "'p sp VERTICES ARCS'"
 
@@ -31,12 +33,15 @@ def read_graph(path: FilePath, options: Options) -> Content:
         cells.append(words[3])
     check_count(int(problem[3]), len(cells), "arcs", declared_at)
 
-    def place(arc: int) -> str:
-        return f"{path}, line {line_of[arc]}"
-
-    ones = [1.0] * len(cells)
-    weights = ones if options.counts_arcs else parse_numbers(cells, place, "the weight", decimal=options.decimal)
-    directed = not options.undirected
-    return Content(
-        numbered_graph(int(problem[2]), tails, heads, weights, directed=directed, declared_at=declared_at, place=place)
+    places = Places(f"{path}, line ", line_of)
+    weights = [1.0] * len(cells) if options.counts_arcs else TextColumn(cells, options.decimal).weights(places)
+    vertices = declared_vertices(int(problem[2]), len(tails), declared_at)
+    graph = ArcList.of_columns(
+        vertex_numbers(tails, vertices, places),
+        vertex_numbers(heads, vertices, places),
+        weights,
+        vertices=vertices,
+        directed=not options.undirected,
+        attributes=Attributes(arc_places=places),
     )
+    return Content(graph)

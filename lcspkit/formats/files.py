@@ -1,18 +1,19 @@
 """Reading and writing instances, in the format that a file's extension names."""
 
 import os
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from importlib import import_module
 
+from lcspkit.core import zones
 from lcspkit.core.arcs import ArcList
+from lcspkit.core.graph_problem import Ends, ends_in
 from lcspkit.core.instance import Instance
 from lcspkit.errors import InputError
 from lcspkit.formats.content import Content, Options
 from lcspkit.formats.rules import read_rules
 from lcspkit.formats.text import FilePath, UnclearInput, shown, stem_and_extension, write_whole
-from lcspkit.formats.vertex_names import warn_of_lookalikes
-from lcspkit.logic.atoms import visits
-from lcspkit.logic.formula import any_of
+from lcspkit.formats.vertex_names import warn_of_lookalikes, with_labels
 from lcspkit.logic.rule import Rule, RuleLike, as_rules
 from lcspkit.support.collector import collector_paused
 from lcspkit.support.facade import inner
@@ -22,6 +23,7 @@ _READERS = {
     ".json": "instance_json",
     **dict.fromkeys((".csv", ".tsv", ".txt", ".edgelist", ".edges", ".xlsx", ".xlsm"), "edge_list"),
     ".graphml": "graphml",
+    **dict.fromkeys((".gml", ".gexf"), "networkx_files"),
     ".gr": "dimacs_graph",
     ".tntp": "tntp",
 }
@@ -34,7 +36,7 @@ _WRITERS = {
 }
 _REMEDIES = {
     "weight": "choose with --weight NAME, or count arcs with --weight none",
-    "columns": "name the columns of the two ends with --columns FROM TO",
+    "columns": "name the columns of the two ends with --columns FROM TO, by their headings or their numbers from 1",
     "sheet": "choose with --sheet NAME",
     "encoding": "or name its encoding with --encoding",
     "decimal": "or name the decimal mark with --decimal",
@@ -43,8 +45,8 @@ _REMEDIES = {
 
 def read(
     path: FilePath,
-    source: Hashable = None,
-    target: Hashable = None,
+    source: Ends = None,
+    target: Ends = None,
     *,
     weight: str | None = None,
     undirected: bool = False,
@@ -54,13 +56,27 @@ def read(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    walk: bool = False,
 ) -> Instance:
-    """Read an instance file, or a graph file: an edge list, a workbook, GraphML, DIMACS .gr or TNTP.
+    """Read an instance file, or a graph file: an edge list, a workbook, GraphML, GML, GEXF, DIMACS .gr or TNTP.
 
-    A graph file needs `source` and `target`; for an instance file they replace its own. The rules of `rule_files`
-    (.rules, .cnf or .wcnf) and then `rules` follow those of the file. The rest settles what a file leaves open:
-    `weight` names a column or an attribute, or is "none" to count arcs; `columns` names those of an arc's two ends;
-    `sheet` is one of a workbook; `encoding` is that of files without a byte-order mark; `decimal` is "." or ",".
+    Args:
+        path: Its extension names the format, and may be followed by .gz.
+        source, target: As for `Instance`. A graph file needs them; for an instance file they replace its own.
+        weight: A column or an attribute, or "none" to count arcs.
+        undirected: Whether every arc can be taken either way.
+        rules: They follow the file's own, and those of `rule_files`.
+        rule_files: .rules, .cnf or .wcnf.
+        columns: Those of an arc's two ends, by their headings or by their numbers from 1, as text.
+        sheet: One of a workbook.
+        encoding: That of files without a byte-order mark.
+        decimal: The decimal mark, "." or ",".
+        walk: Whether vertices and arcs may repeat, also if the file does not say so.
+
+    >>> import lcspkit as lk, pathlib
+    >>> _ = pathlib.Path("roads.csv").write_text("from,to,km,toll\\na,b,1,9\\na,b,4,0\\n")
+    >>> lk.solve(lk.read("roads.csv", "a", "b", rules="total(toll) <= 5")).cost
+    4
     """
     stem, extension = stem_and_extension(path)
     options = Options(weight, undirected, columns, sheet, encoding, decimal)
@@ -69,26 +85,39 @@ def read(
         try:
             content: Content = import_module(f"lcspkit.formats.{_READERS[extension]}").read_graph(path, options)
             warn_of_lookalikes(content.graph.vertices, path)
+            if any(content.labels):
+                given = [end for ends in (source, target) for end in (ends if isinstance(ends, list | set) else [ends])]
+                content = replace(content, graph=with_labels(content.graph, content.labels, given, path))
             every_rule = list(content.rules)
             for file in [rule_files] if isinstance(rule_files, str | os.PathLike) else rule_files:
                 every_rule += _read_rule_file(file, content.graph, encoding)
         except UnclearInput as error:
             raise InputError(f"{error}; {_REMEDIES[error.option]}" if error.option else str(error)) from None
         every_rule += as_rules(rules)
-        source = _end(content.graph, content.source if source is None else source, "source", path)
-        target = _end(content.graph, content.target if target is None else target, "target", path)
-        if barred := [vertex for vertex in content.ends_only if vertex not in (source, target)]:
-            every_rule.append(Rule(~any_of(map(visits, barred)), "no way through a zone"))
+        graph, walk = content.graph, bool(walk or content.walk)
+        sources = _ends(graph, content.source if source is None else source, "source", path)
+        targets = _ends(graph, content.target if target is None else target, "target", path)
+        if graph.ends_only:
+            plain = len(sources + targets) == 2 and not walk
+            every_rule += zones.for_ends(graph, sources + targets) if plain else zones.for_any_ends(graph)
+        source, target = ([graph.vertices[end] for end in ends] for ends in (sources, targets))
         try:
-            return Instance(content.graph, source, target, every_rule, name=content.name or stem)
+            return Instance(graph, source, target, every_rule, name=content.name or stem, walk=walk)
         except InputError as error:
             raise InputError(str(error) if str(error).startswith(f"{path}, ") else f"{path}: {error}") from None
 
 
 def write(instance: Instance, path: FilePath) -> None:
-    """Write an instance file (.json), or a model for another solver (.lp, .mps, .opb, .wcnf); gzipped for .gz.
+    """Write an instance file (.json), or a model for another solver (.lp, .mps, .opb, .wcnf), whole or not at all.
 
-    The file is written whole or not at all.
+    Args:
+        instance: What to write.
+        path: Its extension names the format. With .gz after that, the file is gzipped.
+
+    >>> import networkx as nx, lcspkit as lk
+    >>> lk.write(lk.Instance(nx.cycle_graph(5), 0, 2, "not visits(1)"), "ring.json")
+    >>> lk.solve(lk.read("ring.json")).path
+    [0, 4, 3, 2]
     """
     if not isinstance(instance, Instance):
         raise InputError(f"write takes an Instance and then a file name, not {shown(instance)}")
@@ -131,10 +160,10 @@ def _read_rule_file(path: FilePath, graph: ArcList, encoding: str | None) -> lis
     return read_rules(path, encoding)
 
 
-def _end(graph: ArcList, vertex: Hashable, role: str, path: FilePath) -> Hashable:
-    if vertex is None:
+def _ends(graph: ArcList, ends: Ends, role: str, path: FilePath) -> tuple[int, ...]:
+    if ends is None:
         raise InputError(f"{path}: the file names no {role}; give one with {'--from' if role == 'source' else '--to'}")
     try:
-        return graph.vertices[graph.find(vertex)]
-    except (InputError, TypeError) as error:
-        raise InputError(f"{path}: {role}: {error}") from None
+        return ends_in(graph, role, ends)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

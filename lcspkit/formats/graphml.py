@@ -4,24 +4,25 @@ networkx's reader is not used: it loses the order of the arcs and the lines that
 """
 
 import math
-import re
-from collections.abc import Hashable
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from xml.parsers import expat
 
 from lcspkit.core.arcs import ArcList
+from lcspkit.core.attributes import Attributes, Places, SparseColumn, list_in
+from lcspkit.core.edge_table import distinct_keys
 from lcspkit.errors import InputError, suggestion
-from lcspkit.formats.content import Content, Options, distinct_keys
-from lcspkit.formats.numerals import parse_numbers
-from lcspkit.formats.text import FilePath, decode, read_bytes, shown
-from lcspkit.formats.weights import choose_weight, warn_of_no_weights
+from lcspkit.formats.content import Content, Options
+from lcspkit.formats.text import FilePath, shown
+from lcspkit.formats.text_column import text_columns
+from lcspkit.formats.weights import choose_attribute
+from lcspkit.formats.xml_text import GuardedParser, xml_text
 
-MAX_NESTING = 100
+MOST_REPEATS = 10  # of one attribute in one element, that are kept
 
-_DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,200}encoding\s*=\s*[\"'](?!utf)([\w.-]+)", re.IGNORECASE)
-_DECLARATION = re.compile(r"\s*<\?xml\s[^>]*>")
 _TRUE, _FALSE = ("true", "1"), ("false", "0")
+_YED_DRAWINGS = ("nodegraphics", "edgegraphics")  # of which the text is a label
 
 
 @dataclass(slots=True)
@@ -36,52 +37,48 @@ class _Edge:
 
 def read_graph(path: FilePath, options: Options) -> Content:
     document = _Document(path)
-    document.parse(_text(path, options))
-    edges = document.edges
-
-    def place(arc: int) -> str:
-        return f"{path}, line {edges[arc].line}"
-
+    document.parse(xml_text(path, options.encoding))
+    edges, nodes = document.edges, document.nodes
+    places = Places(f"{path}, line ", [edge.line for edge in edges])
     for arc, edge in enumerate(edges):
         for end in (edge.tail, edge.head):
-            if end not in document.nodes:
-                hint = suggestion(end, document.nodes)
-                raise InputError(f"{place(arc)}: unknown vertex {shown(end)}: no <node> has this id{hint}")
+            if end not in nodes:
+                hint = suggestion(end, nodes)
+                raise InputError(f"{places(arc)}: unknown vertex {shown(end)}: no <node> has this id{hint}")
         if edge.directed != edges[0].directed and not options.undirected:
-            raise InputError(f"{place(arc)}: directed and undirected edges are mixed; --undirected reads all as such")
+            raise InputError(f"{places(arc)}: directed and undirected edges are mixed; --undirected reads all as such")
 
-    defaults = document.edge_defaults
-    names = [name for name in dict.fromkeys([*(name for e in edges for name in e.values), *defaults]) if name != "key"]
-    chosen = choose_weight(names, options, str(path), "attribute") if edges else None
-    weights = [1.0] * len(edges)
-    if chosen is not None:
-        name = names[chosen]
-        cells = [edge.values.get(name, defaults.get(name, "")) for edge in edges]
-        weights = parse_numbers(cells, place, f"the weight {shown(name)}", decimal=options.decimal)
-    elif edges:
-        warn_of_no_weights(options, str(path))
-
+    cells = _cells([edge.values for edge in edges], document.defaults["edge"])
+    candidates = {name: column for name, column in cells.items() if name != "key"}
+    weight = choose_attribute(candidates, options, path, drawn=bool(document.drawings)) if edges else None
+    of_arcs = text_columns(cells, weight, options.decimal)
+    of_vertices = text_columns(_cells(list(nodes.values()), document.defaults["node"]), None, options.decimal)
+    vertex_places = Places(places.before, list(document.node_lines.values()))
     tails, heads = [edge.tail for edge in edges], [edge.head for edge in edges]
-    keys = distinct_keys(tails, heads, [edge.id or edge.values.get("key") for edge in edges], options)
-    graph = ArcList.of(
-        zip(tails, heads, weights, keys, strict=True),
-        vertices=document.nodes,
+    keys = [edge.id or edge.values.get("key") for edge in edges]
+    graph = ArcList.of_columns(
+        tails,
+        heads,
+        [1] * len(edges) if weight is None else of_arcs[weight].weights(places, f"the weight {shown(weight)}"),
+        distinct_keys(tails, heads, keys) if options.undirected else keys,
+        vertices=nodes,
         directed=not options.undirected and (not edges or edges[0].directed),
-        positions=_positions(document.nodes),
-        place=place,
+        positions=_positions(nodes),
+        attributes=Attributes(of_arcs, of_vertices, places, vertex_places, document.graph_values.get("crs", "")),
     )
-    return Content(graph)
+    return Content(graph, labels=[_label(values) for values in nodes.values()])
 
 
-def _text(path: FilePath, options: Options) -> str:
-    """An editor that saves the file again keeps its claim to be UTF-8, so that claim counts for nothing."""
-    data = read_bytes(path)
-    declared = _DECLARED_ENCODING.match(data)
-    text = decode(data, path, options.encoding or (declared[1].decode() if declared else None))
-    if not text.strip():
-        raise InputError(f"{path}: the file is empty")
-    declaration = _DECLARATION.match(text)
-    return "\n" * declaration[0].count("\n") + text[declaration.end() :] if declaration else text
+def _cells(records: list[dict[str, str]], defaults: dict[str, str]) -> dict[str, Sequence[str]]:
+    by_name: dict[str, dict[int, str]] = defaultdict(dict)
+    for row, record in enumerate(records):
+        for name, text in record.items():
+            by_name[name][row] = text
+    return {name: SparseColumn(len(records), by_name[name], defaults.get(name, "")) for name in [*by_name, *defaults]}
+
+
+def _label(values: dict[str, str]) -> str | None:
+    return values.get("label") or values.get("Label") or values.get("name")  # igraph's is the name
 
 
 def _positions(nodes: dict[str, dict[str, str]]) -> dict[Hashable, tuple[float, float]]:
@@ -100,39 +97,26 @@ class _Document:
     def __init__(self, path: FilePath) -> None:
         self.nodes: dict[str, dict[str, str]] = {}
         self.edges: list[_Edge] = []
-        self.edge_defaults: dict[str, str] = {}
+        self.node_lines: dict[str, int] = {}
+        self.graph_values: dict[str, str] = {}
+        self.defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
         self._path = path
         self._names: dict[str, str] = {}  # of attributes, by the id of their <key>
+        self.drawings: set[str] = set()  # the ids of those keys that hold a drawing
         self._graphs = 0
         # Each open element: its tag, empty if it is not GraphML's; its XML attributes; and where its <data> goes.
         self._open: list[tuple[str, dict[str, str], dict[str, str] | None]] = []
         self._characters: list[str] = []
-        self._parser = expat.ParserCreate()
+        self._parser = GuardedParser(path)
 
     def parse(self, text: str) -> None:
-        parser = self._parser
-        parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
-        parser.CharacterDataHandler = self._characters.append
-        parser.EntityDeclHandler = parser.SkippedEntityHandler = self._refuse_entity
-        complete = False
-        try:
-            parser.Parse(text.encode("utf-8", "replace"), False)
-            complete = True
-            parser.Parse(b"", True)
-        except expat.ExpatError as error:
-            cause = f"this is not valid XML: {expat.ErrorString(error.code)}"
-            if complete and self._open:
-                cause = "the file ends in the middle of the XML; is it cut short?"
-            raise InputError(f"{self._path}, line {error.lineno}: {cause}") from None
+        self._parser.parse(text, self._start, self._end, self._characters.append)
         if not self._graphs:
             raise InputError(f"{self._path}: the file has no <graph>")
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         tag, values = tag.rpartition(":")[2], None
         parent = self._open[-1][0] if self._open else None
-        if len(self._open) >= MAX_NESTING:
-            raise self._error(f"the XML is nested more than {MAX_NESTING} deep")
         if parent is None and tag != "graphml":
             raise self._error(f"expected <graphml>, found {shown(f'<{tag}>')}")
         if parent in ("", "data", "default", "desc"):  # a drawing program's own markup
@@ -144,36 +128,52 @@ class _Document:
         elif tag == "edge":
             values = self._add_edge(attributes)
         elif tag == "node":
-            values = self.nodes.setdefault(self._required(attributes, "id", tag), {})
+            node = self._required(attributes, "id", tag)
+            values = self.nodes.setdefault(node, {})
+            self.node_lines.setdefault(node, self._parser.line)
         elif tag == "key":
             key = self._required(attributes, "id", tag)
             self._names[key] = attributes.get("attr.name", key)
+            if attributes.get("yfiles.type") in _YED_DRAWINGS:
+                self.drawings.add(key)
         elif tag == "graph":
             self._graphs += parent == "graphml"
             if self._graphs > 1:
                 raise self._error("a second <graph> starts here; a file may hold only one")
             if attributes.get("edgedefault") not in ("directed", "undirected"):
                 raise self._error('<graph> needs edgedefault="directed" or edgedefault="undirected"')
+            values = self.graph_values
         elif tag not in ("graphml", "desc", "port"):
             if parent == "graph":  # a hyperedge, or a mistyped edge, must not just vanish
                 raise self._error(f"expected <node> or <edge>, found {shown(f'<{tag}>')}")
             tag = ""
         self._open.append((tag, attributes, values))
 
-    def _end(self, _: str) -> None:
-        tag, attributes, _values = self._open.pop()
+    def _end(self, name: str) -> None:
+        tag, attributes, _ = self._open.pop()
+        if name.endswith("Label"):  # two labels, 4 and 5, are not 45
+            self._characters.append("\n")
         if tag not in ("data", "default"):
             return
         parent, parent_attributes, values = self._open[-1]
         text = "".join(self._characters).strip()
-        if tag == "data" and values is not None:
-            key = self._required(attributes, "key", tag)
-            if key not in self._names:
-                raise self._error(f"no <key> above has the id {shown(key)}")
-            if values.setdefault(self._names[key], text) != text:
-                raise self._error(f"the attribute {shown(self._names[key])} is given twice, with different values")
-        elif tag == "default" and parent == "key" and parent_attributes.get("for", "all") in ("edge", "all"):
-            self.edge_defaults[self._names[parent_attributes["id"]]] = text
+        if tag == "data" and values is self.graph_values:
+            values[self._names.get(attributes.get("key", ""), "")] = text
+        elif tag == "data" and values is not None:
+            self._add_value(values, self._required(attributes, "key", tag), text)
+        elif tag == "default" and parent == "key":
+            for kind, defaults in self.defaults.items():
+                if parent_attributes.get("for", "all") in (kind, "all"):
+                    defaults[self._names[parent_attributes["id"]]] = text
+
+    def _add_value(self, values: dict[str, str], key: str, text: str) -> None:
+        if key not in self._names:
+            raise self._error(f"no <key> above has the id {shown(key)}")
+        name = self._names[key]
+        if values.setdefault(name, text) != text:  # given twice. As a list it is no number, but harms nothing else.
+            values[name] = str([*(list_in(values[name]) or [values[name]])[:MOST_REPEATS], text])
+        if key in self.drawings and text and "label" not in self._names.values():
+            values["label"] = text
 
     def _add_edge(self, attributes: dict[str, str]) -> dict[str, str]:
         usual = "true" if self._open[-1][1]["edgedefault"] == "directed" else "false"
@@ -181,7 +181,7 @@ class _Document:
         if directed not in _TRUE + _FALSE:
             raise self._error(f"directed is true or false, not {shown(directed)}")
         tail, head = self._required(attributes, "source", "edge"), self._required(attributes, "target", "edge")
-        edge = _Edge(self._parser.CurrentLineNumber, tail, head, attributes.get("id"), directed in _TRUE, {})
+        edge = _Edge(self._parser.line, tail, head, attributes.get("id"), directed in _TRUE, {})
         self.edges.append(edge)
         return edge.values
 
@@ -190,8 +190,5 @@ class _Document:
             raise self._error(f"<{tag}> has no {name}")
         return attributes[name]
 
-    def _refuse_entity(self, *_: object) -> None:
-        raise self._error("XML entities of a file's own are not read, since they can expand without limit")
-
     def _error(self, cause: str) -> InputError:
-        return InputError(f"{self._path}, line {self._parser.CurrentLineNumber}: {cause}")
+        return self._parser.error(cause)

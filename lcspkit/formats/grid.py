@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from io import StringIO
 from itertools import islice
 
+from lcspkit.core.attributes import Places
 from lcspkit.errors import InputError
-from lcspkit.formats.text import FilePath, decode, numbered_lines, read_bytes, stem_and_extension
+from lcspkit.formats.text import MAX_BYTES, FilePath, decode, numbered_lines, read_bytes, stem_and_extension
 
 Row = tuple[int, list[str]]  # the number of its line, and its cells
 
@@ -31,7 +32,10 @@ class Grid:
     sheet: str | None = None
 
     def place(self, line: int) -> str:
-        return f"{self.origin}, {'line' if self.sheet is None else 'row'} {line}"
+        return self.places([line])(0)
+
+    def places(self, lines: list[int]) -> Places:
+        return Places(f"{self.origin}, {'line' if self.sheet is None else 'row'} ", lines)
 
 
 def grids_of(path: FilePath, sheet: str | None = None, encoding: str | None = None) -> list[Grid]:
@@ -91,12 +95,12 @@ def _delimited_rows(lines: Iterator[str], delimiter: str, skipped: int, origin: 
     # The strict mode of csv would find an open quote too, but refuses a space after a closing one.
     reader = csv.reader(watched(), delimiter=delimiter, skipinitialspace=True)
     line = skipped + 1
+    usual_limit = csv.field_size_limit(MAX_BYTES)  # one street's geometry can be longer than csv allows
     try:
         for cells in reader:
             if ended:
                 raise InputError(f"{origin}, line {line}: a quote is never closed; is the file cut short?")
             yield line, cells
             line = skipped + reader.line_num + 1
-    except csv.Error:
-        cause = f"a cell has more than {csv.field_size_limit()} characters; is a quote never closed?"
-        raise InputError(f"{origin}, line {line}: {cause}") from None
+    finally:
+        csv.field_size_limit(usual_limit)

@@ -1,21 +1,24 @@
 """Our own instance files."""
 
-import json
 import math
-import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from lcspkit.core.arcs import ArcList
+from lcspkit.core.attributes import Attributes, Places, SparseColumn, detached
 from lcspkit.errors import InputError, suggestion
 from lcspkit.formats.content import Content, Options
+from lcspkit.formats.json_text import parse_json
 from lcspkit.formats.rules import rule_at
 from lcspkit.formats.text import FilePath, read_text, shown
-from lcspkit.logic.rule import Rule, placed
+from lcspkit.logic.rule import Rule, RuleReader, placed
 
-VERSION = 1
+VERSION = 2
+CLOSED = "inf"  # as a weight; JSON has no such number
 
-_KEYS = ("lcsp", "name", "source", "target", "directed", "vertices", "positions", "arcs", "rules")
+_FIRST_KEYS = ("lcsp", "name", "source", "target", "directed", "vertices", "positions", "arcs", "rules")
+_KEYS = (*_FIRST_KEYS, "walk", "arc_data", "vertex_data", "back_weights", "crs")
 _RULE_KEYS = ("name", "formula", "penalty")
 _KINDS = {str: "text", bool: "true or false", list: "a list", dict: "an object"}
 
@@ -24,55 +27,59 @@ def read_graph(path: FilePath, options: Options) -> Content:
     options.refuse_weight(path)
     top = parse_json(read_text(path, options.encoding), path)
     _check_outline(top, path)
-    arcs = _value(top, "arcs", list, [], path)
+    graph = _graph(top, options, path)
+    graph.positions.update(_positions(_value(top, "positions", dict, {}, path), graph, path))
+    of_vertices = _vertex_data(_value(top, "vertex_data", dict, {}, path), graph, path)
+    graph = replace(graph, attributes=replace(graph.attributes, of_vertices=of_vertices))
+    reader, entries = RuleReader(), _value(top, "rules", list, [], path)
+    rules = [_rule(entry, f"{path}, rules[{i}]", reader) for i, entry in enumerate(entries)]
+    name, walk = _value(top, "name", str, None, path), _value(top, "walk", bool, False, path)
+    return Content(graph, top.get("source"), top.get("target"), rules, name, walk)
+
+
+def _graph(top: dict[str, Any], options: Options, path: FilePath) -> ArcList:
+    arcs, vertices = _value(top, "arcs", list, [], path), _value(top, "vertices", list, [], path)
     _check_arcs(arcs, path)
-    vertices = _value(top, "vertices", list, [], path)
     for i, vertex in enumerate(vertices):
         _check_name(vertex, f"{path}, vertices[{i}]")
-    graph = ArcList.of(
-        [[*arc[:2], 1, *arc[3:]] for arc in arcs] if options.counts_arcs else arcs,
-        vertices=vertices,
-        directed=_value(top, "directed", bool, True, path) and not options.undirected,
-        place=lambda arc: f"{path}, arcs[{arc}]",
+    directed, back = _value(top, "directed", bool, True, path), top.get("back_weights")
+    if back is not None:
+        if directed:
+            raise InputError(f'{path}, back_weights: only the edges of a graph with "directed": false have them')
+        back = [math.inf if weight == CLOSED else weight for weight in _by_arc(back, arcs, f"{path}, back_weights")]
+    for arc in arcs:
+        arc[2] = math.inf if arc[2] in (CLOSED, math.inf) else 1 if options.counts_arcs else arc[2]
+    if back and options.counts_arcs:
+        back = [weight if weight == math.inf else 1 for weight in back]
+    data = _value(top, "arc_data", dict, {}, path)
+    of_arcs = {name: detached(_by_arc(own, arcs, f"{path}, arc_data[{shown(name)}]")) for name, own in data.items()}
+    attributes = Attributes(
+        {name: column for name, column in of_arcs.items() if len(column) == len(arcs)},
+        arc_places=Places(f"{path}, arcs[", range(len(arcs)), "]"),
+        crs=_value(top, "crs", str, "", path),
     )
-    graph.positions.update(_positions(_value(top, "positions", dict, {}, path), graph, path))
-    rules = [_rule(rule, f"{path}, rules[{i}]") for i, rule in enumerate(_value(top, "rules", list, [], path))]
-    return Content(graph, top.get("source"), top.get("target"), rules, _value(top, "name", str, None, path))
+    directed &= not options.undirected
+    return ArcList.of(arcs, vertices=vertices, directed=directed, back_weights=back, attributes=attributes)
 
 
-def parse_json(text: str, path: FilePath) -> Any:
-    """Like `json.loads`, but every fault is an InputError, and so is a key that an object has twice."""
-
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        found = dict(pairs)
-        if len(found) < len(pairs):
-            repeated = next(key for key, _ in pairs if found.pop(key, pairs) is pairs)
-            raise InputError(f"{path}: the key {shown(repeated)} occurs twice in one object")
-        return found
-
-    if not text.strip():
-        raise InputError(f"{path}: the file is empty")
-    try:
-        return json.loads(text, object_pairs_hook=without_repeats)
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}, column {error.colno}: {_syntax_fault(error)}") from None
-    except RecursionError:
-        raise InputError(f"{path}: the JSON is nested far too deep") from None
-    except InputError:
-        raise
-    except ValueError:
-        raise InputError(f"{path}: a number has thousands of digits") from None
+def _by_arc(column: Any, arcs: list[Any], place: str) -> list[Any]:
+    if type(column) is not list or len(column) != len(arcs):
+        found = f"{len(column)} entries" if type(column) is list else shown(column)
+        raise InputError(f"{place}: expected a list with an entry for each of the {len(arcs)} arcs, found {found}")
+    return column
 
 
-def _syntax_fault(error: json.JSONDecodeError) -> str:
-    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :].rstrip()
-    if error.msg.startswith("Unterminated") or not rest or (re.fullmatch(r"[\w.+\\-]+", rest) and "{" in before):
-        return "the file ends in the middle of the JSON; is it cut short?"
-    if before.endswith(",") and rest[0] in "]}":
-        return f"JSON allows no comma before {rest[0]!r}"
-    if rest.startswith(("//", "/*", "#")):
-        return "JSON allows no comments"
-    return f"this is not valid JSON: {error.msg.removesuffix(' at').lower()}, found {shown(rest[:20])}"
+def _vertex_data(given: dict[str, Any], graph: ArcList, path: FilePath) -> dict[str, Sequence[Any]]:
+    columns: dict[str, Sequence[Any]] = {}
+    for name, by_vertex in given.items():
+        try:
+            if type(by_vertex) is not dict:
+                raise InputError(f"expected an object with a value for some vertices, found {shown(by_vertex)}")
+            by_number = zip(map(graph.find, by_vertex), detached(list(by_vertex.values())), strict=False)
+            columns[name] = SparseColumn(len(graph.vertices), dict(by_number))
+        except InputError as error:
+            raise InputError(f"{path}, vertex_data[{shown(name)}]: {error}") from None
+    return columns
 
 
 def _check_outline(top: Any, path: FilePath) -> None:
@@ -84,11 +91,13 @@ def _check_outline(top: Any, path: FilePath) -> None:
     if version > VERSION:
         raise InputError(f"{path}: the file has version {shown(version)}, newer than the {VERSION} that we read")
     _check_keys(top, _KEYS, str(path))
+    if version == 1 and (newer := [key for key in top if key not in _FIRST_KEYS]):
+        raise InputError(f'{path}: version 1 has no key {shown(newer[0])}; write "lcsp": 2')
     if top.get("arcs") is None:
         raise InputError(f"{path}: the key 'arcs' is missing")
     for end in ("source", "target"):
-        if top.get(end) is not None:
-            _check_name(top[end], f"{path}, {end}")
+        for name in top[end] if type(top.get(end)) is list else [] if top.get(end) is None else [top[end]]:
+            _check_name(name, f"{path}, {end}")
 
 
 def _check_keys(found: dict[str, Any], known: tuple[str, ...], place: str) -> None:
@@ -144,14 +153,14 @@ def _is_coordinate(value: Any) -> bool:
     return (type(value) is float and math.isfinite(value)) or (type(value) is int and abs(value) < 1e300)
 
 
-def _rule(entry: Any, place: str) -> Rule:
+def _rule(entry: Any, place: str, reader: RuleReader) -> Rule:
     if isinstance(entry, str):
-        return rule_at(entry, place)
+        return rule_at(entry, place, reader)
     if isinstance(entry, dict):
         _check_keys(entry, _RULE_KEYS, place)
     if not isinstance(entry, dict) or not isinstance(entry.get("formula"), str):
         raise InputError(f'{place}: expected text, or an object with text as its "formula", found {shown(entry)}')
     try:
-        return placed(Rule(entry["formula"], entry.get("name"), entry.get("penalty")), place)
+        return placed(reader.rule(entry["formula"], entry.get("name"), entry.get("penalty")), place)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None

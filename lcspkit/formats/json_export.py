@@ -5,25 +5,34 @@ import math
 import numbers
 from collections import Counter
 from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
+from lcspkit.core.arcs import ArcList
+from lcspkit.core.attributes import LocalNumeral
 from lcspkit.core.graph_problem import GraphProblem
-from lcspkit.formats.instance_json import VERSION
+from lcspkit.formats.instance_json import CLOSED, VERSION
 from lcspkit.logic.formula import Atom, Formula
 from lcspkit.logic.rule import Rule
 
+FIRST_WORDS = ("visits", "uses", "before", "var")  # the atoms of version 1
+
 
 def render(problem: GraphProblem) -> str:
+    """As version 1, if that can hold it all."""
     graph = problem.graph
-    names = _json_names(graph.vertices)
-    keys = _json_keys(problem)
-    ends = zip(graph.tails.tolist(), graph.heads.tolist(), graph.weights.tolist(), strict=True)
+    names, keys = _json_names(graph.vertices), _json_keys(problem)
+    ends = zip(graph.tails.tolist(), graph.heads.tolist(), _weights(graph), strict=True)
     arcs = [[names[tail], names[head], weight] for tail, head, weight in ends]
     for arc, key in keys.items():
         arcs[arc].append(key)
 
-    fields = {"lcsp": VERSION, "name": problem.name}
-    fields |= {"source": names[problem.source], "target": names[problem.target]}
+    fields: dict[str, Any] = {"name": problem.name}
+    for role, own in (("source", problem.sources), ("target", problem.targets)):
+        fields[role] = [names[end] for end in own] if len(own) > 1 else names[own[0]]
     if not graph.directed:
         fields["directed"] = False
     if list(dict.fromkeys(end for arc in arcs for end in arc[:2])) != names:  # some are isolated, or in another order
@@ -31,10 +40,47 @@ def render(problem: GraphProblem) -> str:
     points = {str(names[graph.number[vertex]]): point for vertex, point in graph.positions.items()}
     if points := {name: point for name, point in points.items() if all(map(math.isfinite, point))}:
         fields["positions"] = points
-    entries = [f'  "{key}": {_dumped(value)}' for key, value in fields.items()]
+    newer = _newer_fields(problem, names)
+    plain = all(key[0] in FIRST_WORDS for key in problem.meanings) and len(problem.sources + problem.targets) == 2
+    version = 1 if plain and not newer and graph.shut is None else VERSION
+    entries = [f'  "{key}": {_dumped(value)}' for key, value in ({"lcsp": version} | fields).items()]
     entries.append(_one_a_line("arcs", arcs))
+    entries += [f'  "{key}": {_dumped(value)}' for key, value in newer.items()]
     entries.append(_one_a_line("rules", [_entry(rule, problem, names, keys) for rule in problem.rules]))
     return "{\n" + ",\n".join(entries) + "\n}\n"
+
+
+def _newer_fields(problem: GraphProblem, names: list[Any]) -> dict[str, Any]:
+    graph, data = problem.graph, problem.graph.attributes
+    of_arcs = {name: list(map(_json_value, column)) for name, column in data.of_arcs.items()}
+    if of_arcs.get("weight") == _weights(graph) and graph.back_weights is None and "weight" not in data.of_vertices:
+        del of_arcs["weight"]  # total(weight) is built in
+    of_vertices = {
+        name: {str(vertex): _json_value(value) for vertex, value in zip(names, own, strict=True) if value is not None}
+        for name, own in data.of_vertices.items()
+    }
+    back = [] if graph.directed or (back := _weights(graph, against=True)) == _weights(graph) else back
+    fields = {"walk": problem.walk, "back_weights": back, "crs": data.crs}
+    return {key: value for key, value in (fields | {"arc_data": of_arcs, "vertex_data": of_vertices}).items() if value}
+
+
+def _weights(graph: ArcList, against: bool = False) -> list[Any]:
+    return [CLOSED if weight == math.inf else weight for weight in graph.given_weights(against)]
+
+
+def _json_value(value: Any) -> Any:
+    """What JSON has no form for becomes its text, by which rules match it anyway."""
+    if value is None or type(value) in (int, str, bool):
+        return value
+    if isinstance(value, list):
+        return list(map(_json_value, value))
+    if isinstance(value, LocalNumeral):  # an open "1.234" must not come back as a plain fraction
+        return f"{value} (unclear)" if value.number is None else value.number
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, Decimal | Fraction):
+        value = float(value)
+    return value if type(value) in (int, bool) or (type(value) is float and math.isfinite(value)) else str(value)
 
 
 _dumped = json.JSONEncoder(ensure_ascii=False).encode
@@ -79,10 +125,10 @@ def _entry(rule: Rule, problem: GraphProblem, names: list[Any], keys: dict[int, 
     def renamed(formula: Formula) -> Formula:
         if not isinstance(formula, Atom):
             return Formula(formula.op, tuple(map(renamed, formula.parts)), formula.count)
-        if formula.op == "var":
+        if not formula.vertices:
             return formula
-        written = [names[graph.find(name)] for name in formula.names[:2]]
-        if len(formula.names) == 3:
+        written = [names[graph.find(name)] for name in formula.vertices]
+        if formula.op == "uses" and len(formula.names) == 3:
             arc = problem.meanings[formula.key][1]
             written.append(keys[arc] if arc in keys else graph.key_of(arc))
         return Atom(formula.op, tuple(written))

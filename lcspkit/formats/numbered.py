@@ -1,8 +1,8 @@
 """What the benchmark formats share: numbered vertices, and counts that their head declares."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
-from lcspkit.core.arcs import ArcList
+from lcspkit.core.attributes import Places
 from lcspkit.errors import InputError
 from lcspkit.formats.text import FilePath, read_lines, shown
 
@@ -24,29 +24,17 @@ def check_count(declared: int, found: int, things: str, place: str) -> None:
         raise InputError(f"{place}: {declared} {things} are declared, but the file has {found}{hint}")
 
 
-def numbered_graph(
-    vertices: int,
-    tails: Sequence[str],
-    heads: Sequence[str],
-    weights: Sequence[float],
-    *,
-    directed: bool,
-    declared_at: str,
-    place: Callable[[int], str],
-) -> ArcList:
-    """The graph on the vertices 1, 2, ..., `vertices`."""
-    if vertices > 2 * len(tails) + MAX_SPARE_VERTICES:
-        raise InputError(
-            f"{declared_at}: {vertices} vertices are declared for {len(tails)} arcs; "
-            f"the limit is two an arc and {MAX_SPARE_VERTICES:,} more"
-        )
+def declared_vertices(count: int, arcs: int, place: str) -> range:
+    """The vertices 1, 2, ..., `count`."""
+    if count > 2 * arcs + MAX_SPARE_VERTICES:
+        limit = f"the limit is two an arc and {MAX_SPARE_VERTICES:,} more"
+        raise InputError(f"{place}: {count} vertices are declared for {arcs} arcs; {limit}")
+    return range(1, count + 1)
 
-    def numbers(words: Sequence[str]) -> list[int]:
-        found = [int(word) if is_count(word) else 0 for word in words]
-        if found and not 1 <= min(found) <= max(found) <= vertices:
-            arc = next(arc for arc, vertex in enumerate(found) if not 1 <= vertex <= vertices)
-            raise InputError(f"{place(arc)}: unknown vertex {shown(words[arc])}; the vertices are 1 to {vertices}")
-        return found
 
-    arcs = zip(numbers(tails), numbers(heads), weights, strict=True)
-    return ArcList.of(arcs, vertices=range(1, vertices + 1), directed=directed, place=place)
+def vertex_numbers(words: Sequence[str], vertices: range, places: Places) -> list[int]:
+    numbers = [int(word) if is_count(word) else -1 for word in words]
+    if numbers and not (min(numbers) in vertices and max(numbers) in vertices):
+        arc = next(arc for arc, vertex in enumerate(numbers) if vertex not in vertices)
+        raise InputError(f"{places(arc)}: unknown vertex {shown(words[arc])}; the vertices are 1 to {len(vertices)}")
+    return numbers

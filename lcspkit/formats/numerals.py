@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from lcspkit.errors import InputError
 from lcspkit.formats.text import UnclearInput, shown
@@ -13,6 +13,7 @@ _NUMERAL = re.compile(
         (?: (?P<mark>[.,]) (?P<fraction>\d*+) )?  (?P<exponent>[eE][-+]?\d++)?""",
     re.ASCII | re.VERBOSE,
 )
+_CLOSING = ("inf", "infinity", "∞")
 _OTHER = {".": ",", ",": "."}
 
 
@@ -23,7 +24,31 @@ class Stored(str):
 
 
 def is_numeral(text: str) -> bool:
-    return _split(text.strip()) is not None
+    return _split(text.strip().replace("\u2212", "-")) is not None
+
+
+def is_closing(text: str) -> bool:
+    """Whether this is the weight of a closed arc."""
+    return text.strip().lower().removeprefix("+") in _CLOSING
+
+
+def marks_shown(cells: Iterable[str]) -> set[str]:
+    """The decimal marks that these cells give away."""
+    texts = {cell.strip() for cell in cells if type(cell) is not Stored and ("." in cell or "," in cell)}
+    numerals = (
+        _split(text.replace("\u2212", "-")) for text in texts if not _EITHER_WAY.fullmatch(text.lstrip("\u2212"))
+    )
+    return {numeral[1] for numeral in numerals if numeral and numeral[1]}
+
+
+def value_of(numeral: str, marks: set[str], usual: str) -> float | None:
+    """None if `marks`, the decimal marks of the numbers around it, leave open what a value like 1.234 is."""
+    text = numeral.replace("\u2212", "-")
+    if not _EITHER_WAY.fullmatch(text):
+        return (_split(text) or (None,))[0]
+    if len(marks) > 1 or (not marks and text[-4] != usual):
+        return None
+    return float(text.replace(",", ".") if text[-4] in (marks or usual) else text[:-4] + text[-3:])
 
 
 def parse_numbers(
@@ -34,8 +59,9 @@ def parse_numbers(
     blank: float | None = None,
     decimal: str | None = None,
     usual: str = ".",
+    closing: bool = False,
 ) -> list[float]:
-    """The finite numbers of one column, which errors call `what`.
+    """The finite numbers of one column, which errors call `what`. With `closing`, inf is one too.
 
     A value like 1.234 or 1,234 is read by `decimal`, the mark that the user named; else by the mark that the rest of
     the column shows; else as a fraction if its mark is the `usual` one in this kind of file. Otherwise it is refused.
@@ -48,44 +74,31 @@ def parse_numbers(
                 return values
         except ValueError:
             pass
-    return _parse_with_care(cells, place, what, blank, decimal, usual)
+    marks = {decimal} if decimal else marks_shown(cells)
+
+    def carefully(row: int, text: str) -> float:
+        if not text and blank is not None:
+            return blank
+        if closing and is_closing(text):
+            return math.inf
+        value = float(text) if type(cells[row]) is Stored else value_of(text, marks, usual)
+        if value is None and is_numeral(text):
+            large = text[:-4] + text[-3:]
+            cause = f"{what} {text!r} may be {large}, or have three decimals; write it as {large} or {text}0"
+            raise UnclearInput(f"{place(row)}: {cause}", "decimal")
+        if value is None or not math.isfinite(value):
+            raise InputError(f"{place(row)}: {what} {_fault(text, value)}")
+        return value
+
+    known: dict[tuple[type, str], float] = {}
+    for row, cell in enumerate(cells):
+        if (type(cell), cell) not in known:
+            known[type(cell), cell] = carefully(row, cell.strip())
+    return [known[type(cell), cell] for cell in cells]
 
 
 def _if_given(cell: str, value: float) -> float | None:
     return value if cell else None  # the stand-in for a blank may be infinite
-
-
-def _parse_with_care(
-    cells: Sequence[str], place: Callable[[int], str], what: str, blank: float | None, decimal: str | None, usual: str
-) -> list[float]:
-    values, undecided, marks = [], [], set()
-    known: dict[str, float] = {}
-    for row, cell in enumerate(cells):
-        text = cell.strip().replace("\u2212", "-")
-        if type(cell) is Stored and math.isfinite(float(cell)):
-            values.append(float(cell))
-        elif text in known:
-            values.append(known[text])
-        elif not text and blank is not None:
-            values.append(blank)
-        elif _EITHER_WAY.fullmatch(text):
-            undecided.append((row, text))
-            values.append(math.nan)
-        else:
-            value, mark = _split(text) or (math.nan, None)
-            if not math.isfinite(value):
-                raise InputError(f"{place(row)}: {what} {_fault(text, value)}")
-            marks.add(mark)
-            values.append(known.setdefault(text, value))
-    marks.discard(None)
-    for row, text in undecided:
-        mark = decimal or (next(iter(marks)) if len(marks) == 1 else usual if text[-4] == usual and not marks else None)
-        small, large = text.replace(",", "."), text[:-4] + text[-3:]
-        if mark is None:
-            cause = f"{what} {text!r} may be {large}, or have three decimals; write it as {large} or {text}0"
-            raise UnclearInput(f"{place(row)}: {cause}", "decimal")
-        values[row] = float(small if text[-4] == mark else large)
-    return values
 
 
 def _split(text: str) -> tuple[float, str | None] | None:
@@ -103,10 +116,10 @@ def _split(text: str) -> tuple[float, str | None] | None:
     return value, mark or _OTHER.get(gap)
 
 
-def _fault(text: str, value: float) -> str:
+def _fault(text: str, value: float | None) -> str:
     word = text.lower().lstrip("+-")
     if not text:
         return "is missing"
-    if math.isinf(value) or word in ("inf", "infinity", "∞"):
+    if (value is not None and math.isinf(value)) or word in _CLOSING:
         return "is infinite"
     return "is NaN" if word == "nan" else f"{shown(text)} is not a number"

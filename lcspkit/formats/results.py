@@ -5,7 +5,7 @@ import math
 from typing import Any, NamedTuple
 
 from lcspkit.errors import InputError
-from lcspkit.formats.instance_json import parse_json
+from lcspkit.formats.json_text import parse_json
 from lcspkit.formats.text import FilePath, numbered_lines, read_text, shown
 
 

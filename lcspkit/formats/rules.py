@@ -4,16 +4,16 @@ from collections.abc import Iterable
 
 from lcspkit.errors import InputError
 from lcspkit.formats.text import FilePath, read_lines, write_whole
-from lcspkit.logic.rule import Rule, parse_rule, placed
+from lcspkit.logic.rule import Rule, RuleReader, parse_rule, placed
 from lcspkit.support.collector import collector_paused
 
 
 def read_rules(path: FilePath, encoding: str | None = None) -> list[Rule]:
-    rules = []
+    rules, reader = [], RuleReader()
     with collector_paused():
         for number, line in read_lines(path, encoding):
             if not line.lstrip().startswith("#"):
-                rules.append(rule_at(line, f"{path}, line {number}"))
+                rules.append(rule_at(line, f"{path}, line {number}", reader))
     return rules
 
 
@@ -21,9 +21,9 @@ def write_rules(path: FilePath, rules: Iterable[Rule]) -> None:
     write_whole(path, "".join(f"{rule}\n" for rule in rules) or "# no rules\n")
 
 
-def rule_at(line: str, place: str) -> Rule:
+def rule_at(line: str, place: str, reader: RuleReader | None = None) -> Rule:
     """Parse one rule. Errors name `place`, now and when the rule meets a graph."""
     try:
-        return placed(parse_rule(line), place)
+        return placed(reader.line(line) if reader else parse_rule(line), place)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None

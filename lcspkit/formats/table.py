@@ -1,18 +1,18 @@
 """Tables as people save them: finding the header among titles, delimiters and sheets, and reading the columns."""
 
-import re
-import unicodedata
 from collections.abc import Mapping, Sequence
+from typing import Any
 
+from lcspkit.core.attributes import Places
+from lcspkit.core.headings import matching
 from lcspkit.errors import InputError
 from lcspkit.formats.grid import SPACES, Grid, Row, grids_of
-from lcspkit.formats.numerals import parse_numbers
+from lcspkit.formats.numerals import is_numeral, parse_numbers
 from lcspkit.formats.text import FilePath, UnclearInput, shown
+from lcspkit.formats.text_column import TextColumn, text_columns
 from lcspkit.support.collector import collector_paused
 
 Spellings = Mapping[str, tuple[str, ...]]
-
-_UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]\s*$")
 
 
 class Table:
@@ -20,6 +20,7 @@ class Table:
 
     def __init__(self, grid: Grid, header: Row, columns: Mapping[str, int | None], decimal: str | None = None) -> None:
         self._grid, self._columns, self._decimal = grid, columns, decimal
+        self._usual_mark = "," if grid.delimiter == ";" else "."
         self._lines: list[int] = []
         self._rows: list[list[str]] = []
         with collector_paused():
@@ -32,6 +33,16 @@ class Table:
         """Such as "roads.csv, line 7", for a row counted from 0."""
         return self._grid.place(self._lines[row])
 
+    @property
+    def places(self) -> Places:
+        return self._grid.places(self._lines)
+
+    def row(self, row: int) -> list[str]:
+        return self._rows[row]
+
+    def drop(self, row: int) -> None:
+        del self._rows[row], self._lines[row]
+
     def column(self, name: str) -> list[str]:
         """The stripped cells; all empty for an optional column that is absent."""
         cells = list(map(str.strip, self._cells(name)))
@@ -42,21 +53,28 @@ class Table:
 
     def numbers(self, name: str, blank: float | None = None) -> list[float]:
         """Finite numbers. An empty cell is `blank`, or an error if that is None."""
-        usual = "," if self._grid.delimiter == ";" else "."
-        cells = self._cells(name)
-        return parse_numbers(cells, self.place, f"the {name}", blank=blank, decimal=self._decimal, usual=usual)
+        options: dict[str, Any] = {"blank": blank, "decimal": self._decimal, "usual": self._usual_mark}
+        return parse_numbers(self._cells(name), self.place, f"the {name}", **options)
+
+    def text_columns(self, names: Sequence[str], weight: int | None) -> dict[str, TextColumn]:
+        """The columns that have a name here, unread. The one at `weight` helps to tell the file's decimal mark."""
+        cells = {name: self._cells_at(index) for index, name in enumerate(names) if name}
+        return text_columns(cells, None if weight is None else names[weight], self._decimal, self._usual_mark)
 
     def _cells(self, name: str) -> list[str]:
-        index = self._columns[name]
+        return self._cells_at(self._columns[name])
+
+    def _cells_at(self, index: int | None) -> list[str]:
         return [""] * len(self) if index is None else [row[index] for row in self._rows]
 
     def _collect(self, header_line: int, header: list[str]) -> None:
         width, spaced = len(header), self._grid.delimiter == SPACES
         while width > 1 and not header[width - 1].strip():
             width -= 1
+        repeated = None if all(map(is_numeral, filter(None, header))) else header  # as joined files have it
         for line, cells in self._grid.rows_after(header_line):
             first = cells[0].strip() if cells else ""
-            if (not first and not "".join(cells).strip()) or cells == header:  # joined files repeat their header
+            if (not first and not "".join(cells).strip()) or cells == repeated:
                 continue
             if first[:1] in ("#", "%") and is_comment(cells, self._grid):
                 continue
@@ -109,12 +127,6 @@ def find_header(grids: Sequence[Grid], required: Spellings) -> tuple[Grid, Row] 
     return found[0] if found else None
 
 
-def matching(header: Sequence[str], spellings: Sequence[str]) -> list[int]:
-    """The positions of the headings that are one of these spellings."""
-    wanted = {_folded(spelling) for spelling in spellings} - {""}
-    return [i for i, cell in enumerate(header) if cell and {_folded(cell), _folded(_UNIT.sub("", cell))} & wanted]
-
-
 def only_column(grid: Grid, header: Row, name: str, spellings: Sequence[str], option: str = "") -> int | None:
     columns = matching(header[1], spellings)
     if len(columns) > 1:
@@ -159,7 +171,3 @@ def _uncommented(grid: Grid, row: Row) -> Row:
 def _fits(grid: Grid, header: Row) -> bool:
     below = next((cells for line, cells in grid.top if line > header[0] and not is_comment(cells, grid)), None)
     return below is None or len(below) == len(_uncommented(grid, header)[1])
-
-
-def _folded(heading: str) -> str:
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", heading[:200]).casefold())

@@ -13,7 +13,7 @@ from contextlib import suppress
 from io import BufferedIOBase, BytesIO
 from pathlib import Path
 
-from lcspkit.errors import InputError
+from lcspkit.errors import InputError, ReadingWarning
 
 FilePath = str | os.PathLike[str]
 
@@ -38,10 +38,6 @@ _CODE_PAGES += ["cp932", "cp949", "cp950", "gb18030"]
 # What other code pages look like when read as the Western one: runs of accents, or signs inside words.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\s]{3}|[£¥¹³¼¾¿¯][^\W\d_]|[^\W\d_][£¥¹³¼¾¿¯Ÿ]|\ufffd")
 _FILLED_LINE = re.compile(r"^[^\S\n]*+\S.*", re.MULTILINE)
-
-
-class ReadingWarning(UserWarning):
-    """A file was read, but perhaps not as it was meant."""
 
 
 class EncodingGuess(ReadingWarning):

@@ -1,14 +1,17 @@
 """The network files of Transportation Networks for Research: metadata in <>, comments after ~, one link a line."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
+from lcspkit.core.arcs import ArcList
+from lcspkit.core.attributes import Attributes, Places
+from lcspkit.core.headings import attribute_names, matching
 from lcspkit.errors import InputError
 from lcspkit.formats.content import Content, Options
-from lcspkit.formats.numbered import check_count, filled_lines, is_count, numbered_graph
-from lcspkit.formats.numerals import parse_numbers
-from lcspkit.formats.table import matching
+from lcspkit.formats.numbered import check_count, declared_vertices, filled_lines, is_count, vertex_numbers
 from lcspkit.formats.text import FilePath, shown
+from lcspkit.formats.text_column import text_columns
 from lcspkit.formats.weights import choose_weight
 
 _COLUMNS = ["init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll"]
@@ -35,37 +38,49 @@ class _Parts:
             raise InputError(f"{place}: expected a whole number after <{name}>, found {shown(value)}")
         return int(value)
 
-    def place(self, link: int) -> str:
-        return f"{self.path}, line {self.links[link][0]}"
-
 
 def read_graph(path: FilePath, options: Options) -> Content:
     parts = _take_apart(path, options.encoding)
-    vertices, first_through = parts.count("NUMBER OF NODES"), parts.count("FIRST THRU NODE", 1)
+    count, first_through = parts.count("NUMBER OF NODES"), parts.count("FIRST THRU NODE", 1)
     check_count(parts.count("NUMBER OF LINKS"), len(parts.links), "links", parts.metadata["NUMBER OF LINKS"][0])
-    width = len(_cells(parts.links[0][1])) if parts.links else len(_COLUMNS)
-    if width < 3:
-        raise InputError(f"{parts.place(0)}: expected two vertices and their link's values, found {width} cells")
-    weight = choose_weight(["", "", *_headings(parts.comments, width)[2:]], options, str(path))
+    places = Places(f"{path}, line ", [number for number, _ in parts.links])
+    headings = _headings(parts.comments, parts.links[0][1]) if parts.links else _COLUMNS
+    if len(headings) < 3:
+        raise InputError(f"{places(0)}: expected two vertices and their link's values, found {len(headings)} cells")
+    names = attribute_names(["", "", *headings[2:]])
+    weight = choose_weight(["", "", *headings[2:]], options, str(path))
 
-    tails, heads, cells = [], [], []
-    for link, (_, line) in enumerate(parts.links):
-        row = _cells(line)
-        if len(row) != width:
-            raise InputError(f"{parts.place(link)}: expected {width} cells as in the first link, found {len(row)}")
-        tails.append(row[0])
-        heads.append(row[1])
-        cells.append("1" if weight is None else row[weight])
-    graph = numbered_graph(
-        vertices,
+    rows = [_cells(line, len(headings)) for _, line in parts.links]
+    for link, row in enumerate(rows):
+        if len(row) != len(headings):
+            raise InputError(f"{places(link)}: expected {len(headings)} cells as in the first link, found {len(row)}")
+    cells = [[row[i] for row in rows] for i in range(len(headings))]
+    named = {name: column for name, column in zip(names, cells, strict=True) if name}
+    columns = text_columns(named, None if weight is None else names[weight], options.decimal)
+    declared = declared_vertices(count, len(rows), parts.metadata["NUMBER OF NODES"][0])
+    vertices, tails, heads = _vertices(cells[0], cells[1], declared, places)
+    graph = ArcList.of_columns(
         tails,
         heads,
-        parse_numbers(cells, parts.place, "the weight", decimal=options.decimal),
+        [1] * len(rows) if weight is None else columns[names[weight]].weights(places),
+        vertices=vertices,
         directed=not options.undirected,
-        declared_at=parts.metadata["NUMBER OF NODES"][0],
-        place=parts.place,
+        attributes=Attributes(columns, arc_places=places),
     )
-    return Content(graph, ends_only=range(1, min(first_through, vertices + 1)))
+    zones = tuple(number for number, vertex in enumerate(graph.vertices) if 0 < int(str(vertex)) < first_through)
+    return Content(replace(graph, ends_only=zones))
+
+
+def _vertices(
+    tails: list[str], heads: list[str], declared: range, places: Places
+) -> tuple[Sequence[int], list[int], list[int]]:
+    """The vertices, and the links' ends. Some networks keep their own numbers, of which the head gives the count."""
+    words = {*tails, *heads}
+    if all(map(is_count, words)):
+        used = sorted(set(map(int, words)))
+        if len(used) <= len(declared) and not all(vertex in declared for vertex in used):
+            return used, list(map(int, tails)), list(map(int, heads))
+    return declared, vertex_numbers(tails, declared, places), vertex_numbers(heads, declared, places)
 
 
 def _take_apart(path: FilePath, encoding: str | None) -> _Parts:
@@ -86,15 +101,27 @@ def _take_apart(path: FilePath, encoding: str | None) -> _Parts:
     return parts
 
 
-def _cells(line: str) -> list[str]:
-    return line.partition("~")[0].rstrip().removesuffix(";").split()
+def _cells(line: str, width: int) -> list[str]:
+    """Any white space parts cells. Only tabs can show an empty one, so they count if that gives the right `width`."""
+    text = line.partition("~")[0].rstrip().removesuffix(";")
+    words = text.split()
+    if len(words) != width:
+        for cells in (text.rstrip(" ").removesuffix("\t").split("\t"), text.split("\t")):
+            if len(cells) == width:
+                return [cell.strip() for cell in cells]
+    return words
 
 
-def _headings(comments: list[str], width: int) -> list[str]:
+def _headings(comments: list[str], first_link: str) -> list[str]:
     """From the comment that names the columns, since some networks add their own; else the standard ones."""
+    candidates = []
     for comment in reversed(comments):
         text = comment.rstrip().removesuffix(";").strip()
         for headings in (text.split("\t"), re.split(r"\s{2,}", text), text.split()):
-            if len(headings) == width and matching(headings[:1], ["init node", "tail node", "tail", "from"]):
-                return headings
-    return _COLUMNS[:width]
+            if len(headings) > 2 and matching(headings[:1], ["init node", "tail node", "tail", "from"]):
+                candidates.append(headings)
+    for headings in [*candidates, _COLUMNS]:
+        if len(_cells(first_link, len(headings))) == len(headings):
+            return headings
+    width = len(_cells(first_link, 0))
+    return [*_COLUMNS, *[""] * width][:width]

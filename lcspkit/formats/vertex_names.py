@@ -3,9 +3,12 @@
 import re
 import unicodedata
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from decimal import Decimal
 
+from lcspkit.core.arcs import ArcList
 from lcspkit.errors import InputError
 from lcspkit.formats.text import FilePath, ReadingWarning, shown
 
@@ -41,6 +44,33 @@ def checked_ends(tails: list[str], heads: list[str], place: Callable[[int], str]
             return tails, heads
         integers[name] = str(int(value))
     return [integers.get(name, name) for name in tails], [integers.get(name, name) for name in heads]
+
+
+def with_labels(graph: ArcList, labels: Sequence[str | None], ends: Sequence[Hashable], path: FilePath) -> ArcList:
+    """Lets ids and labels both name a vertex. Results use labels if the user gives one of the `ends` by its label."""
+    by_label: dict[str, list[int]] = defaultdict(list)
+    for vertex, label in enumerate(labels):
+        if label:
+            by_label[label].append(vertex)
+    ids, wanted = {str(name): vertex for vertex, name in enumerate(graph.vertices)}, list(map(str, ends))
+    if all(end in ids or end not in by_label for end in wanted):
+        for end in wanted:
+            if end in ids and ids[end] not in by_label.get(end, [ids[end]]):
+                cause = f"{shown(end)} is the id of one vertex and the label of another, and is read as the id"
+                warnings.warn(f"{path}: {cause}", ReadingWarning, stacklevel=3)
+        return replace(graph, aliases=dict(by_label))
+
+    unique = {vertices[0]: label for label, vertices in by_label.items() if len(vertices) == 1}
+    names = [unique.get(vertex, name) for vertex, name in enumerate(graph.vertices)]
+    if len(set(map(str, names))) < len(names):  # a label is the id of a vertex that has to keep it
+        return with_labels(graph, labels, [end for end in wanted if end in ids], path)
+    return replace(
+        graph,
+        vertices=names,
+        number={name: vertex for vertex, name in enumerate(names)},
+        positions={names[graph.number[name]]: point for name, point in graph.positions.items()},
+        aliases={name: [vertex] for name, vertex in ids.items()} | by_label,
+    )
 
 
 def warn_of_lookalikes(vertices: Sequence[Hashable], path: FilePath) -> None:

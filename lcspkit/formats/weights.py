@@ -1,11 +1,14 @@
 """Which column or attribute holds the weights."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+from lcspkit.core.headings import matching
 from lcspkit.formats.content import Options
-from lcspkit.formats.table import listed, matching
-from lcspkit.formats.text import ReadingWarning, UnclearInput, shown
+from lcspkit.formats.numerals import is_numeral
+from lcspkit.formats.table import listed
+from lcspkit.formats.text import FilePath, ReadingWarning, UnclearInput, shown
 
 WEIGHTS = (
     *("weight", "weights", "w", "cost", "costs", "price"),
@@ -31,6 +34,20 @@ def choose_weight(headings: Sequence[str], options: Options, place: str, kind: s
         raise UnclearInput(f"{place}: the weight could be {candidates}", "weight")
     others = f"; the candidates are {listed(headings)}" if "".join(headings).strip() else ""
     raise UnclearInput(f"{place}: {lack}{others}", "weight")
+
+
+def choose_attribute(
+    columns: Mapping[str, Sequence[Any]], options: Options, path: FilePath, drawn: bool = False
+) -> str | None:
+    """The name of the attribute with the weights, or None to count arcs. If `drawn`, labels may be."""
+    names = list(columns)
+    unnamed = options.weight is None and not matching(names, WEIGHTS)
+    if unnamed and drawn and "label" in columns and any(is_numeral(str(label)) for label in columns["label"]):
+        return "label"
+    chosen = choose_weight(names, options, str(path), "attribute")
+    if chosen is None:
+        warn_of_no_weights(options, str(path))
+    return None if chosen is None else names[chosen]
 
 
 def warn_of_no_weights(options: Options, place: str) -> None:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lcspkit.graph.blocks import main_block
 from lcspkit.support.jit import grouped, kernel
 
 
@@ -31,29 +32,41 @@ def digraph(size: int, tails: np.ndarray, heads: np.ndarray, costs: np.ndarray) 
     return Digraph(grouped(tails, size)[0], tails, heads, first_in, in_arcs, costs)
 
 
-def is_acyclic(size: int, tails: np.ndarray, heads: np.ndarray, counted: np.ndarray) -> bool:
-    return len(_topological_order(size, np.where(counted, tails, np.int32(-1)), heads)) == size
+def topological_ranks(size: int, tails: np.ndarray, heads: np.ndarray, counted: np.ndarray) -> np.ndarray | None:
+    """A number for each vertex that rises along every counted arc, or None if those hold a cycle."""
+    order = _topological_order(size, np.where(counted, tails, np.int32(-1)), heads)
+    return order.argsort() if len(order) == size else None
+
+
+class Trimmed(NamedTuple):
+    vertices: np.ndarray  # the old numbers of those that are left
+    arcs: np.ndarray
+    number: np.ndarray  # the new number of each old vertex, or -1
+    acyclic: bool
 
 
 def trimmed(
-    size: int, tails: np.ndarray, heads: np.ndarray, usable: np.ndarray, source: int, target: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool]:
+    size: int, tails: np.ndarray, heads: np.ndarray, usable: np.ndarray, source: int, target: int, simple: bool = False
+) -> Trimmed:
     """Drop what lies on no walk from source to target, and renumber the rest as a `Digraph` needs it.
 
-    Returns the old numbers of the vertices and of the arcs that are left, the new number of each old vertex (or -1),
-    and whether the rest is acyclic. If the target cannot be reached, only the two ends are left.
+    With `simple`, dead ends go too. If the target cannot be reached, only the two ends are left.
     """
     usable = usable & (tails != heads) & (heads != source) & (tails != target)
     kept = reachable(size, tails, heads, usable, source) & reachable(size, heads, tails, usable, target)
-    kept_tails = np.where(usable & kept[tails] & kept[heads], tails, np.int32(-1))
-    order = _topological_order(size, kept_tails, heads)
+    usable &= kept[tails] & kept[heads]
+    order = _topological_order(size, kept_tails := np.where(usable, tails, np.int32(-1)), heads)
+    if simple and len(order) < size:
+        kept &= main_block(size, tails[usable], heads[usable], source, target)
+        usable &= kept[tails] & kept[heads]
+        order = _topological_order(size, kept_tails := np.where(usable, tails, np.int32(-1)), heads)
     acyclic = len(order) == size
     kept[source] = kept[target] = False
-    inner = order[kept[order]] if acyclic else kept.nonzero()[0]
-    vertices = np.concatenate([[source], inner, [target]] if source != target else [[source]])
+    between = order[kept[order]] if acyclic else kept.nonzero()[0]
+    vertices = np.concatenate([[source], between, [target]] if source != target else [[source]])
     number = np.full(size + 1, -1, np.int32)  # the spare last entry maps -1 to -1
     number[vertices] = np.arange(len(vertices))
-    return vertices, grouped(number[kept_tails], len(vertices))[1], number[:size], acyclic
+    return Trimmed(vertices, grouped(number[kept_tails], len(vertices))[1], number[:size], acyclic)
 
 
 @kernel

@@ -17,10 +17,30 @@ def to_target(graph: Digraph, alive: np.ndarray, acyclic: bool) -> np.ndarray:
     return spread_back(graph, alive, distances)
 
 
-def potentials(graph: Digraph, weights: np.ndarray, acyclic: bool) -> np.ndarray:
-    """The distance to the target by these weights, in their own type, so that large integers stay exact."""
+def from_source(graph: Digraph, alive: np.ndarray, acyclic: bool) -> np.ndarray:
+    if acyclic:
+        return sweep_forward(graph, alive)
+    distances = np.full(graph.size, np.inf)
+    distances[0] = 0
+    return spread_back(mirrored(graph), alive, distances)
+
+
+def mirrored(graph: Digraph) -> Digraph:
+    """Every arc turned round under its own number, for `spread_back` alone: the arcs are no longer sorted by tail."""
+    every_arc = np.arange(len(graph.tails), dtype=np.int32)
+    return Digraph(graph.first_in, graph.heads, graph.tails, graph.first_out, every_arc, graph.costs)
+
+
+def potentials(graph: Digraph, weights: np.ndarray, acyclic: bool, stop: np.ndarray) -> np.ndarray | None:
+    """The distance to the target by these weights, in their own type, so that large integers stay exact.
+
+    None if there is a negative cycle, or if `stop` was set.
+    """
     if acyclic:
         return _exact_sweep_back(graph.first_out, graph.heads, weights)
+    if weights.min(initial=0) < 0:
+        distances = np.zeros(graph.size, weights.dtype)
+        return distances if _bellman_ford(graph, weights, distances, stop) else None
     # Rounding in a distance beyond 2^53 would only leave a reduced cost slightly negative, which callers clip.
     distances = to_target(graph._replace(costs=weights.astype(np.float64)), np.ones(len(weights), np.bool_), False)
     return distances.astype(weights.dtype)
@@ -34,6 +54,39 @@ def _exact_sweep_back(first_out: np.ndarray, heads: np.ndarray, weights: np.ndar
             if arc == first_out[vertex] or weights[arc] + distances[heads[arc]] < distances[vertex]:
                 distances[vertex] = weights[arc] + distances[heads[arc]]
     return distances
+
+
+@kernel
+def _bellman_ford(graph: Digraph, weights: np.ndarray, distances: np.ndarray, stop: np.ndarray) -> bool:
+    """Fill in the distances, with a queue. A negative cycle shows as a cycle among the successors, and gives False."""
+    size = len(distances)
+    successors, queue, waiting = np.full(size, -1, np.int32), np.empty(size, np.int32), np.zeros(size, np.bool_)
+    queue[0], taken, count = size - 1, 0, 1
+    while count:
+        head = queue[taken % size]
+        taken, count, waiting[head] = taken + 1, count - 1, False
+        for arc in graph.in_arcs[graph.first_in[head] : graph.first_in[head + 1]]:
+            tail = graph.tails[arc]
+            if successors[tail] < 0 or distances[head] + weights[arc] < distances[tail]:
+                distances[tail], successors[tail] = distances[head] + weights[arc], head
+                if not waiting[tail]:
+                    queue[(taken + count) % size], waiting[tail] = tail, True
+                    count += 1
+        if not taken % size and (stop[0] or _has_cycle(successors)):
+            return False
+    return not _has_cycle(successors)
+
+
+@kernel
+def _has_cycle(successors: np.ndarray) -> bool:
+    reached_from = np.full(len(successors), -1, np.int32)
+    for start in range(len(successors)):
+        vertex = start
+        while vertex >= 0 and reached_from[vertex] < 0:
+            reached_from[vertex], vertex = start, successors[vertex]
+        if vertex >= 0 and reached_from[vertex] == start:
+            return True
+    return False
 
 
 @kernel
@@ -96,4 +149,22 @@ def descend(graph: Digraph, alive: np.ndarray, remaining: np.ndarray) -> np.ndar
             arc += 1
         path[length], vertex = arc, heads[arc]
         length += 1
+    return path[:length].copy()
+
+
+@kernel
+def trace(graph: Digraph, alive: np.ndarray, remaining: np.ndarray, start: int, end: int) -> np.ndarray:
+    """As `descend` on any graph, given the distances to `end`. It backs up, since arcs of no cost can form cycles."""
+    first_out, heads, costs = graph.first_out, graph.heads, graph.costs
+    path, seen = np.empty(len(remaining), np.int32), np.zeros(len(remaining), np.bool_)
+    length, vertex, arc, seen[start] = 0, start, first_out[start], True
+    while vertex != end:
+        if arc == first_out[vertex + 1]:
+            length -= 1
+            vertex, arc = graph.tails[path[length]], path[length] + 1
+        elif alive[arc] and not seen[heads[arc]] and remaining[heads[arc]] + costs[arc] <= remaining[vertex]:
+            path[length], vertex = arc, heads[arc]
+            length, arc, seen[vertex] = length + 1, first_out[vertex], True
+        else:
+            arc += 1
     return path[:length].copy()

@@ -4,7 +4,7 @@ import itertools
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from lcspkit.logic.formula import COUNTS, AtomKey, Formula
 
@@ -44,10 +44,17 @@ class Cnf:
     """A formula in the making. Literals are signed variable numbers, as in DIMACS.
 
     `ground` gives the literal of an atom. Without `distribute`, every inner conjunction gets a gate, which is the
-    Tseitin transformation of the paper.
+    Tseitin transformation of the paper. `tally` may give a literal for "at least so many of these formulas hold", if
+    it knows a better way than a gate.
     """
 
-    def __init__(self, ground: Callable[[AtomKey], int], distribute: bool = True) -> None:
+    def __init__(
+        self,
+        ground: Callable[[AtomKey], int],
+        distribute: bool = True,
+        tally: Callable[[int, tuple[Formula, ...]], int | None] = lambda need, formulas: None,
+    ) -> None:
+        self._tally = tally
         self.kinds = [CONSTANT, CONSTANT]  # by variable; there is no variable 0
         self.clauses: list[Clause] = []
         self.counts: list[Count] = []
@@ -204,17 +211,25 @@ class Cnf:
     def _literal(self, formula: Formula) -> int:
         if formula.key:
             return self.literals[formula.key]
-        op, inputs = formula.op, [self._literal(part) for part in formula.parts]
-        return _CONNECTIVES[op](self, inputs, formula.count)
+        if formula.op not in COUNTS:
+            return _CONNECTIVES[formula.op](self, [self._literal(part) for part in formula.parts])
+        inputs: list[int] = []
+
+        def reaches(need: int) -> int:
+            if (literal := self._tally(need, formula.parts)) is not None:
+                return literal
+            inputs[:] = inputs or [self._literal(part) for part in formula.parts]
+            return self.at_least(need, inputs)
+
+        enough = TRUE if formula.op == "atmost" else reaches(formula.count)
+        too_many = -TRUE if formula.op == "atleast" else reaches(formula.count + 1)
+        return self.all_of([enough, -too_many])
 
 
-_CONNECTIVES: dict[str, Callable[[Cnf, list[int], int], Any]] = {
-    "not": lambda cnf, inputs, _: -inputs[0],
-    "and": lambda cnf, inputs, _: cnf.all_of(inputs),
-    "or": lambda cnf, inputs, _: cnf.any_of(inputs),
-    "->": lambda cnf, inputs, _: cnf.any_of([-inputs[0], inputs[1]]),
-    "<->": lambda cnf, inputs, _: cnf.any_of([cnf.all_of(inputs), -cnf.any_of(inputs)]),
-    "atleast": lambda cnf, inputs, count: cnf.at_least(count, inputs),
-    "atmost": lambda cnf, inputs, count: -cnf.at_least(count + 1, inputs),
-    "exactly": lambda cnf, inputs, count: cnf.all_of([cnf.at_least(count, inputs), -cnf.at_least(count + 1, inputs)]),
+_CONNECTIVES: dict[str, Callable[[Cnf, list[int]], int]] = {
+    "not": lambda cnf, inputs: -inputs[0],
+    "and": lambda cnf, inputs: cnf.all_of(inputs),
+    "or": lambda cnf, inputs: cnf.any_of(inputs),
+    "->": lambda cnf, inputs: cnf.any_of([-inputs[0], inputs[1]]),
+    "<->": lambda cnf, inputs: cnf.any_of([cnf.all_of(inputs), -cnf.any_of(inputs)]),
 }

@@ -1,18 +1,37 @@
 """The meaning of a formula. Verification rests on this file alone, which shares nothing with the encoders."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 
 from lcspkit.logic.formula import AtomKey, Formula
+from lcspkit.logic.rule import Rule
+from lcspkit.support.facade import inner
+
+
+def failing(rules: Iterable[tuple[int, Rule]], true_atoms: Container[AtomKey]) -> list[int]:
+    """The numbers of the rules that do not hold. Of those with one skeleton and the same truths, one is evaluated."""
+    failed, is_true, known = [], true_atoms.__contains__, dict[tuple[int, ...], bool]()
+    for number, rule in rules:
+        anatomy = inner(rule)
+        if anatomy.skeleton is None:
+            value = holds(rule.formula, true_atoms)
+        else:
+            case = id(anatomy.skeleton), *map(is_true, anatomy.keys)
+            if case not in known:
+                known[case] = holds(rule.formula, true_atoms)
+            value = known[case]
+        if not value:
+            failed.append(number)
+    return failed
 
 
 def holds(formula: Formula, true_atoms: Container[AtomKey]) -> bool:
     """Whether the formula is true when exactly the atoms with these keys are."""
     op, parts = formula.op, formula.parts
     if op == "not":
-        inner = parts[0]
-        if inner.op != "and":
-            return not (inner.key in true_atoms if inner.key else holds(inner, true_atoms))
-        for part in inner.parts:  # noqa: SIM110  (most rules forbid a conjunction, and calls are the main cost)
+        negated = parts[0]
+        if negated.op != "and":
+            return not (negated.key in true_atoms if negated.key else holds(negated, true_atoms))
+        for part in negated.parts:  # noqa: SIM110  (most rules forbid a conjunction, and calls are the main cost)
             if not (part.key in true_atoms if part.key else holds(part, true_atoms)):
                 return True
         return False

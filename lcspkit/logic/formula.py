@@ -8,7 +8,7 @@ import numbers
 import reprlib
 import sys
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, NoReturn
 
 from lcspkit.errors import InputError, RuleTypeError
@@ -16,6 +16,7 @@ from lcspkit.errors import InputError, RuleTypeError
 MAX_DEPTH = 200  # keeps every recursive walk well inside Python's own limit
 COUNTS = ("atmost", "atleast", "exactly")
 ON_VERTICES = ("visits", "before", "along", "via")
+SIMPLE = ("visits", "uses", "var")  # atoms that are one literal, and bring no clauses of their own
 BINDING = {"<->": 1, "->": 2, "or": 3, "and": 4, "not": 5}
 
 Band = tuple[float, float]
@@ -68,23 +69,16 @@ class Formula:
     def __bool__(self) -> NoReturn:
         raise RuleTypeError("a formula has no truth value of its own: write &, | and ~ for and, or and not")
 
-    def _identity(self) -> tuple[Any, ...]:
-        return self.op, self.parts, self.count, self.key
-
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Formula) and self._identity() == other._identity()
+        if not isinstance(other, Formula):
+            return False
+        return self.key == other.key if self.key or other.key else _postfix(self) == _postfix(other)
 
     def __hash__(self) -> int:
-        return hash(self._identity())
+        return hash(self.key or _postfix(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """As a flat list, since pickle needs several frames of the stack for each level of nesting."""
-        steps, stack = list[Any](), [self]
-        while stack:
-            part = stack.pop()
-            steps.append(part if part.key else (part.op, len(part.parts), part.count))
-            stack += part.parts
-        return _assembled, (steps[::-1],)
+        return _assembled, (_postfix(self),)
 
     def __deepcopy__(self, _: dict[int, Any]) -> Formula:
         return self
@@ -108,9 +102,6 @@ class Atom(Formula):
     def __init__(self, op: str, names: tuple[Any, ...], band: Band | None = None) -> None:
         self.op, self.parts, self.count, self.depth = op, (), 0, 0
         self.names, self.band, self.key = names, band, (op, names, band)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Atom, self.key
 
     @property
     def vertices(self) -> tuple[Any, ...]:
@@ -214,11 +205,19 @@ def dissected(formula: Formula) -> tuple[tuple[Atom, ...], str]:
         part = stack.pop()
         if isinstance(part, Atom):
             atoms.append(part)
-            shape.append("." if part.op in ("visits", "uses", "var") else "@")
+            shape.append("." if part.op in SIMPLE else "@")
         else:
             stack += part.parts[::-1]
             shape.append(f"{part.op}{len(part.parts)},{part.count}")
     return tuple(atoms), sys.intern("".join(shape))
+
+
+def refilled(formula: Formula, atoms: Iterator[Atom]) -> Formula:
+    """The same formula with other atoms, from left to right."""
+    if formula.key:
+        return next(atoms)
+    parts = [next(atoms) if part.key else refilled(part, atoms) for part in formula.parts]
+    return Formula(formula.op, tuple(parts), formula.count)
 
 
 def checked_band(band: Any) -> Band:
@@ -273,14 +272,24 @@ def _counting(op: str, count: int, formulas: Iterable[Formula]) -> Formula:
     return Formula(op, _operands(formulas), int(count))
 
 
-def _assembled(postfix: list[Any]) -> Formula:
+def _postfix(formula: Formula) -> tuple[tuple[Any, ...], ...]:
+    """A flat form, since comparing or pickling a nested one takes several frames of the stack for each level."""
+    steps, stack = [], [formula]
+    while stack:
+        part = stack.pop()
+        steps.append(part.key or (part.op, len(part.parts), part.count))
+        stack += part.parts
+    return tuple(reversed(steps))
+
+
+def _assembled(postfix: Iterable[tuple[Any, ...]]) -> Formula:
     stack: list[Formula] = []
     for step in postfix:
-        if isinstance(step, tuple):
+        if isinstance(step[1], int):
             start = len(stack) - step[1]
             stack[start:] = [Formula(step[0], tuple(stack[start:]), step[2])]
         else:
-            stack.append(step)
+            stack.append(Atom(*step))
     return stack[0]
 
 

@@ -31,6 +31,7 @@ _ARITY: dict[str, tuple[int, ...] | None] = {
     **dict.fromkeys(("along", "via", "total", "departs", "arrives", "enters")),
 }
 _END = ""
+HOLE = Atom("var", ("_",))
 
 
 def parse_formula(text: str, start: int = 0) -> Formula:
@@ -39,11 +40,12 @@ def parse_formula(text: str, start: int = 0) -> Formula:
     >>> parse_formula("!visits(a) | USES(a, b)")
     <Formula not visits(a) or uses(a, b)>
     """
-    parser = _Parser(text, start)
-    formula = parser.formula(0, 0)
-    if parser.tokens[parser.at] != _END:
-        raise parser.unexpected("'and', 'or', '->', '<->' or the end of the rule")
-    return formula
+    return _Parser(text, start).whole()
+
+
+def parse_skeleton(text: str) -> Formula:
+    """As `parse_formula`, but `_` may stand for an atom."""
+    return _Parser(text, 0, hole="_").whole()
 
 
 def parse_string(token: str) -> str:
@@ -56,10 +58,16 @@ def parse_string(token: str) -> str:
 class _Parser:
     """Precedence climbing over a list of tokens."""
 
-    def __init__(self, text: str, start: int) -> None:
-        self.text, self.start, self.at = text, start, 0
+    def __init__(self, text: str, start: int, hole: str | None = None) -> None:
+        self.text, self.start, self.at, self.hole = text, start, 0, hole
         self.tokens = [token for token in _TOKEN.findall(text, start) if token[0] != "#"]
         self.tokens += [_END, _END]
+
+    def whole(self) -> Formula:
+        formula = self.formula(0, 0)
+        if self.tokens[self.at] != _END:
+            raise self.unexpected("'and', 'or', '->', '<->' or the end of the rule")
+        return formula
 
     def formula(self, weakest: int, depth: int) -> Formula:
         left = self._operand(depth)
@@ -80,6 +88,9 @@ class _Parser:
         if depth > 2 * MAX_DEPTH:
             raise self._error(f"the formula is nested more than {MAX_DEPTH} deep")
         word = self._word()
+        if word == self.hole:
+            self.at += 1
+            return HOLE
         if word not in _ARITY and word not in ("not", "(", "true", "false", *COUNTS):
             hint = suggestion(word, [*_ARITY, *COUNTS]) if is_bare(word) else ""
             raise self.unexpected("a formula such as visits(a)", hint)

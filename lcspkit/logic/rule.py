@@ -8,11 +8,14 @@ import numbers
 import re
 import reprlib
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING
 
 from lcspkit.errors import InputError, RuleTypeError
-from lcspkit.logic.formula import Atom, Formula, dissected, not_a_formula
+from lcspkit.logic.anatomy import Anatomy, Dissector, anatomy_of
+from lcspkit.logic.formula import Formula, not_a_formula
 from lcspkit.logic.parser import STRING, parse_formula, parse_string
+from lcspkit.support.collector import collector_paused
 from lcspkit.support.facade import inner
 
 MAX_NUMBER = 1e150  # sums and products of such numbers stay finite
@@ -22,18 +25,14 @@ _HEADING = re.compile(rf"({STRING}|[^\[]*+)\s*+(?:\[([^\]]*+)\])?")
 _PENALTY = re.compile(r"penalty\s++([-+]?(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?)", re.IGNORECASE | re.ASCII)
 
 
-@dataclass(slots=True)
-class Anatomy:
-    """What is worked out once for a rule; see `dissected`."""
-
-    atoms: tuple[Atom, ...]
-    shape: str
-    place: str | None = None  # where it was read
-
-
 @dataclass(frozen=True, init=False, slots=True)
 class Rule:
     """A formula that must hold; with a `penalty`, one that may be broken at that price.
+
+    Args:
+        formula: A formula, or its text.
+        name: What results and errors call the rule. Without one it is "rule 3", by its position.
+        penalty: What breaking the rule adds to the cost: a finite number that is not negative.
 
     >>> print(Rule("not visits(a)", name="avoid a", penalty=5))
     avoid a [penalty 5]: not visits(a)
@@ -49,12 +48,19 @@ class Rule:
             formula = parse_formula(formula)
         elif not isinstance(formula, Formula):
             raise not_a_formula(formula)
-        if name is not None and not isinstance(name, str):
-            raise InputError(f"a rule's name must be text, not {reprlib.repr(name)}")
-        object.__setattr__(self, "formula", formula)
-        object.__setattr__(self, "name", name or None)
-        object.__setattr__(self, "penalty", None if penalty is None else _checked_penalty(penalty))
-        object.__setattr__(self, "_inner", Anatomy(*dissected(formula)))
+        _set_formula(self, formula)
+        _set_name(self, _checked_name(name))
+        _set_penalty(self, None if penalty is None else _checked_penalty(penalty))
+        _set_inner(self, anatomy_of(formula))
+
+    if not TYPE_CHECKING:  # else any attribute would pass for one of a rule
+
+        def __getattr__(self, attribute: str) -> Formula:
+            """A `RuleReader` leaves `formula` unset, since most of a large set of rules is never asked for it."""
+            if attribute != "formula":
+                return object.__getattribute__(self, attribute)
+            _set_formula(self, inner(self).formula())
+            return self.formula
 
     def __str__(self) -> str:
         name = self.name or ""
@@ -65,6 +71,32 @@ class Rule:
 
 
 RuleLike = Rule | Formula | str
+
+# The way into a frozen class; these take half the time of `object.__setattr__`.
+_set_formula, _set_name, _set_penalty, _set_inner = (vars(Rule)[own.name].__set__ for own in fields(Rule))
+
+
+class RuleReader:
+    """Makes many rules from text, and is the quicker the more they have in common. Use one for each file or list."""
+
+    def __init__(self) -> None:
+        self._dissect = Dissector().dissect
+
+    def line(self, line: str) -> Rule:
+        """Parse `formula`, `name: formula` or `name [penalty 5]: formula`."""
+        start = ":" in line and _UP_TO_COLON.match(line)
+        return self.rule(line, *_heading(start), start.end()) if start else self.rule(line)
+
+    def rule(self, text: str, name: str | None = None, penalty: float | None = None, start: int = 0) -> Rule:
+        """The same as `Rule(text[start:], name, penalty)`."""
+        anatomy = self._dissect(text[start:])
+        if anatomy is None:
+            return Rule(parse_formula(text, start), name, penalty)
+        rule = object.__new__(Rule)
+        _set_name(rule, name if name is None else _checked_name(name))
+        _set_penalty(rule, penalty if penalty is None else _checked_penalty(penalty))
+        _set_inner(rule, anatomy)
+        return rule
 
 
 def placed(rule: Rule, place: str) -> Rule:
@@ -84,19 +116,10 @@ def whereabouts(rule: Rule, index: int) -> str:
 
 
 def parse_rule(line: str) -> Rule:
-    """Parse `formula`, `name: formula` or `name [penalty 5]: formula`."""
+    """As `RuleReader.line`, for a single rule."""
     start = _UP_TO_COLON.match(line)
-    if not start:
-        return Rule(parse_formula(line))
-    heading = _HEADING.fullmatch(start[1].strip())
-    price = _PENALTY.fullmatch(heading[2].strip()) if heading and heading[2] is not None else None
-    if not heading or (heading[2] is not None and not price):
-        raise InputError(f"expected 'name:' or 'name [penalty 5]:', found {start[0].strip()[:60]!r}")
-    name = heading[1].strip()
-    if re.fullmatch(STRING, name):
-        name = parse_string(name)
-    penalty = None if not price else int(price[1]) if price[1].isdigit() and len(price[1]) < 99 else float(price[1])
-    return Rule(parse_formula(line, start.end()), name, penalty)
+    name, penalty = _heading(start) if start else (None, None)
+    return Rule(parse_formula(line, start.end() if start else 0), name, penalty)
 
 
 def as_rules(rules: RuleLike | Iterable[RuleLike] | None) -> tuple[Rule, ...]:
@@ -107,16 +130,38 @@ def as_rules(rules: RuleLike | Iterable[RuleLike] | None) -> tuple[Rule, ...]:
         rules = [rules]
     elif isinstance(rules, dict):
         raise RuleTypeError("rules must be a list, not a dict; name a rule with Rule(formula, name)")
-    made: list[Rule] = []
-    for rule in rules:
-        try:
-            made.append(rule if isinstance(rule, Rule) else parse_rule(rule) if isinstance(rule, str) else Rule(rule))
-        except InputError as error:
-            raise type(error)(f"rule {len(made) + 1}: {error}") from None
+    made, read = list[Rule](), RuleReader().line
+    with collector_paused():
+        for rule in rules:
+            try:
+                made.append(read(rule) if isinstance(rule, str) else rule if isinstance(rule, Rule) else Rule(rule))
+            except InputError as error:
+                raise type(error)(f"rule {len(made) + 1}: {error}") from None
     return tuple(made)
 
 
+def _heading(start: re.Match[str]) -> tuple[str, float | None]:
+    heading = _HEADING.fullmatch(start[1].strip())
+    price = _PENALTY.fullmatch(heading[2].strip()) if heading and heading[2] is not None else None
+    if not heading or (heading[2] is not None and not price):
+        raise InputError(f"expected 'name:' or 'name [penalty 5]:', found {start[0].strip()[:60]!r}")
+    name = heading[1].strip()
+    if name.startswith('"') and re.fullmatch(STRING, name):
+        name = parse_string(name)
+    if not price:
+        return name, None
+    return name, int(price[1]) if price[1].isdigit() and len(price[1]) < 99 else float(price[1])
+
+
+def _checked_name(name: object) -> str | None:
+    if name is not None and not isinstance(name, str):
+        raise InputError(f"a rule's name must be text, not {reprlib.repr(name)}")
+    return name or None
+
+
 def _checked_penalty(penalty: object) -> float:
+    if type(penalty) is int and 0 <= penalty <= MAX_NUMBER:  # the tests below take longer than reading a rule
+        return penalty
     if isinstance(penalty, bool) or not isinstance(penalty, numbers.Real):
         raise InputError(f"a penalty must be a number, not {reprlib.repr(penalty)}")
     if isinstance(penalty, numbers.Integral) and 0 <= int(penalty) <= MAX_NUMBER:

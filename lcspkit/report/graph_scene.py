@@ -19,16 +19,17 @@ DETAILED_VERTICES, DETAILED_ARCS = 40, 80
 
 
 def graph_scene(case: Case, also: list[list[Hashable]]) -> Scene:
-    instance, graph = case.problem, case.problem.graph
+    problem, graph, path = case.problem, case.problem.graph, case.best.path
+    ends = [graph.number[path[0]], graph.number[path[-1]]] if path else [problem.sources[0], problem.targets[0]]
     best, plain = case.best.arcs or [], (case.rejected.arcs or []) if case.rejected else []
     steps = {(graph.number[tail], graph.number[head]) for path in also for tail, head in pairwise(path)}
     taken = graph.between_each([step[0] for step in steps], [step[1] for step in steps])
     needed = np.array(sorted({*best, *plain, *chain.from_iterable(taken)}), np.intp)
-    kept, arcs = _corridor(graph, [instance.source, instance.target], needed)
+    kept, arcs = _corridor(graph, ends, needed)
 
     vertices = [graph.vertices[vertex] for vertex in kept.tolist()]
     tails, heads = kept.searchsorted(graph.tails[arcs]), kept.searchsorted(graph.heads[arcs])
-    source, target = kept.searchsorted([instance.source, instance.target]).tolist()
+    source, target = kept.searchsorted(ends).tolist()
     given = _given_places(graph, vertices)
     places = lay_out(graph, kept, tails, heads, source, target) if given is None else given
     detailed = len(kept) <= DETAILED_VERTICES and len(arcs) <= DETAILED_ARCS

@@ -6,6 +6,7 @@ import math
 from typing import Any
 
 from lcspkit.core.result import number
+from lcspkit.core.verification import either
 from lcspkit.report.case import Case
 
 
@@ -57,7 +58,8 @@ def subtitle(case: Case) -> str:
         counted(len(graph), "arc" if graph.directed else "edge"),
         counted(len(problem.rules), "rule"),
     ]
-    return f"From {graph.vertices[problem.source]} to {graph.vertices[problem.target]} · {' · '.join(sizes)}"
+    source, target = (either(problem, ends, str) for ends in (problem.sources, problem.targets))
+    return f"From {source} to {target} · {' · '.join(sizes)}"
 
 
 def flight_figures(result: Any) -> str:

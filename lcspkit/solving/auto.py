@@ -37,8 +37,8 @@ def steer(race: Race) -> None:
 def _plan(race: Race) -> dict[str, float]:
     if not isinstance(race.task, GraphTask):
         return PLANS["implicit"]
-    model = race.task.made(True)
-    if model is None:  # until it is built, a second thread would only wait for it
+    model = race.task.latest
+    if not isinstance(model, GraphModel):  # until it is built, a second thread would only wait for it
         return {}
     delay = max(len(model.graph.tails) / SMALL, 1) ** 1.5
     plan = PLANS["logical" if _is_logical(model) else "acyclic" if model.acyclic else "cyclic"]

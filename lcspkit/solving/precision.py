@@ -40,7 +40,7 @@ def refined(problem: GraphProblem, first: Result, solve: Callable[[GraphProblem,
 
     So solve again without such arcs, one order of size after the other. `solve` also gets the seconds spent so far.
     """
-    weights, best, latest, seconds = problem.graph.weights, first, first, first.seconds
+    weights, best, latest, seconds = problem.least_weights, first, first, first.seconds
     largest = problem.cancelled()
     exact = weights.dtype.kind == "i" and all(float(rule.penalty or 0).is_integer() for rule in problem.rules)
     while latest.status == "optimal" and not (exact and largest < 2**40):

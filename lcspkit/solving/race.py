@@ -73,7 +73,10 @@ class Race:
         run.stopwatch.attach()
         outcome: Any = None
         try:
-            spec.load()(self.task, run, **spec.options)
+            try:
+                spec.load()(self.task, run, **spec.options)
+            finally:
+                run.ended = True
             for other in list(self.runs.values()):
                 other.flag[0] = 1
             outcome = self._conclude(self, run)
@@ -109,5 +112,7 @@ class Race:
                 result = self._collect(TICK) or result
             except KeyboardInterrupt:
                 self.interrupted = True
+        for run in self.running:
+            run.ended = True
         self.running.clear()
         return result

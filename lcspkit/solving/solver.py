@@ -10,14 +10,14 @@ from typing import Any, cast
 from lcspkit.backends.registry import Spec, parse_spec
 from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.core.problem import Answered, Outcome, Problem, problem_of
-from lcspkit.core.result import Provenance, Result, amended
+from lcspkit.core.result import PROVED, Provenance, Result, amended
 from lcspkit.core.run import Run
-from lcspkit.errors import InputError, VerificationError
+from lcspkit.errors import InputError, LimitError, VerificationError
 from lcspkit.solving import auto
 from lcspkit.solving.precision import exceeds, refined
 from lcspkit.solving.race import Race
 from lcspkit.support.clock import Stopwatch
-from lcspkit.support.facade import Facade
+from lcspkit.support.facade import Facade, inner
 
 Backend = str | Callable[..., Any]
 
@@ -98,3 +98,12 @@ def _result(race: Race, spec: Spec, prover: Run | None, stopwatch: Stopwatch) ->
         trace=run.trace,
         _inner=Provenance(task.problem, best),
     )
+
+
+def proved(result: Result) -> Result:
+    """For callers that have no use for an open answer."""
+    if inner(result).interrupted:
+        raise KeyboardInterrupt
+    if result.status not in PROVED:
+        raise LimitError(f"{result.instance}: no proof within the limits; lcspkit.solve returns the best path so far")
+    return result

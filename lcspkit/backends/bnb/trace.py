@@ -41,13 +41,14 @@ class Recorder(Observer):
         step.implied, step.implied_count = [model.describe(literal) for literal in implied[:MOST_LISTED]], len(implied)
         arcs = gone.nonzero()[0]
         ends = (model.names(part[arcs[:MOST_LISTED]]) for part in (model.graph.tails, model.graph.heads))
-        step.removed, step.removed_count = list(zip(*ends, strict=True)), len(arcs)
+        step.removed, step.removed_count = [arc for arc in zip(*ends, strict=True) if None not in arc], len(arcs)
 
     def checked(self, node: Node, values: np.ndarray, path: Path, finding: Finding) -> None:
         step, model = self._step, self._model
         if not self.trace.omitted:
             bound = path.cost + self._subproblems.checker.paid(values)
-            step.path, step.bound = model.names(np.append(0, model.graph.heads[path.arcs])), model.total(bound)
+            names = model.names(np.append(0, model.graph.heads[path.arcs]))
+            step.path, step.bound = [name for name in names if name is not None], model.total(bound)
             numbers = {model.cnf.rule_of_row(row) for row in finding.violated.tolist()}
             step.violated = [model.rule_name(number) for number in sorted(n for n in numbers if n is not None)]
             self.choosing(list(dict.fromkeys(np.abs(finding.literals).tolist())))

@@ -1,1 +1,1 @@
-"""The linear model in general solvers: SCIP, CP-SAT and SAT."""
+"""The linear model in general solvers: SCIP, HiGHS, CP-SAT and SAT."""

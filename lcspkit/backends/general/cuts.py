@@ -5,7 +5,7 @@ holds the second and not the first must then be entered. For orders these are th
 and Pulleyblank.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,12 +21,12 @@ MOST_FLOWS = 30  # against cycles, in one round of separation
 
 
 class Demand(NamedTuple):
-    """If the variable is true, the path leads from `start` to `end` and on that stretch avoids the vertex `avoided`."""
+    """If the variable is true, the path leads from `start` to `end` and on that stretch avoids certain vertices."""
 
     variable: int
     start: int
     end: int
-    avoided: int = -1
+    avoided: Sequence[int] = ()
 
 
 def broken(linear: LinearModel, solution: np.ndarray) -> Iterator[Clause]:
@@ -43,7 +43,7 @@ def separated(linear: LinearModel, values: np.ndarray) -> Iterator[Clause]:
     flows = np.rint(values[linear.link_variables] * FLOW_UNITS).astype(np.int32)
     graph, visited = linear.graph, values[linear.vertex_variables]
     visited[0] = visited[-1] = 0
-    reached = breadth_first_order(_capacities(linear, flows, -1), 0, return_predecessors=False)
+    reached = breadth_first_order(_capacities(linear, flows, ()), 0, return_predecessors=False)
     links_in = np.bincount(graph.heads[flows > 0], minlength=graph.size)
     visited[reached[links_in[reached] == 1]] = 0  # such a vertex inherits the cut of the one before it
     for _ in range(MOST_FLOWS):
@@ -99,19 +99,20 @@ def _against_near_misses(linear: LinearModel, solution: np.ndarray) -> Iterator[
 
 
 def _demands(linear: LinearModel, order: Order) -> tuple[Demand, Demand, Demand]:
+    """The stretches up to the earlier vertex, between the two, and from the later one on."""
     variable, earlier, later = order
-    target = linear.graph.size - 1
+    (before_first, after_first), (before_second, after_second) = linear.around(earlier), linear.around(later)
     return (
-        Demand(variable, 0, earlier, later),
-        Demand(variable, earlier, later, 0),
-        Demand(variable, later, target, earlier),
+        Demand(variable, 0, earlier, [later, *after_first, *after_second]),
+        Demand(variable, earlier, later, [0, *before_first, *after_second]),
+        Demand(variable, later, linear.graph.size - 1, [earlier, *before_first, *before_second]),
     )
 
 
 def _entered(linear: LinearModel, demand: Demand, inside: Iterable[int]) -> Clause:
     """The demand's variable is false, or a link enters the set, which holds the demand's end and not its start."""
-    graph, members = linear.graph, set(inside)
-    barred = members | {demand.avoided}
+    graph, barred = linear.graph, {*inside, *demand.avoided}
+    members = barred.difference(demand.avoided) | {demand.end}
     links = np.concatenate([graph.in_arcs[graph.first_in[v] : graph.first_in[v + 1]] for v in members])
     tails = zip(links.tolist(), graph.tails[links].tolist(), strict=True)
     return [-demand.variable, *[linear.link_variables[link] for link, tail in tails if tail not in barred]]
@@ -127,7 +128,7 @@ def _starved(linear: LinearModel, flows: np.ndarray, demand: Demand, amount: flo
     return breadth_first_order(((capacities - flow.flow) > 0).T, demand.end, return_predecessors=False).tolist()
 
 
-def _capacities(linear: LinearModel, flows: np.ndarray, avoided: int) -> csr_array:
+def _capacities(linear: LinearModel, flows: np.ndarray, avoided: Sequence[int]) -> csr_array:
     graph = linear.graph
-    used = (flows > 0) & (graph.tails != avoided) & (graph.heads != avoided)
+    used = (flows > 0) & ~np.isin(graph.tails, avoided) & ~np.isin(graph.heads, avoided)
     return csr_array((flows[used], (graph.tails[used], graph.heads[used])), (graph.size, graph.size))

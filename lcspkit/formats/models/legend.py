@@ -9,6 +9,7 @@ from typing import Any, cast
 import numpy as np
 
 from lcspkit.core.linear import LinearModel
+from lcspkit.core.verification import either
 from lcspkit.formats.models.objective import Objective
 from lcspkit.logic.cnf import TRUE
 from lcspkit.logic.formula import AtomKey
@@ -30,8 +31,8 @@ def legend(linear: LinearModel, objective: Objective, mark: str) -> Iterator[str
 def _lines(linear: LinearModel, objective: Objective) -> Iterator[str]:
     model = linear.model
     problem, cnf = model.problem, model.cnf
-    source, target = problem.graph.vertices[problem.source], problem.graph.vertices[problem.target]
-    yield f"lcspkit model of {_quoted(problem.name)}, from {_quoted(source)} to {_quoted(target)}"
+    source, target = (either(problem, ends, _quoted) for ends in (problem.sources, problem.targets))
+    yield f"lcspkit model of {_quoted(problem.name)}, from {source} to {target}"
     yield "The cost of a path is objective / scale + offset."
     yield f"scale {10**objective.exponent if 0 <= objective.exponent < 16 else f'1e{objective.exponent}'}"
     yield f"offset {objective.offset}"

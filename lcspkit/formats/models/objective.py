@@ -95,7 +95,8 @@ def _reduced(linear: LinearModel, costs: dict[int, int]) -> tuple[dict[int, int]
     graph, weights = linear.graph, np.array([costs[variable] for variable in linear.link_variables], np.int64)
     if not len(weights):
         return costs, 0
-    to_target = potentials(graph, weights, linear.acyclic)
+    to_target = potentials(graph, weights, linear.acyclic, np.zeros(1, np.uint8))
+    assert to_target is not None  # the model has turned negative cycles into penalties
     reduced = weights + to_target[graph.heads] - to_target[graph.tails]
     if reduced.min() < 0:  # with cycles, a distance beyond 2^53 is not exact
         return costs, 0
