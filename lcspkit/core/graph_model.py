@@ -136,6 +136,7 @@ class GraphModel(Model):
         graph.costs[:] = np.maximum(self.weights + distances[graph.heads] - distances[graph.tails], 0)
         self.potentials, self.integral = distances, self.weights.dtype.kind == "i"
         self.offset = distances[0].item() + self.shift
+        self.reduced = self.integral and len(graph.tails) > 0
         return prizes
 
     def _add_wishes(self, encoding: Encoding) -> None:

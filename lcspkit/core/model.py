@@ -60,6 +60,7 @@ class Model(ABC):
     offset: float = 0
     integral: bool = False  # all weights and penalties are whole
     exact_costs: bool = True  # else they are lower bounds, and the model's package registers searches of its own
+    reduced: bool = False  # every vertex has a way to the target that costs nothing
     simple: bool = True  # else vertices may repeat
     sequences: Mapping[int, Order] = MappingProxyType({})  # by atom; only on a graph with cycles
     wishes: Mapping[int, int] = MappingProxyType({})  # penalties that no rule asks for, and the atom that spares each
@@ -134,16 +135,34 @@ class Model(ABC):
 
     def agrees(self, arcs: np.ndarray, values: np.ndarray) -> bool:
         """Whether a path on the arcs that enforcement has left gives the assigned atoms their values."""
-        if self.acyclic and not self.limits:
+        if self.sweepable:
             return True
         actual = np.full(len(values), -1, np.int8)
         actual[self.true_atoms(arcs)] = 1
-        return bool((actual * values)[self._atoms].min(initial=0) >= 0)
+        kept = all(actual[abs(literal)] * literal > 0 for literal in self.demands(values))
+        return kept and bool((actual * values)[self._atoms].min(initial=0) >= 0)
+
+    def demands(self, values: np.ndarray) -> list[int]:
+        """The assigned limits that a path must be held to. No rule gains from the others, so either value will do."""
+        first_use, literals = self.rows.first_use, [int(values[atom]) * atom for atom in self.limit_of if values[atom]]
+        slots = [2 * abs(literal) + (literal < 0) for literal in literals]
+        wanted = [
+            literal for literal, slot in zip(literals, slots, strict=True) if first_use[slot + 1] > first_use[slot]
+        ]
+        return [literal for literal in wanted if literal < 0 or self.simple]
+
+    @property
+    def sweepable(self) -> bool:
+        """Whether deleting arcs can enforce every atom, so that a sweep in topological order finds the best path."""
+        return self.acyclic and not self.limits
+
+    @cached_property
+    def limit_of(self) -> dict[int, Limit]:
+        return {limit.variable: limit for limit in self.limits}
 
     @cached_property
     def _atoms(self) -> np.ndarray:
-        others = [*self.sequences, *[limit.variable for limit in self.limits]]
-        return np.concatenate([self.marks.atoms, np.array(others, np.int32)])
+        return np.concatenate([self.marks.atoms, np.array(list(self.sequences), np.int32)])
 
     def total(self, cost: float) -> float:
         """The true cost, or the true bound, for one of the model's."""

@@ -44,13 +44,13 @@ def solve(task: Task, run: Run, preset: str | None = None, trace: bool = False, 
     whole = preset or trace or choices
     for model, ceiling in [(task.model(run, distribute=not preset), math.inf)] if whole else task.stages(run):
         run.stats.update(model.sizes())
-        given = (PRESETS[preset] if preset else {}) | ({} if model.acyclic else {"search": "astar"})
+        given = (PRESETS[preset] if preset else {}) | ({} if model.sweepable else {"search": "astar"})
         exhaust(model, run, Settings(**given | choices, published=preset is not None, trace=trace), ceiling)
 
 
 def exhaust(model: Model, run: Run, settings: Settings, ceiling: float) -> None:
     """Search all the paths of the model below the ceiling."""
-    sweeping = model.acyclic and model.exact_costs and settings.search in (None, "sweep")
+    sweeping = model.sweepable and model.exact_costs and settings.search in (None, "sweep")
     detours = Detours(model, run) if sweeping and not settings.published else None
     routing = detours or routing_for(model, run, settings.search)
     subproblems = Subproblems(model, run, detours or Enforcement(model), routing, settings.conflict)

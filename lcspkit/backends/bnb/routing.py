@@ -26,11 +26,11 @@ class Routing(Protocol):
 @singledispatch
 def routing_for(model: Model, run: Run, search: str | None) -> Routing:
     """A model whose costs are not exact registers its own."""
-    if not model.acyclic:
+    if not model.sweepable:
         if search not in (None, "astar"):
             raise InputError(
-                f"search={search} needs a graph without cycles, where deleting arcs can force a path through an atom; "
-                "on this one use search=astar"
+                f"search={search} needs a graph without cycles and rules without totals, so that deleting arcs can "
+                "enforce every atom; on this instance use search=astar"
             )
         return CyclicRouting(model, run)
     if search not in (None, "sweep"):
@@ -81,11 +81,11 @@ class LabelRouting:
 
 
 class CyclicRouting(LabelRouting):
-    """The best simple path through the atoms that are true, by A* over labels."""
+    """The best path through the atoms that are true and within the limits that are set, by A* over labels."""
 
     def __init__(self, model: Model, run: Run) -> None:
         super().__init__(model, run)
-        self._guides = Guides(model, np.ones(len(model.graph.tails), np.bool_))
+        self._guides = Guides(model, run, np.ones(len(model.graph.tails), np.bool_), self._pools)
 
     def shortest(self, alive: np.ndarray, values: np.ndarray, floor: float, cutoff: float) -> Path | None:
         return self._best(Walks(self._model, self._run, alive, values, self._pools, self._guides), cutoff)

@@ -6,7 +6,7 @@ from functools import partial, singledispatch
 import numpy as np
 
 from lcspkit.backends.labels import sweep
-from lcspkit.backends.labels.masks import Payments, Pools
+from lcspkit.backends.labels.masks import FEWEST_TRACKED, Payments, Pools
 from lcspkit.backends.labels.schedule import Schedule, lay_out, reaches
 from lcspkit.core.model import Model, Path
 from lcspkit.core.run import Run
@@ -27,7 +27,7 @@ class Sweeps:
         self.floor = float(self._remaining[0])  # no path costs less
 
     def track(self, cuts: list[Clause]) -> None:
-        starts, literals = flattened(cuts)
+        starts, literals = flattened(cuts[: max(FEWEST_TRACKED, len(self._starts))])
         self._starts = np.concatenate([self._starts, starts[1:] + self._starts[-1]])
         self._literals = np.concatenate([self._literals, literals])
 
@@ -38,6 +38,7 @@ class Sweeps:
     def best(self, cutoff: float) -> tuple[Path, np.ndarray] | None:
         """The path and the penalties that it pays, if together they cost less than `cutoff`. Raises `floor` to that."""
         model = self._model
+        self._pools.reserve(self._table_size())
         schedule, payments = lay_out(self._starts, self._literals, model.marks.gaps, model.prices, self._farthest)
         while self.floor < cutoff:
             start = max(self.floor, self._least_threshold)
@@ -49,6 +50,10 @@ class Sweeps:
                 return found if cost < cutoff else None
             self._margin, self.floor = 2 * max(step, cost - start), cost
         return None
+
+    def _table_size(self) -> int:
+        """At most so many bytes: `Payments` has a row of bits for each penalty."""
+        return len(self._starts) // 8 * int(np.count_nonzero(self._model.prices[np.abs(self._literals)]))
 
     def _pass(self, schedule: Schedule, payments: Payments, threshold: float) -> tuple[float, tuple | None]:
         """The cost of the best path within the threshold, and what `best` returns; or a lower bound, and None."""

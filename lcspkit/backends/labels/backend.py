@@ -1,13 +1,17 @@
 """The loop of the label search."""
 
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+
 import numpy as np
 
-from lcspkit.backends.labels.acyclic import Sweeps, sweeps_for
-from lcspkit.backends.labels.cyclic import Walks
-from lcspkit.backends.labels.guides import Guides
+from lcspkit.backends.bnb import backend as bnb
 from lcspkit.backends.labels.masks import Pools
+from lcspkit.backends.labels.refinement import Refinement
 from lcspkit.backends.registry import DEFAULT_MEMORY
-from lcspkit.core.enforcement import Enforcement, fixpoint
 from lcspkit.core.model import Model
 from lcspkit.core.run import Run
 from lcspkit.core.task import Task
@@ -20,37 +24,26 @@ def solve(task: Task, run: Run, memory: float = DEFAULT_MEMORY) -> None:
     pools = Pools(run, memory)
     for model, ceiling in task.stages(run):
         if model.graph.size == 1:  # nothing to search: only free variables and penalties are left to choose
-            from lcspkit.backends.bnb import backend
-
-            return backend.solve(task, run)
+            return bnb.solve(task, run)
         run.stats.update(model.sizes())
         _exhaust(model, run, ceiling, pools)
 
 
 def _exhaust(model: Model, run: Run, ceiling: float, pools: Pools) -> None:
-    values, checker = root_assignment(model.cnf, model.rows), model.checker(run)
-    alive = None if values is None else fixpoint(checker, Enforcement(model), values, np.empty(0, np.int32))
-    if values is None or alive is None:
-        return
-    search: Sweeps | Walks
-    if model.acyclic:
-        search = sweeps_for(model, run, alive, pools)
-    else:
-        search = Walks(model, run, alive, values, pools, Guides(model, alive))
-    unavoidable = checker.paid(values)
-    try:
-        while found := search.best(min(model.cutoff(run), ceiling) - unavoidable):
-            path, paid = found
-            run.prove(model.total(unavoidable + search.floor))
-            sound = search.repair(path)
-            finding = checker.check(values, np.concatenate([model.true_atoms(path.arcs), paid]))
-            if sound and finding.solution is not None:
-                run.offer(model.candidate(path, finding.solution, path.cost + checker.paid(finding.solution)))
-            cuts = finding.cuts()
-            if (sound and not cuts) or not all(cuts):
-                return
-            search.track(cuts)
-            run.count("tracked", len(cuts))
-    except Stopped:
-        run.prove(model.total(min(unavoidable + search.floor, ceiling)))
-        raise
+    """There is one case, unless a rule leaves it open whether a limit holds. That makes two, cheapest first."""
+    root, checker, tickets = root_assignment(model.cnf, model.rows), model.checker(run), itertools.count()
+    cases: list[tuple[float, int, tuple[int, ...]]] = [(0.0, next(tickets), ())]
+    while root is not None and cases and cases[0][0] < min(model.cutoff(run), ceiling):
+        least, _, decisions = heapq.heappop(cases)
+        refinement = Refinement.of(model, run, checker, root.copy(), np.array(decisions, np.int32), pools)
+        if refinement is None:
+            continue
+        others = min(cases[0][0] if cases else math.inf, ceiling)
+        try:
+            while refinement.step(ceiling):
+                run.prove(model.total(min(max(least, refinement.floor), others)))
+        except Stopped:
+            run.prove(model.total(min(max(least, refinement.floor), others)))
+            raise
+        for literal in (refinement.undecided, -refinement.undecided) if refinement.undecided else ():
+            heapq.heappush(cases, (max(least, refinement.floor), next(tickets), (*decisions, literal)))

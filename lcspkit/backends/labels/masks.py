@@ -5,7 +5,7 @@ a mask are no burden: they record the penalties that were paid.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from lcspkit.support.stopping import Stopped
 
 FULL = -1.0  # what a kernel returns for a cost when its pools are too small
 FIRST_POOL = 1 << 14  # labels
+FEWEST_TRACKED = 256  # clauses that one round may add, or as many as are tracked already
+TABLE_SHARE = 0.3  # of the memory limit
+Answer = TypeVar("Answer", bound=tuple[Any, ...])
 
 
 class Payments(NamedTuple):
@@ -44,9 +47,17 @@ class Pools:
 
     def __init__(self, run: Run, megabytes: float) -> None:
         self._run, self._limit, self._labels = run, min(megabytes, 1e9) * 2**20, FIRST_POOL
+        self.table_bytes = TABLE_SHARE * self._limit  # for tables of distances
+        self._reserved = 0
 
-    def fit(self, search: Callable[[int], tuple[Any, ...]], bytes_per_label: int) -> tuple[Any, ...]:
-        most = min(int(self._limit // bytes_per_label), 2**30)
+    def reserve(self, size: int) -> None:
+        """So many bytes hold the tracked clauses, and are not there for labels."""
+        self._reserved = size
+        if size > self._limit - self.table_bytes:
+            raise self._full()
+
+    def fit(self, search: Callable[[int], Answer], bytes_per_label: int) -> Answer:
+        most = min(int((self._limit - self.table_bytes - self._reserved) // bytes_per_label), 2**30)
         while most:
             answer = search(min(self._labels, most))
             self._run.check()
@@ -55,8 +66,11 @@ class Pools:
             if self._labels >= most:
                 break
             self._labels *= 4
+        raise self._full()
+
+    def _full(self) -> Stopped:
         self._run.stats["stopped_by"] = "memory"
-        raise Stopped
+        return Stopped()
 
 
 @inlined

@@ -37,6 +37,22 @@ def reaches(graph: Digraph, alive: np.ndarray) -> np.ndarray:
 
 
 @kernel
+def _colouring(opens: np.ndarray, ends: np.ndarray, size: int) -> tuple[np.ndarray, int]:
+    """A bit for each interval of gaps, so that none overlaps another with the same bit; and how many are needed."""
+    bits, spare = np.empty(len(opens), np.int32), np.empty(len(opens), np.int32)
+    by_end, ended, spares, used = grouped(ends, size + 1)[1], 0, 0, 0
+    for clause in grouped(opens, size)[1]:
+        while ends[by_end[ended]] <= opens[clause]:
+            spare[spares], spares, ended = bits[by_end[ended]], spares + 1, ended + 1
+        if spares:
+            spares -= 1
+            bits[clause] = spare[spares]
+        else:
+            bits[clause], used = used, used + 1
+    return bits, used
+
+
+@kernel
 def lay_out(
     starts: np.ndarray, literals: np.ndarray, gaps: np.ndarray, prices: np.ndarray, farthest: np.ndarray
 ) -> tuple[Schedule, Payments]:
@@ -66,12 +82,9 @@ def lay_out(
     for clause in range(count):
         for excuse in excuses[first_excuse[clause] : first_excuse[clause + 1]]:
             opens[clause], ends[clause] = min(opens[clause], earliest[excuse]), max(ends[clause], latest[excuse])
-    bits, free_from, used = np.empty(count, np.int32), np.zeros(count, np.int32), 0
-    for clause in grouped(opens, size)[1]:
-        place = 0
-        while free_from[place] > opens[clause]:
-            place += 1
-        bits[clause], free_from[place], used = place, farthest[ends[clause]], max(used, place + 1)
+    for clause in range(count):
+        ends[clause] = farthest[ends[clause]]
+    bits, used = _colouring(opens, ends, size)
 
     clears, own_prices = np.zeros((penalties, (used + 63) // 64), np.int64), np.empty(penalties)
     events, at = np.empty((2 * count + len(literals), 3), np.int32), np.full(2 * count + len(literals), -1, np.int32)

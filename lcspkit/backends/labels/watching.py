@@ -7,19 +7,20 @@ import numpy as np
 
 from lcspkit.backends.labels.guides import Duty
 from lcspkit.backends.labels.masks import Payments
-from lcspkit.backends.labels.walk_search import ARMS, HITS, SATISFIES, Watch
+from lcspkit.backends.labels.walk_search import CLEARS, SATISFIES, SETS, Watch
 from lcspkit.core.model import Model
 from lcspkit.logic.rows import flattened
 from lcspkit.support.jit import grouped
 
 ALWAYS, DOOMED = 0, 1  # two bits that hard clauses without a positive literal share, for being open and being owed
+NEVER = DOOMED  # as a condition: no label that lives has this bit
 
 
 class Watchlist:
     """Masks are Python integers here. A `subject` is a clause, as a sorted tuple, or a vertex."""
 
     def __init__(self, model: Model) -> None:
-        self._model, self._pairs = model, {atom: pair for pair, atom in model.orders.items()}
+        self._model = model
         self._bits, self._start, self._due_now, self._due_last = 2, 1 << ALWAYS, 1 << DOOMED, 1 << DOOMED
         self._actions: list[tuple[int, int, int, int, int]] = []  # an atom, and a row of `Watch.actions`
         self._own, self._hits, self._owed = [0], [0], [DOOMED]  # clause 0 stands for every doomed one
@@ -36,23 +37,17 @@ class Watchlist:
         self.memories[vertex] = 1 << place
 
     def add_clause(self, clause: tuple[int, ...]) -> None:
-        """An order may stand in it only as a negative literal."""
-        penalties, visits, number = self._model.cnf.penalties, self._model.visits, len(self._own)
+        """A `before` may stand in it only as a negative literal."""
+        penalties, sequences, number = self._model.cnf.penalties, self._model.sequences, len(self._own)
         excuses = [literal for literal in clause if literal in penalties]
-        positive = tuple(literal for literal in clause if literal > 0 and literal not in penalties)
+        positive = [literal for literal in clause if literal > 0 and literal not in penalties]
         negative = [-literal for literal in clause if literal < 0]
-        first_bit, hits = self._bits, 0
+        first_bit = self._bits
         owed = self._bit() if positive or excuses else DOOMED
         is_open = self._bit() if negative and owed != DOOMED else ALWAYS
-        for atom in negative:
-            armed = is_open
-            if atom in self._pairs:
-                first, second = self._pairs[atom]
-                armed, atom = self._bit(), visits[second]
-                self._actions.append((visits[first], ARMS, number, armed, is_open))
-            hits |= 1 << (place := self._bit())
-            self._actions.append((atom, HITS, number, place, armed))
-        self._actions += [(atom, SATISFIES, number, 0, ALWAYS) for atom in positive]
+        hits = sum(1 << self._watch_negative(atom, number, is_open) for atom in negative)
+        self.memories[clause] = ((1 << self._bits) - (1 << first_bit)) & ~(1 << owed)
+        stages = [self._watch_positive(atom, number, owed) for atom in positive]
         own = (1 << self._bits) - (1 << first_bit)
         self._start |= 1 << (is_open if negative else owed)
         self._due_last |= 1 << owed
@@ -63,11 +58,42 @@ class Watchlist:
         self._excuses.append(excuses)
         for excuse in excuses:
             self._clears[excuse] = self._clears.get(excuse, 0) | own
-        self.memories[clause] = own & ~(1 << owed)
         if positive:
-            self.duties.append((owed, positive, min((penalties[excuse] for excuse in excuses), default=math.inf)))
+            lasts = tuple(sequences[atom].visits[-1] if atom in sequences else atom for atom in positive)
+            self.duties.append(Duty(owed, lasts, min((penalties[excuse] for excuse in excuses), default=math.inf)))
             if len(clause) == 1:
-                self.stops.append(self.duties[-1])
+                self.stops += stages[0]
+
+    def _watch_negative(self, atom: int, clause: int, is_open: int) -> int:
+        """Returns the bit that says the atom has become true. An order has a bit for each stage up to that."""
+        order = self._model.sequences.get(atom)
+        visits, actions = order.visits if order else (atom,), []
+        if order and order.opposite and not self._model.simple:  # only the first visit to the second place counts
+            is_open = self._bit()
+            self._start |= 1 << is_open
+            actions.append((visits[1], CLEARS, clause, is_open, NEVER))
+        for visit in visits:
+            actions.append((visit, SETS, clause, reached := self._bit(), is_open))
+            is_open = reached
+        self._actions += reversed(actions)  # so that one visit advances by one stage
+        return reached
+
+    def _watch_positive(self, atom: int, clause: int, owed: int) -> list[Duty]:
+        """Returns the stages. Each but the last has a bit of its own until it is passed."""
+        *earlier, last = self._model.sequences[atom].visits if atom in self._model.sequences else (atom,)
+        stages, actions, waiting = list[Duty](), [], NEVER
+        for visit in earlier:
+            self._start |= 1 << (stage := self._bit())
+            actions.append((visit, CLEARS, clause, stage, waiting))
+            stages.append(Duty(stage, (visit,), math.inf, stages[-1].bit if stages else -1))
+            waiting = stage
+        self._actions += [(last, SATISFIES, clause, 0, waiting), *reversed(actions)]
+        return [*stages, Duty(owed, (last,), math.inf, stages[-1].bit if stages else -1)]
+
+    @property
+    def size(self) -> int:
+        """The bytes that `arrays` needs, with the integers behind them."""
+        return 3 * (self._bits // 8 + 8) * (2 * len(self._own) + len(self.horizons) + len(self._clears))
 
     def arrays(self) -> tuple[Watch, Payments]:
         actions = np.array(self._actions, np.int32).reshape(-1, 5)
