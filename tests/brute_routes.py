@@ -1,4 +1,4 @@
-"""Random small problems with totals, attributes, stretches, several ends and walks, and their answers by enumeration."""
+"""Random small problems with totals, attributes, stretches, several ends and walks, solved by enumeration."""
 
 import heapq
 import itertools
@@ -98,9 +98,9 @@ class RouteCase:
         if op == "total":
             name, only, comparison, limit = names
             return COMPARE[comparison](self.sum_of(name, only, vertices, way), Fraction(str(limit)))
-        if op == "uses_any":
+        if op == "uses_with":
             return any(self.graph.edges[edge]["road"] == "y" for edge in way)
-        if op == "visits_any":
+        if op == "visits_with":
             return any(self.graph.nodes[vertex]["kind"] == "a" for vertex in vertices)
         if op == "uses":
             taken = way if self.graph.is_directed() else way + [(head, tail, key) for tail, head, key in way]

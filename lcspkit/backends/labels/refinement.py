@@ -34,7 +34,7 @@ class Refinement:
         pools: Pools,
         within: np.ndarray | None = None,
     ) -> Refinement | None:
-        """None if the decisions lead to a contradiction. `within` are the arcs that it may use; `values` is extended."""
+        """None on a contradiction. `within` are the arcs that it may use; `values` is extended."""
         enforcement = Enforcement(model)
         if within is not None:
             enforcement.base = within
