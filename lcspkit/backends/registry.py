@@ -44,6 +44,11 @@ class Spec(NamedTuple):
             return _module("custom" if self.function else self.name).solve
 
 
+def helper(name: str) -> Spec:
+    """A method that only `auto` runs, since it cannot answer every problem."""
+    return Spec(name, name, {})
+
+
 def _module(name: str) -> ModuleType:
     """Imported on first use, since each solver takes a good part of a second to load."""
     module: ModuleType
@@ -60,6 +65,10 @@ def _module(name: str) -> ModuleType:
             import lcspkit.backends.general.sat as module
         case "highs":
             import lcspkit.backends.general.highs as module
+        case "tours":
+            import lcspkit.backends.tours.backend as module
+        case "heuristics":
+            import lcspkit.backends.heuristics.backend as module
         case _:
             import lcspkit.backends.custom as module
     return module

@@ -13,7 +13,7 @@ from lcspkit.core.model import Model, Path
 from lcspkit.core.roads import Roads, roads_of
 from lcspkit.core.run import Candidate, Run, Standing
 from lcspkit.graph.digraph import digraph, trimmed
-from lcspkit.graph.distances import potentials
+from lcspkit.graph.distances import from_source, potentials
 from lcspkit.graph.lookup import lookup_of, matches
 from lcspkit.graph.marks import Marks, marks_of
 from lcspkit.logic.atoms import before, visits
@@ -63,6 +63,17 @@ class GraphModel(Model):
         return Candidate(
             arcs[arcs >= 0].tolist(), self.variables(solution), self.total(cost), int(places[places >= 0][0])
         )
+
+    def arcs_of(self, candidate: Candidate) -> np.ndarray:
+        return np.isin(self.origins, [-1, *candidate.arcs])
+
+    def too_dear(self, cutoff: float) -> np.ndarray:
+        """By arc, whether even the shortest path that takes it reaches the cutoff. From its head on, that is free."""
+        graph = self.graph
+        if cutoff == np.inf or not len(graph.tails):
+            return np.zeros(len(graph.tails), np.bool_)
+        reached = from_source(graph, np.ones(len(graph.tails), np.bool_), self.acyclic)
+        return (reached[graph.tails] + graph.costs) * (1 if self.exact_sums else 1 - 1e-12) >= cutoff
 
     @cached_property
     def visits(self) -> dict[int, int]:

@@ -75,7 +75,9 @@ class LinearModel:
     @classmethod
     def of(cls, task: Task, run: Run) -> LinearModel:
         """It holds every path that could beat the incumbent."""
-        return cls(task.explicit(run), run.check, task.useless)
+        model = task.explicit(run)
+        useless, worthwhile = model.too_dear(model.cutoff(run)), task.worthwhile(model, run)
+        return cls(model, run.check, useless if worthwhile is None else useless | ~worthwhile)
 
     def links(self, solution: np.ndarray) -> list[int]:
         """The links of the path in a solution, which has 1 for each true variable and 0 for the others."""

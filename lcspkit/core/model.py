@@ -75,6 +75,10 @@ class Model(ABC):
     def names(self, vertices: np.ndarray) -> list[Hashable]:
         """What the user calls these vertices."""
 
+    @abstractmethod
+    def arcs_of(self, candidate: Candidate) -> np.ndarray:
+        """By arc, whether it may be a part of this path."""
+
     def rule_name(self, number: int) -> str:
         return label(self.rules[number], number)
 
@@ -155,6 +159,16 @@ class Model(ABC):
     def sweepable(self) -> bool:
         """Whether deleting arcs can enforce every atom, so that a sweep in topological order finds the best path."""
         return self.acyclic and not self.limits
+
+    @cached_property
+    def exact_sums(self) -> bool:
+        """Whether floats add up the costs of any path without rounding."""
+        return self.integral and 1000 * (self.graph.costs.sum() + self.prices.sum()) < 2**53
+
+    @cached_property
+    def first_visits_count(self) -> bool:
+        """Whether some rule has a `before` that deleting arcs cannot enforce."""
+        return any(order.opposite for order in self.sequences.values())
 
     @cached_property
     def limit_of(self) -> dict[int, Limit]:

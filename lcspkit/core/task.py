@@ -25,7 +25,7 @@ class Task(ABC):
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.useless: np.ndarray | None = None  # by arc of `explicit`: no path that beats the incumbent takes it
+        self.floors: np.ndarray | None = None  # by arc of `model`, a bound on the paths that take it
         self.latest: Model | None = None  # the last model that a backend has asked for, if the task keeps note
         self.built_after = math.inf  # seconds, until the first
         self._made: dict[Hashable, Any] = {}
@@ -59,6 +59,12 @@ class Task(ABC):
             return verdict_of(self.problem.rules, self.failing(candidate), self.weights(candidate))
         except NoPath as fault:
             return Verdict(False, None, [], [], str(fault))
+
+    def worthwhile(self, model: Model, run: Run) -> np.ndarray | None:
+        """The arcs that a path may take and still beat the incumbent, if `floors` tell of this model."""
+        if self.floors is None or model is not self.model(run):
+            return None
+        return self.floors < model.cutoff(run)
 
     def made(self, key: Hashable) -> Any:
         """The model under this key, if a backend has asked for it and it is ready."""

@@ -11,6 +11,7 @@ from lcspkit.core.model import Model, Path
 from lcspkit.core.run import Candidate, Run
 from lcspkit.flight.altitudes import cost_tables, levels_in
 from lcspkit.flight.boxes import ANY, ATOM, PLACE, split
+from lcspkit.flight.legs import points_of
 from lcspkit.flight.space import Space
 from lcspkit.graph.digraph import digraph
 from lcspkit.graph.levels import FROM_HIGH, TO_HIGH, Levels
@@ -51,6 +52,10 @@ class FlightModel(Model):
             )
         ]
         return Candidate(self._flight.filing(options, levels), self.variables(solution), cost, levels)
+
+    def arcs_of(self, candidate: Candidate) -> np.ndarray:
+        passed = np.isin(self._space.points, points_of(self._flight, candidate))
+        return passed[self.graph.tails] & passed[self.graph.heads]
 
     def names(self, vertices: np.ndarray) -> list[Hashable]:
         return [self._space.network.names[point] for point in self._space.points[vertices].tolist()]

@@ -14,7 +14,7 @@ from lcspkit.backends.registry import Spec
 from lcspkit.core.result import Result
 from lcspkit.core.run import Run, Standing
 from lcspkit.core.task import Task
-from lcspkit.support.stopping import Stopped
+from lcspkit.support.stopping import OutOfRoom, Stopped
 
 TICK = 0.01  # seconds
 UNCOLLECTED = 2.0  # seconds before the garbage collector may run again
@@ -80,10 +80,10 @@ class Race:
             for other in list(self.runs.values()):
                 other.flag[0] = 1
             outcome = self._conclude(self, run)
+        except (OutOfRoom, MemoryError):
+            run.stats["stopped_by"] = "memory"
         except Stopped:
             pass
-        except MemoryError:
-            run.stats["stopped_by"] = "memory"
         except BaseException as error:
             outcome = error
         run.stopwatch.pause()

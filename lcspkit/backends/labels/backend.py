@@ -26,16 +26,16 @@ def solve(task: Task, run: Run, memory: float = DEFAULT_MEMORY) -> None:
         if model.graph.size == 1:  # nothing to search: only free variables and penalties are left to choose
             return bnb.solve(task, run)
         run.stats.update(model.sizes())
-        _exhaust(model, run, ceiling, pools)
+        _exhaust(model, run, ceiling, pools, task.worthwhile(model, run))
 
 
-def _exhaust(model: Model, run: Run, ceiling: float, pools: Pools) -> None:
+def _exhaust(model: Model, run: Run, ceiling: float, pools: Pools, within: np.ndarray | None) -> None:
     """There is one case, unless a rule leaves it open whether a limit holds. That makes two, cheapest first."""
     root, checker, tickets = root_assignment(model.cnf, model.rows), model.checker(run), itertools.count()
     cases: list[tuple[float, int, tuple[int, ...]]] = [(0.0, next(tickets), ())]
     while root is not None and cases and cases[0][0] < min(model.cutoff(run), ceiling):
         least, _, decisions = heapq.heappop(cases)
-        refinement = Refinement.of(model, run, checker, root.copy(), np.array(decisions, np.int32), pools)
+        refinement = Refinement.of(model, run, checker, root.copy(), np.array(decisions, np.int32), pools, within)
         if refinement is None:
             continue
         others = min(cases[0][0] if cases else math.inf, ceiling)

@@ -11,7 +11,7 @@ import numpy as np
 
 from lcspkit.core.run import Run
 from lcspkit.support.jit import doubled, inlined, kernel
-from lcspkit.support.stopping import Stopped
+from lcspkit.support.stopping import OutOfRoom
 
 FULL = -1.0  # what a kernel returns for a cost when its pools are too small
 FIRST_POOL = 1 << 14  # labels
@@ -54,7 +54,7 @@ class Pools:
         """So many bytes hold the tracked clauses, and are not there for labels."""
         self._reserved = size
         if size > self._limit - self.table_bytes:
-            raise self._full()
+            raise OutOfRoom
 
     def fit(self, search: Callable[[int], Answer], bytes_per_label: int) -> Answer:
         most = min(int((self._limit - self.table_bytes - self._reserved) // bytes_per_label), 2**30)
@@ -66,11 +66,7 @@ class Pools:
             if self._labels >= most:
                 break
             self._labels *= 4
-        raise self._full()
-
-    def _full(self) -> Stopped:
-        self._run.stats["stopped_by"] = "memory"
-        return Stopped()
+        raise OutOfRoom
 
 
 @inlined

@@ -9,9 +9,10 @@ from lcspkit.backends.labels.cyclic import Walks
 from lcspkit.backends.labels.guides import Guides
 from lcspkit.backends.labels.masks import Pools
 from lcspkit.core.enforcement import Enforcement, fixpoint
-from lcspkit.core.model import Model, Path
+from lcspkit.core.model import Model
 from lcspkit.core.run import Run
 from lcspkit.logic.checker import Checker
+from lcspkit.logic.cnf import Clause
 
 
 class Refinement:
@@ -21,7 +22,7 @@ class Refinement:
         self._model, self._run, self._checker, self._values, self.search = model, run, checker, values, search
         self._unavoidable = checker.paid(values)
         self.undecided = 0  # the literal of a limit on which it came to depend; labels cannot track that in a clause
-        self.allowed: Path | None = None  # the last path that it offered
+        self.cuts: list[Clause] = []  # the clauses that the last path broke
 
     @classmethod
     def of(
@@ -33,6 +34,7 @@ class Refinement:
         decisions: np.ndarray,
         pools: Pools,
         within: np.ndarray | None = None,
+        beam: int = 0,
     ) -> Refinement | None:
         """None on a contradiction. `within` are the arcs that it may use; `values` is extended."""
         enforcement = Enforcement(model)
@@ -44,7 +46,7 @@ class Refinement:
         if model.sweepable:
             return cls(model, run, checker, values, sweeps_for(model, run, alive, pools))
         return cls(
-            model, run, checker, values, Walks(model, run, alive, values, pools, Guides(model, run, alive, pools))
+            model, run, checker, values, Walks(model, run, alive, values, pools, Guides(model, run, alive, pools), beam)
         )
 
     @property
@@ -61,9 +63,8 @@ class Refinement:
         sound = self.search.repair(path)
         finding = checker.check(self._values, np.concatenate([model.true_atoms(path.arcs), paid]))
         if sound and finding.solution is not None:
-            self.allowed = path
             run.offer(model.candidate(path, finding.solution, path.cost + checker.paid(finding.solution)))
-        cuts = finding.cuts()
+        self.cuts = cuts = finding.cuts()
         if (sound and not cuts) or not all(cuts):
             return False
         if model.limits:

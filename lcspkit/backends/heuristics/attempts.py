@@ -1,0 +1,105 @@
+"""Three heuristics from one label search: a dive, a beam search, and a search of the incumbent's neighbourhood."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Iterator
+from itertools import count
+from random import Random
+
+import numpy as np
+
+from lcspkit.backends.labels.masks import Pools
+from lcspkit.backends.labels.refinement import Refinement
+from lcspkit.core.root import Root
+from lcspkit.graph.digraph import Digraph
+from lcspkit.logic.cnf import PENALTY
+from lcspkit.support.jit import kernel
+from lcspkit.support.stopping import OutOfRoom
+
+NARROWEST, WIDEST = 2, 64  # labels that a vertex extends in a beam search
+NEIGHBOURHOOD_MEGABYTES, BEAM_MEGABYTES = 4, 128
+
+
+def dives(root: Root, rng: Random) -> Iterator[None]:
+    """Mend what the best path breaks by fixing a literal of each such clause, and never take that back."""
+    while True:
+        yield from _attempt(root, rng, root.alive, NARROWEST, 1, BEAM_MEGABYTES)
+        yield
+
+
+def beams(root: Root, rng: Random) -> Iterator[None]:
+    """Track every clause that a path breaks, but keep few labels, and more each time."""
+    beam = NARROWEST
+    while beam <= WIDEST:
+        yield from _attempt(root, rng, root.alive, beam, math.inf, BEAM_MEGABYTES)
+        beam *= 2
+
+
+def neighbourhoods(root: Root, rng: Random) -> Iterator[None]:
+    """Solve again with the incumbent's arcs and those around one or two of its vertices. That area grows while easy."""
+    graph, size = root.model.graph, 20.0
+    while True:
+        if best := root.run.standing.best:
+            within = root.model.arcs_of(best)
+            on_path = graph.heads[within].tolist()
+            centres = np.array(rng.choices(on_path, k=rng.choice([1, 1, 2])), np.int32)
+            near = _around(graph, root.alive, centres, int(size * rng.uniform(0.5, 1.5)))
+            within = root.alive & (within | (near[graph.tails] & near[graph.heads]))
+            finished = yield from _attempt(root, rng, within, 0, 40, NEIGHBOURHOOD_MEGABYTES)
+            size = min(size * 1.1, graph.size) if finished else max(size * 0.7, 6.0)
+        yield
+
+
+def _attempt(
+    root: Root, rng: Random, within: np.ndarray, beam: int, patience: float, megabytes: float
+) -> Generator[None, None, bool]:
+    """Refine for `patience` rounds, then fix literals, and so on. Returns whether it got by without fixing any."""
+    values, decisions, pools = root.values, list[int](), Pools(root.run, megabytes)
+    for fixed in count():
+        while True:  # on a contradiction, go on with half of the decisions
+            trial, literals = values.copy(), np.array(decisions, np.int32)
+            refinement = Refinement.of(root.model, root.run, root.checker, trial, literals, pools, within, beam)
+            if refinement:
+                break
+            if not (decisions := decisions[: len(decisions) // 2]):
+                return not fixed
+        values, rounds, going = trial, 0, True
+        while going and (rounds < patience or not refinement.cuts):
+            try:
+                going, rounds = refinement.step(math.inf), rounds + 1
+            except OutOfRoom:
+                return False
+            yield
+        if not going and not refinement.undecided:
+            break
+        decisions = (
+            [refinement.undecided] if refinement.undecided else [_mend(root, own, rng) for own in refinement.cuts]
+        )
+        rng.shuffle(decisions)
+    return not fixed
+
+
+def _mend(root: Root, clause: list[int], rng: Random) -> int:
+    """Mostly by avoiding an atom, which leaves far more paths than requiring one."""
+    kinds = root.model.cnf.kinds
+    weights = [8 if literal < 0 else 2 if kinds[literal] == PENALTY else 1 for literal in clause]
+    return rng.choices(clause, weights)[0]
+
+
+@kernel
+def _around(graph: Digraph, alive: np.ndarray, centres: np.ndarray, size: int) -> np.ndarray:
+    """By vertex, whether it is among the first `size` of a breadth-first search along and against the arcs."""
+    near, queue = np.zeros(len(graph.first_out) - 1, np.bool_), np.empty(size + len(centres), np.int32)
+    done, found = 0, len(centres)
+    for i in range(found):
+        queue[i], near[centres[i]] = centres[i], True
+    while done < found < size:
+        vertex, done = queue[done], done + 1
+        leaving = graph.first_out[vertex + 1] - graph.first_out[vertex]
+        for i in range(leaving + graph.first_in[vertex + 1] - graph.first_in[vertex]):
+            arc = graph.first_out[vertex] + i if i < leaving else graph.in_arcs[graph.first_in[vertex] + i - leaving]
+            other = graph.heads[arc] if i < leaving else graph.tails[arc]
+            if alive[arc] and not near[other] and found < size:
+                queue[found], near[other], found = other, True, found + 1
+    return near

@@ -1,0 +1,55 @@
+"""The heuristics in turn. Those that have improved the path get more of the time, and all rest when none does."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from random import Random
+
+from lcspkit.backends.heuristics.attempts import beams, dives, neighbourhoods
+from lcspkit.backends.tours.errands import errands_of
+from lcspkit.backends.tours.legs import Legs
+from lcspkit.backends.tours.touring import touring
+from lcspkit.core.root import Root
+from lcspkit.core.run import Run
+from lcspkit.core.task import Task
+from lcspkit.support.stopping import Stopped
+
+EAGER = 0.3  # seconds without a better path before the first rest
+LONGEST_REST = 8  # times the work before it
+
+
+@dataclass
+class Heuristic:
+    steps: Iterator[None]
+    share: float  # of the time, beside the others
+    charged: float = 0.0
+
+
+def solve(task: Task, run: Run) -> None:
+    root = Root.of(task.model(run), run)
+    if root is None or root.model.graph.size == 1:
+        raise Stopped
+    heuristics, watch = heuristics_for(root), run.stopwatch
+    started = improved = watch.seconds
+    while True:
+        heuristic, start, cost = min(heuristics, key=lambda own: own.charged), watch.seconds, run.cost
+        if next(heuristic.steps, StopIteration):
+            heuristics.remove(heuristic)
+        run.check()
+        spent = watch.seconds - start
+        heuristic.charged += (spent + 1e-4) / heuristic.share
+        if run.cost < cost:
+            heuristic.share, improved = min(1.5 * heuristic.share, 10), watch.seconds
+        stalled = (watch.seconds - improved) / max(improved - started, EAGER) - 1
+        run.rest(spent * min(stalled, LONGEST_REST if run.standing.best else 1))
+
+
+def heuristics_for(root: Root) -> list[Heuristic]:
+    model, rng = root.model, Random(0)
+    heuristics = [Heuristic(neighbourhoods(root, rng), 1), Heuristic(dives(root, rng), 0.5)]
+    if not model.sweepable:
+        heuristics.insert(0, Heuristic(beams(root, rng), 1))
+    if not model.acyclic and (errands := errands_of(root)):
+        heuristics.insert(0, Heuristic(touring(root, errands, Legs(root, errands, model.graph.costs), rng), 10))
+    return heuristics

@@ -1,0 +1,214 @@
+"""Good tours by simulated annealing. Its moves are ruin and recreate, exchanging two stretches, and reversing one."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from lcspkit.backends.tours.errands import Errands
+from lcspkit.support.jit import inlined, kernel
+
+MOST_RUINED = 8
+EXCHANGES = 30  # tried for each ruin; most are refused by the six legs that they change
+MODULUS = 2**31 - 1
+
+
+def annealed(
+    errands: Errands,
+    lengths: np.ndarray,
+    tour: np.ndarray | None,
+    rounds: int,
+    heat: float,
+    seed: int,
+    stop: np.ndarray,
+) -> np.ndarray:
+    """The best tour on the way from this one, if any is given. It may miss a demand, or have an endless leg.
+
+    A move that costs `heat` times a mean leg is taken with a chance of 1 in e at first, and ever more rarely.
+    """
+    dear = 4 * len(lengths) * (lengths[np.isfinite(lengths)].max(initial=0) + errands.prices[1:].sum()) or 1.0
+    finite = errands._replace(prices=np.minimum(errands.prices, dear * len(lengths)))
+    start = np.array([0, len(lengths) - 1], np.int32) if tour is None else tour
+    dice = np.array([seed % (MODULUS - 1) + 1], np.int64)
+    return _anneal(finite, np.minimum(lengths, dear), start, rounds, heat, dear, dice, stop)
+
+
+@inlined
+def _roll(dice: np.ndarray, sides: int) -> int:
+    """A number below `sides`, from the generator of Park and Miller."""
+    dice[0] = dice[0] * 48271 % MODULUS
+    return dice[0] % sides
+
+
+@kernel
+def _anneal(
+    errands: Errands,
+    lengths: np.ndarray,
+    start: np.ndarray,
+    rounds: int,
+    heat: float,
+    dear: float,
+    dice: np.ndarray,
+    stop: np.ndarray,
+) -> np.ndarray:
+    room, size = len(errands.required), len(start)
+    tour, trial, best, least, cost = np.empty(room, np.int32), np.empty(room, np.int32), start.copy(), np.inf, np.inf
+    for at in range(size):
+        tour[at] = start[at]
+    for done in range(rounds):
+        if stop[0]:
+            break
+        warmth = heat * (1 - done / rounds) * least / size if least < dear else 0.0
+        for attempt in range(1 + (EXCHANGES if size > 3 else 0)):
+            leeway = -warmth * math.log((1 + _roll(dice, 1000)) / 1000)
+            if attempt == 0:
+                count = _recreate(errands, lengths, trial, _ruin(tour, size, trial, dice), dice)
+            elif _rearranged(errands.earlier, errands.wants, lengths, tour, size, trial, leeway, dice):
+                count = size
+            else:
+                continue
+            new = _cost(errands, lengths, trial, count)
+            if new <= cost + leeway:
+                tour, trial, size, cost = trial, tour, count, new
+                if cost < least:
+                    best, least = tour[:size].copy(), cost
+    return best
+
+
+@kernel
+def _gained(errands: Errands, tour: np.ndarray, size: int) -> np.ndarray:
+    gained = np.zeros(len(errands.needs), np.int64)
+    for site in tour[:size]:
+        for demand in range(len(gained)):
+            gained[demand] += errands.gains[errands.wants[site], demand]
+    return gained
+
+
+@kernel
+def _penalties(errands: Errands, gained: np.ndarray, without: int) -> float:
+    """For these gains, less those of one want. The source has none."""
+    total, charged = 0.0, np.zeros(len(errands.prices), np.bool_)
+    for demand in range(len(gained)):
+        excuse = errands.excuses[demand]
+        if gained[demand] - errands.gains[without, demand] < errands.needs[demand] and not charged[excuse]:
+            total, charged[excuse] = total + errands.prices[excuse], excuse > 0
+    return total
+
+
+@kernel
+def _cost(errands: Errands, lengths: np.ndarray, tour: np.ndarray, size: int) -> float:
+    cost = _penalties(errands, _gained(errands, tour, size), 0)
+    for at in range(1, size):
+        cost += lengths[tour[at - 1], tour[at]]
+    return cost
+
+
+@kernel
+def _ruin(tour: np.ndarray, size: int, trial: np.ndarray, dice: np.ndarray) -> int:
+    """Copy the tour without one stretch and a few other sites. Returns what is left."""
+    first, count = _roll(dice, size), 0
+    end, others = first + _roll(dice, MOST_RUINED), _roll(dice, MOST_RUINED // 2)
+    for at in range(size):
+        if at == 0 or at == size - 1 or not (first <= at < end or _roll(dice, size) < others):
+            trial[count], count = tour[at], count + 1
+    return count
+
+
+@kernel
+def _recreate(errands: Errands, lengths: np.ndarray, tour: np.ndarray, size: int, dice: np.ndarray) -> int:
+    """Meet the open demands in random order by cheapest insertion, then drop the sites that do not pay."""
+    gains, wants, gained = errands.gains, errands.wants, _gained(errands, tour, size)
+    taken, queue, boldness = np.zeros(len(gains), np.bool_), np.arange(len(gained)), 1 + _roll(dice, 4) ** 2
+    for site in tour[:size]:
+        taken[wants[site]] = True
+    for left in range(len(queue), 0, -1):
+        pick = _roll(dice, left)
+        demand, queue[pick] = queue[pick], queue[left - 1]
+        while gained[demand] < errands.needs[demand]:
+            # A wish may be worth its detour only together with its neighbours, so at times we overrate it.
+            least, chosen, place = errands.prices[errands.excuses[demand]] * boldness, -1, 0
+            for want in range(len(gains)):
+                if gains[want, demand] and not taken[want]:
+                    share = min(gains[want, demand] / (errands.needs[demand] - gained[demand]), 1.0)
+                    detour, site, at = _cheapest_insertion(errands, lengths, tour, size, want)
+                    detour *= (1 + _roll(dice, 100) / 300) / share
+                    if detour < least:
+                        least, chosen, place = detour, site, at
+            if chosen < 0:
+                break
+            for at in range(size, place, -1):
+                tour[at] = tour[at - 1]
+            tour[place], size, taken[wants[chosen]] = chosen, size + 1, True
+            for other in range(len(gained)):
+                gained[other] += gains[wants[chosen], other]
+    count, paid = 1, _penalties(errands, gained, 0)
+    for at in range(1, size - 1):
+        before, site, after = tour[count - 1], tour[at], tour[at + 1]
+        if not errands.required[wants[site]]:
+            due = _penalties(errands, gained, np.int64(wants[site]))
+            if due - paid <= lengths[before, site] + lengths[site, after] - lengths[before, after]:
+                paid = due
+                for other in range(len(gained)):
+                    gained[other] -= gains[wants[site], other]
+                continue
+        tour[count], count = site, count + 1
+    tour[count] = tour[size - 1]
+    return count + 1
+
+
+@inlined
+def _cheapest_insertion(
+    errands: Errands, lengths: np.ndarray, tour: np.ndarray, size: int, want: int
+) -> tuple[float, int, int]:
+    """The detour, the site and its position, among those that keep the orders."""
+    least, chosen, place = np.inf, -1, 0
+    for at in range(1, size):
+        before, after = tour[at - 1], tour[at]
+        if errands.earlier[errands.wants[before], want]:
+            least = np.inf
+        for site in range(errands.first_site[want], errands.first_site[want + 1]):
+            detour = lengths[before, site] + lengths[site, after] - lengths[before, after]
+            if detour < least:
+                least, chosen, place = detour, site, at
+        if errands.earlier[want, errands.wants[after]]:
+            break
+    return least, chosen, place
+
+
+@inlined
+def _rearranged(
+    earlier: np.ndarray,
+    wants: np.ndarray,
+    lengths: np.ndarray,
+    tour: np.ndarray,
+    size: int,
+    trial: np.ndarray,
+    leeway: float,
+    dice: np.ndarray,
+) -> bool:
+    """Exchange two neighbouring stretches, or reverse them as one, if the orders allow it and it costs little."""
+    if size < 4:
+        return False
+    middle = 2 + _roll(dice, size - 3)
+    reach = 3 if _roll(dice, 2) else size
+    first, end = middle - 1 - _roll(dice, min(middle - 1, reach)), middle + 1 + _roll(dice, size - 1 - middle)
+    a, b, c, d, e, f = tour[first - 1], tour[first], tour[middle - 1], tour[middle], tour[end - 1], tour[end]
+    reverse, change = _roll(dice, 5) == 0, -lengths[a, b] - lengths[e, f]
+    if reverse:
+        change += lengths[a, e] + lengths[b, f]
+        for at in range(first + 1, end):
+            change += lengths[tour[at], tour[at - 1]] - lengths[tour[at - 1], tour[at]]
+    else:
+        change += lengths[a, d] + lengths[e, b] + lengths[c, f] - lengths[c, d]
+    if change > leeway:
+        return False
+    for left in range(first, end if reverse else middle):
+        for right in range(left + 1 if reverse else middle, end):
+            if earlier[wants[tour[left]], wants[tour[right]]]:
+                return False
+    for at in range(size):
+        trial[at] = tour[at]
+    for at in range(first, end):
+        trial[at] = tour[first + end - 1 - at if reverse else first + (at - first + middle - first) % (end - first)]
+    return True

@@ -1,0 +1,74 @@
+"""The best tour as a bound. For a walk it is mostly the answer, and for a simple path it rules out most arcs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from random import Random
+
+import numpy as np
+
+from lcspkit.backends.tours.errands import Errands, errands_of
+from lcspkit.backends.tours.held_karp import Solution, held_karp
+from lcspkit.backends.tours.legs import Legs
+from lcspkit.backends.tours.touring import touring
+from lcspkit.backends.tours.untangling import Untangler
+from lcspkit.core.root import Root
+from lcspkit.core.run import Run
+from lcspkit.core.task import Task
+from lcspkit.support import clock
+from lcspkit.support.stopping import Stopped
+
+ATTEMPTS = 3  # to untangle the best tour
+SMALL = 20  # vertices
+MOST_FLOWS = 25_000  # variables
+
+
+def solve(task: Task, run: Run) -> None:
+    model = task.model(run)
+    root = Root.of(model, run)
+    if root is None:
+        return
+    errands = None if model.acyclic else errands_of(root)
+    if errands is None:
+        raise Stopped
+    legs, paid = Legs(root, errands, model.graph.costs), root.checker.paid(root.values)
+    run.stats.update(model.sizes(), sites=len(errands.wants) - 2)
+
+    def prove(bound: float) -> None:
+        root.prove(paid + bound)
+
+    bound, tour, around = _best_tour(root, errands, legs, paid, prove)
+    prove(bound)
+    for seed in range(ATTEMPTS):
+        if len(tour) and not root.reaches(paid + bound):
+            Untangler(root, errands, legs, tour, np.zeros(len(root.alive)), Random(seed)).untangle()
+    if root.reaches(paid + bound):
+        return
+    cutoff = model.cutoff(run)
+    task.floors = root.shaved(paid + legs.floors(around, cutoff - paid))
+    if cutoff < math.inf and (corridors := legs.corridors(around, cutoff - paid, MOST_FLOWS)):
+        with clock.paused():
+            from lcspkit.backends.tours.flows import best_flows
+        prove(bound := best_flows(root, errands, corridors, cutoff - paid, prove))
+        if root.reaches(paid + bound):
+            return
+    raise Stopped
+
+
+def _best_tour(root: Root, errands: Errands, legs: Legs, paid: float, prove: Callable[[float], None]) -> Solution:
+    run, lengths = root.run, legs.in_order()
+    counts = bool(((errands.gains > 0) & (errands.gains < errands.needs)).any())
+    if not counts and (solution := held_karp(errands, lengths, run)):
+        return solution
+    if len(errands.wants) >= root.model.graph.size > SMALL:  # the whole problem, which a general solver has anyway
+        raise Stopped
+    if run.cost == math.inf:
+        next(touring(root, errands, legs, Random(0)))
+    with clock.paused():
+        from lcspkit.backends.tours.circuit import Circuit
+    cutoff = root.model.cutoff(run) - paid
+    circuit = Circuit(errands, usable := lengths < cutoff, run)
+    least = circuit.minimise(circuit.legs, lengths[usable], cutoff, prove)
+    bound, tour = (cutoff, np.empty(0, np.int32)) if least is None else (least, circuit.tour())
+    return Solution(bound, tour, np.where(usable, bound - np.where(usable, lengths, 0), np.inf))

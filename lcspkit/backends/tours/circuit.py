@@ -1,0 +1,88 @@
+"""The best tour by CP-SAT's circuit constraint, for more sites than the dynamic program can take."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from lcspkit.backends.tours.errands import Errands
+from lcspkit.core.run import Run
+from lcspkit.support.stopping import Stopped
+
+BITS = 42  # of the dearest leg, arc or penalty
+
+
+class Circuit:
+    """A model of the tours over some of the legs, to which more can be added before it is solved."""
+
+    def __init__(self, errands: Errands, usable: np.ndarray, run: Run) -> None:
+        self._errands, self._run, self.model, self._solver = errands, run, cp_model.CpModel(), cp_model.CpSolver()
+        self.tails, self.heads = usable.nonzero()
+        self.legs, self._paid = self.variables(len(self.tails)), self.variables(len(errands.prices) - 1)
+        self._demands()
+        if errands.earlier.any():
+            self._orders()
+
+    def variables(self, count: int) -> list[Any]:
+        self._run.check()
+        return [self.model.new_bool_var("") for _ in range(count)]
+
+    def minimise(
+        self, variables: list[Any], costs: np.ndarray, cutoff: float, prove: Callable[[float], None]
+    ) -> float | None:
+        """The least that these and the penalties cost, rounded down; None if that is not below `cutoff`."""
+        costs = np.minimum(np.concatenate([costs, self._errands.prices[1:]]), max(cutoff, 0))
+        largest = float(costs.max(initial=0))
+        whole = largest < 2**BITS and bool((costs == costs.round()).all())
+        unit = 1.0 if whole else 2.0 ** max(math.ceil(math.log2(largest)) - BITS, -1074)
+        weights = (costs // unit).astype(np.int64).tolist()
+        self.model.minimize(objective := cp_model.LinearExpr.weighted_sum([*variables, *self._paid], weights))
+        if cutoff / unit < 2**60:
+            self.model.add(objective <= math.ceil(cutoff / unit) - 1)
+        solver = self._solver
+        solver.parameters.num_workers, solver.parameters.linearization_level = 1, 2
+        solver.parameters.absolute_gap_limit, solver.parameters.catch_sigint_signal = 0, False
+        solver.best_bound_callback = lambda bound: prove(min(round(bound) * unit, cutoff))
+        with self._run.interruptible(solver.stop_search):
+            self._run.check()
+            status = solver.solve(self.model)
+        if status not in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
+            raise Stopped
+        return solver.value(objective) * unit if status == cp_model.OPTIMAL else None
+
+    def chosen(self, variables: list[Any]) -> np.ndarray:
+        return np.array([self._solver.boolean_value(variable) for variable in variables], np.bool_)
+
+    def tour(self) -> np.ndarray:
+        taken = self.chosen(self.legs)
+        following, tour = dict(zip(self.tails[taken].tolist(), self.heads[taken].tolist(), strict=True)), [0]
+        while tour[-1] in following:
+            tour.append(following[tour[-1]])
+        return np.array(tour, np.int32)
+
+    def _demands(self) -> None:
+        errands, model, visited = self._errands, self.model, self.variables(len(self._errands.wants))
+        legs = zip(self.tails.tolist(), self.heads.tolist(), self.legs, strict=True)
+        skipped = [(site, site, ~variable) for site, variable in enumerate(visited)]
+        model.add_circuit([*legs, *skipped, (len(visited) - 1, 0, True)])
+        for first, end in pairwise(errands.first_site.tolist()):
+            model.add_at_most_one(visited[first:end])
+        for gains, need, excuse in zip(errands.gains.T, errands.needs.tolist(), errands.excuses.tolist(), strict=True):
+            self._run.check()
+            sites = gains[errands.wants].nonzero()[0]
+            gained = cp_model.LinearExpr.weighted_sum([visited[s] for s in sites], gains[errands.wants[sites]].tolist())
+            model.add(gained + (need * self._paid[excuse - 1] if excuse else 0) >= need)
+
+    def _orders(self) -> None:
+        wants, model, count = self._errands.wants, self.model, len(self._errands.required)
+        position = [model.new_int_var(0, count, "") for _ in range(count)]
+        for leg, tail, head in zip(self.legs, wants[self.tails].tolist(), wants[self.heads].tolist(), strict=True):
+            self._run.check()
+            model.add(position[head] > position[tail]).only_enforce_if(leg)
+        for first, second in np.argwhere(self._errands.earlier).tolist():
+            model.add(position[first] < position[second])

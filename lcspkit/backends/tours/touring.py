@@ -1,0 +1,52 @@
+"""The heuristic: plan a tour, untangle it, and let what was in the way change the next plan."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import count
+from random import Random
+
+import numpy as np
+
+from lcspkit.backends.tours.annealing import annealed
+from lcspkit.backends.tours.errands import Errands
+from lcspkit.backends.tours.legs import Legs
+from lcspkit.backends.tours.untangling import Untangler
+from lcspkit.core.root import Root
+
+ROUNDS_PER_SITE = 30
+
+
+def touring(root: Root, errands: Errands, plain: Legs, rng: Random) -> Iterator[None]:
+    """Each step tries one tour."""
+    graph, sites = root.model.graph, len(errands.wants)
+    no_tolls = lessons = np.zeros(len(graph.tails))
+    legs, tolls, best, least, tangled = plain, no_tolls, None, math.inf, False
+    for step in count():
+        if step % 4 == 3 and lessons.any():
+            tolls = lessons * rng.choice([0.1, 0.3, 0.6, 1.0])
+            legs = Legs(root, errands, graph.costs + tolls)
+        elif step % 4 == 1:
+            legs, tolls = plain, no_tolls
+        # Noise on the legs gives the tours that are nearly as short, of which one may be easier to untangle.
+        noise = np.random.default_rng(step).random((sites, sites)) * rng.choice([0, 0.03, 0.1, 0.3] if tangled else [0])
+        lengths = _unreduced(root, errands, legs.lengths) * (1 + noise)
+        start, heat = rng.choice([(None, 0.3), (best, 0.1), (best, 0.4), (best, 1.0)])
+        rounds = min(
+            ROUNDS_PER_SITE * sites * (1 + step // (8 if tangled else 1)) // (1 if step else 5), 2**sites, 30_000
+        )
+        tour = annealed(errands, lengths, start, rounds, heat, rng.getrandbits(30), root.run.flag)
+        root.run.check()
+        untangler = Untangler(root, errands, legs, tour, tolls, rng)
+        if (cost := untangler.untangle()) < least:
+            best, least = tour, cost
+        lessons, tangled = untangler.tolls, tangled or bool(untangler.tolls.any())
+        yield
+
+
+def _unreduced(root: Root, errands: Errands, lengths: np.ndarray) -> np.ndarray:
+    """As true weights, in which a way back is about as long as the way there. Negative ones stay reduced."""
+    potentials = root.model.potentials[errands.exits].astype(np.float64)
+    true = lengths + potentials[:, None] - potentials
+    return true if true.min() >= -1e-9 * np.abs(potentials).max() else lengths

@@ -1,0 +1,149 @@
+"""From a tour to an allowed path, by negotiated congestion as in the routing of circuits (McMurchie and Ebeling).
+
+Each leg is routed by itself. Whatever spoils the whole gets dearer, a little more each round, and the legs are routed
+again: a vertex that two legs share, an atom of a broken clause, the amounts of a budget that is passed.
+"""
+
+from __future__ import annotations
+
+import math
+from random import Random
+
+import numpy as np
+
+from lcspkit.backends.tours.errands import Errands
+from lcspkit.backends.tours.legs import Legs
+from lcspkit.core.root import Appraisal, Root
+from lcspkit.graph.digraph import Digraph
+from lcspkit.graph.heap import put, remove
+from lcspkit.support.jit import kernel
+
+MOST_ROUNDS = 90
+PATIENCE = 12  # rounds after the best path so far, while there are penalties that another could save
+_NO_ARCS = np.empty(0, np.int32)
+
+
+class Untangler:
+    """For one tour. `tolls` are by arc: what the negotiation has added to its cost for good."""
+
+    def __init__(self, root: Root, errands: Errands, legs: Legs, tour: np.ndarray, tolls: np.ndarray, rng: Random):
+        self._root, self._rng, self._graph, self.tolls = root, rng, root.model.graph, tolls.copy()
+        self._towards, self._errands = legs.towards, errands
+        on_arcs = errands.arcs[tour]
+        self._sites = tour[np.append(True, (on_arcs[1:] != on_arcs[:-1]) | (on_arcs[1:] < 0))].tolist()
+        self._ways = [_NO_ARCS] * (len(self._sites) - 1)  # each without the arc of its site
+        self._users = np.zeros(self._graph.size, np.int32)  # how many ways pass each vertex
+        self._opens = np.zeros(self._graph.size, np.int32)  # the first leg that may pass it
+        for leg, site in enumerate(self._sites):
+            if root.model.simple:
+                self._opens[[errands.entries[site], errands.exits[site]]] = len(self._sites)
+            elif errands.earlier[:, errands.wants[site]].any() and root.model.first_visits_count:
+                vertex = errands.exits[site]
+                self._opens[vertex] = self._opens[vertex] or leg
+
+    def untangle(self) -> float:
+        """Offer the allowed paths on the way, and return the least of their costs."""
+        rng, every = self._rng, list(range(len(self._ways)))
+        if not all(self._route(leg, self.tolls, 0.0) for leg in every):
+            return math.inf
+        model, arcs = self._root.model, self._arcs()
+        unit = abs(model.offset + self._graph.costs[arcs].sum()) / len(arcs) or 1.0
+        pressure, growth, memory = unit * rng.uniform(0.02, 0.3), rng.uniform(1.08, 1.35), rng.uniform(0.1, 0.6)
+        least, best, last_round = math.inf, self._ways, MOST_ROUNDS
+        for done in range(MOST_ROUNDS):
+            self._root.run.check()
+            arcs, shared = self._arcs(), self._users > 1 if model.simple else self._users < 0
+            appraisal = self._root.offer(arcs) if not shared.any() or done % 4 == 3 else Appraisal(math.inf, [])
+            if appraisal.cost < least:
+                least, best, last_round = appraisal.cost, self._ways.copy(), done + PATIENCE
+            blamed = self._blame(appraisal.unwanted, arcs, pressure)
+            if done >= last_round or not (blamed or shared.any()):
+                break
+            self.tolls += memory * pressure * shared[self._graph.heads]
+            for leg in rng.sample(every, len(every)):
+                if blamed or done % 4 == 3 or shared[self._graph.heads[self._ways[leg]]].any():
+                    self._route(leg, self.tolls, pressure if model.simple else 0.0)
+            pressure *= growth
+        return least if least == math.inf else self._shorten(best, least)
+
+    def _blame(self, unwanted: list[list[int]], arcs: np.ndarray, pressure: float) -> bool:
+        """Raise the toll of one atom of each broken clause. False if there is nothing to raise."""
+        model, blamed = self._root.model, False
+        for atom in {self._rng.choice(atoms) for atoms in unwanted if atoms}:
+            if limit := model.limit_of.get(atom):
+                self.tolls[limit.arcs] += limit.amounts * (0.1 * pressure * len(arcs) / limit.need)
+            elif atom not in model.sequences:
+                self.tolls[model.marks.arcs[model.marks.first_arc[atom] : model.marks.first_arc[atom + 1]]] += pressure
+            blamed |= atom not in model.sequences
+        return blamed
+
+    def _shorten(self, ways: list[np.ndarray], cost: float) -> float:
+        """Route each leg again around the others, with less of the tolls."""
+        for leg, way in enumerate(ways):
+            self._lay(leg, way)
+        for share in (0.0, 0.5, 0.25, 0.0):
+            tolls = share * self.tolls
+            for leg in self._rng.sample(range(len(ways)), len(ways)):
+                self._root.run.check()
+                old = self._ways[leg]
+                self._route(leg, tolls, math.inf if self._root.model.simple else 0.0)
+                shorter = self._graph.costs[self._ways[leg]].sum() < self._graph.costs[old].sum()
+                if shorter and (new := self._root.offer(self._arcs()).cost) < cost:
+                    cost = new
+                else:
+                    self._lay(leg, old)
+        return cost
+
+    def _route(self, leg: int, tolls: np.ndarray, pressure: float) -> bool:
+        """False if there is no way. The leg then keeps its old one."""
+        errands, (site, following), old = self._errands, self._sites[leg : leg + 2], self._ways[leg]
+        self._lay(leg, _NO_ARCS)
+        tables = self._graph, self._root.alive, tolls, self._users, self._opens, self._towards[following]
+        found, way = _way(*tables, pressure, leg, int(errands.exits[site]), int(errands.entries[following]))
+        self._lay(leg, way if found else old)
+        return found
+
+    def _lay(self, leg: int, way: np.ndarray) -> None:
+        self._users[self._graph.tails[self._ways[leg][1:]]] -= 1
+        self._users[self._graph.tails[way[1:]]] += 1
+        self._ways[leg] = way
+
+    def _arcs(self) -> np.ndarray:
+        own = self._errands.arcs[self._sites[1:], None]
+        arcs = np.concatenate([part for both in zip(self._ways, own, strict=True) for part in both])
+        return arcs[arcs >= 0]
+
+
+@kernel
+def _way(
+    graph: Digraph,
+    alive: np.ndarray,
+    tolls: np.ndarray,
+    users: np.ndarray,
+    opens: np.ndarray,
+    remaining: np.ndarray,
+    pressure: float,
+    leg: int,
+    start: int,
+    goal: int,
+) -> tuple[bool, np.ndarray]:
+    """Whether there is one, and its arcs, by A*. A vertex costs `pressure` for each of its users."""
+    count = len(remaining)
+    keys, items, places = np.empty(count), np.empty(count, np.int32), np.full(count, -1, np.int32)
+    reached, parents = np.full(count, np.inf), np.empty(count, np.int32)
+    reached[start], size = 0, put(keys, items, places, 0, 0.0, start)
+    while size and items[0] != goal:
+        tail = items[0]
+        size = remove(keys, items, places, size, tail)
+        for arc in range(graph.first_out[tail], graph.first_out[tail + 1]):
+            head = graph.heads[arc]
+            if alive[arc] and remaining[head] < np.inf and (opens[head] <= leg or head == goal):
+                cost = reached[tail] + graph.costs[arc] + tolls[arc] + (pressure * users[head] if users[head] else 0.0)
+                if cost < reached[head]:
+                    reached[head], parents[head] = cost, arc
+                    size = put(keys, items, places, size, cost + remaining[head], head)
+    at, vertex = count, goal
+    while size and vertex != start:
+        at -= 1
+        items[at], vertex = parents[vertex], int(graph.tails[parents[vertex]])
+    return size > 0, items[at:].copy()
