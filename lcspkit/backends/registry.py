@@ -12,6 +12,7 @@ from lcspkit.support import clock
 
 DEFAULT_MEMORY = 1024.0  # megabytes of labels
 COMPARED = ("bnb", "labels", "scip", "cpsat", "sat")
+HELPERS = ("tours", "heuristics")  # they cannot answer every problem, so only `auto` runs them
 
 OPTIONS: dict[str, dict[str, Any]] = {  # the words that an option takes, or its type
     "auto": {},
@@ -45,7 +46,6 @@ class Spec(NamedTuple):
 
 
 def helper(name: str) -> Spec:
-    """A method that only `auto` runs, since it cannot answer every problem."""
     return Spec(name, name, {})
 
 

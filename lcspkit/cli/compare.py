@@ -9,8 +9,8 @@ import click
 
 from lcspkit.backends.registry import COMPARED
 from lcspkit.cli.inputs import input_options
-from lcspkit.cli.running import backend_option, json_option, report_option, time_limit_option
-from lcspkit.cli.solve import solve_each
+from lcspkit.cli.running import backend_option, gap_option, json_option, report_option, time_limit_option
+from lcspkit.cli.solve import Queries, solve_each
 from lcspkit.cli.text import path_lines
 from lcspkit.core.result import best_of, printable
 
@@ -20,14 +20,15 @@ if TYPE_CHECKING:
 
 @click.command("compare")
 @click.argument("paths", metavar="INPUT...", nargs=-1, required=True)
-@backend_option("A backend, perhaps with options; repeatable. Without it, all but auto.")
+@backend_option("A backend, perhaps with options; repeatable. Without it, bnb, labels, scip, cpsat and sat.")
 @time_limit_option
+@gap_option
 @json_option
 @report_option
 @input_options
 def command(backends: Sequence[str], **options: Any) -> None:
     """Solve each INPUT with several backends, and check that they agree."""
-    solve_each(backends or COMPARED, _table, **options)
+    solve_each(backends or COMPARED, _table, Queries(), **options)
 
 
 def _table(results: list[Result]) -> str:

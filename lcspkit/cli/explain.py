@@ -30,7 +30,14 @@ def command(path: str, time_limit: float | None, as_json: bool, **reading: Any) 
     except InputError as error:
         if as_json:
             name = stem_and_extension(path)[0]
-            line = {"instance": name, "status": "error", "rules": None, "minimal": None, "message": str(error)}
+            line = {
+                "instance": name,
+                "status": "error",
+                "rules": None,
+                "minimal": None,
+                "hint": None,
+                "message": str(error),
+            }
             click.echo(json.dumps(line))
         raise
     found = explain(instance, time_limit=time_limit)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -12,26 +11,26 @@ import click
 
 from lcspkit.backends.registry import Spec
 from lcspkit.cli import complain
+from lcspkit.cli.batches import Pair, each_pair, jobs_option, scheduler_option
 from lcspkit.cli.flight_text import plan_lines, summary_line
+from lcspkit.cli.outputs import check_size_of_report, write_geojson
 from lcspkit.cli.running import (
     Session,
     backend_option,
+    gap_option,
     json_option,
-    outcomes,
     report_option,
     specs_of,
     time_limit_option,
 )
-from lcspkit.core.result import best_of
-from lcspkit.errors import InputError, LcspError
+from lcspkit.core.result import amended, best_of
+from lcspkit.errors import InputError
 from lcspkit.support.facade import inner
 
 if TYPE_CHECKING:
     from lcspkit.core.result import Result
     from lcspkit.flight.flight import Flight
     from lcspkit.flight.restrictions import Restrictions
-
-MOST_REPORTED = 20  # flights on one page
 
 
 @dataclass(frozen=True)
@@ -66,11 +65,12 @@ class Airspace:
 @click.option("--stretch", type=float, default=1.2, metavar="X", help="The longest detour by way of any point (1.2).")
 @backend_option("A backend, perhaps with options. Several check each other.")
 @time_limit_option
+@gap_option
 @json_option
 @report_option
 @click.option("-o", "--output", metavar="FILE.geojson", help="Write the route as GeoJSON.")
-@click.option("--jobs", type=int, metavar="N", help="With --pairs: plan on N processes.")
-@click.option("--scheduler", metavar="ADDRESS", help="With --pairs: plan on this Dask cluster.")
+@jobs_option
+@scheduler_option
 def command(
     origin: str | None,
     destination: str | None,
@@ -78,6 +78,7 @@ def command(
     route: str | None,
     backends: Sequence[str],
     time_limit: float | None,
+    gap: float | None,
     as_json: bool,
     report: str | None,
     output: str | None,
@@ -93,10 +94,9 @@ def command(
     if (pairs and route is not None) or (not pairs and (jobs is not None or scheduler)):
         raise InputError("--route is for one flight, and --jobs and --scheduler are for --pairs")
     specs = specs_of(backends or ["auto"], bool(report))
-    session = Session(time_limit, as_json, ["altitudes_m", "duration_s", "route"])
+    session = Session(time_limit, gap, as_json, ["altitudes_m", "duration_s", "route"])
     ends = read_pairs(pairs) if pairs else [(str(origin), str(destination))]
-    if report and len(ends) > MOST_REPORTED:
-        raise InputError(f"--report shows {MOST_REPORTED} flights at most, and {pairs} has {len(ends)}")
+    check_size_of_report(len(ends) if report else 0, "flights")
     try:
         airspace = _airspace(**setting)
     except InputError as error:
@@ -105,11 +105,17 @@ def command(
     if airspace.caveat and (as_json or pairs):
         complain(airspace.caveat)
     if pairs:
-        planned = _plan_many(session, airspace, ends, specs, jobs, scheduler, setting, keep=bool(report or output))
+        planned, load = list[list[Any]](), partial(_airspace, **setting)
+        for pair, results in each_pair(session, specs, ends, _flight, airspace, load, jobs, scheduler):
+            if not as_json:
+                click.echo(summary_line(best_of(results)))  # type: ignore[arg-type]
+            if report or output:  # a result from another process comes without its flight
+                planned.append([amended(result, problem=inner(airspace.flight(*pair))) for result in results])
     else:
         planned = _plan_one(session, airspace, *ends[0], route, specs)
     if output and planned:
-        session.attempt(lambda: _write_geojson(output, planned))
+        features = [feature for results in planned for feature in best_of(results).to_geojson()["features"]]
+        session.attempt(lambda: write_geojson(output, features))
     if report and planned:
         from lcspkit.report import write_report
 
@@ -172,51 +178,5 @@ def _plan_one(
     return [results] if results else []
 
 
-def _plan_many(
-    session: Session,
-    airspace: Airspace,
-    ends: list[tuple[str, str]],
-    specs: list[Spec],
-    jobs: int | None,
-    scheduler: str | None,
-    setting: dict[str, Any],
-    keep: bool,
-) -> list[list[Result]]:
-    from dataclasses import replace
-
-    from lcspkit.bench.batch import run_batch
-
-    load = (lambda: airspace) if jobs is None and scheduler is None else partial(_airspace, **setting)
-    plan, kept = partial(_outcomes, specs, session.time_limit), []
-    batch = run_batch(
-        plan, ends, load=load, jobs=jobs, scheduler=scheduler, description="Planning", lost=partial(_lost, specs)
-    )
-    for pair, ended in zip(ends, batch, strict=True):
-        results: list[Any] = session.record("-".join(pair), specs, iter(ended))
-        if results and not session.as_json:
-            click.echo(summary_line(best_of(results)))
-        if results and keep:  # a result from another process comes without its flight
-            kept.append([replace(result, _problem=airspace.flight(*pair)) for result in results])
-        if session.interrupted:
-            break
-    return kept
-
-
-def _outcomes(specs: list[Spec], time_limit: float | None, airspace: Airspace, pair: tuple[str, str]) -> list[Any]:
-    try:
-        return list(outcomes(airspace.flight(*pair), specs, time_limit, quiet=True))
-    except InputError as error:
-        return [InputError(f"{'-'.join(pair)}: {error}")] * len(specs)
-
-
-def _lost(specs: list[Spec], pair: tuple[str, str]) -> list[Any]:
-    return [LcspError(f"{'-'.join(pair)}: every worker that tried this flight died")] * len(specs)
-
-
-def _write_geojson(path: str, planned: list[list[Any]]) -> None:
-    from lcspkit.formats.text import write_whole
-
-    features = [feature for results in planned for feature in best_of(results).to_geojson()["features"]]
-    if not features:
-        return complain(f"there is no route, so {path} was not written")
-    return write_whole(path, json.dumps({"type": "FeatureCollection", "features": features}) + "\n")
+def _flight(airspace: Airspace, pair: Pair) -> Flight:
+    return airspace.flight(*pair)

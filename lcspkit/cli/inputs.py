@@ -40,13 +40,13 @@ def input_options(command: Command) -> Command:
     return command
 
 
-def load(path: str, **reading: Any) -> Instance:
-    from lcspkit.formats.files import read
+def load(path: str, any_ends: bool = False, **reading: Any) -> Instance:
+    from lcspkit.formats.files import ANY_END, read
     from lcspkit.formats.rules import rule_at
     from lcspkit.formats.text import shown
 
     for end in ("source", "target"):
         # As typed text, so that it matches a vertex as a name in a rule does.
-        reading[end] = list(map(Name, reading.get(end) or ())) or None
+        reading[end] = list(map(Name, reading.get(end) or ())) or (ANY_END if any_ends else None)
     reading["rules"] = [rule_at(text, f"--rule {shown(text)}") for text in reading.get("rules", ())]
     return read(path, **reading)

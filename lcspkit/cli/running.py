@@ -30,8 +30,17 @@ def _seconds(_: click.Context, __: click.Parameter, value: float | None) -> floa
     return value
 
 
+def _share(_: click.Context, __: click.Parameter, value: float | None) -> float | None:
+    if value is not None and not 0 <= value < math.inf:
+        raise click.BadParameter("it must be a fraction that is not negative, such as 0.01 for 1%")
+    return value
+
+
 time_limit_option = click.option(
     "--time-limit", type=float, metavar="S", callback=_seconds, help="Seconds for each run."
+)
+gap_option = click.option(
+    "--gap", type=float, metavar="SHARE", callback=_share, help="Stop once a path is this near the bound, such as 0.01."
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="One JSON object a line, and nothing else.")
 report_option = click.option("--report", metavar="FILE.html", help="Also write a page that shows how it was solved.")
@@ -53,15 +62,17 @@ def specs_of(backends: Sequence[str], traced: bool) -> list[Spec]:
 class Session:
     """The runs of one command. After Ctrl-C it starts no more."""
 
-    def __init__(self, time_limit: float | None, as_json: bool, extra_keys: Sequence[str] = ()) -> None:
-        self.time_limit, self.as_json, self.interrupted = time_limit, as_json, False
-        self._blank = dict.fromkeys([*RESULT_KEYS, "seconds", "stats", "edges", "totals", *extra_keys])
+    def __init__(
+        self, time_limit: float | None, gap: float | None, as_json: bool, extra_keys: Sequence[str] = ()
+    ) -> None:
+        self.time_limit, self.gap, self.as_json, self.interrupted = time_limit, gap, as_json, False
+        self._blank = dict.fromkeys([*RESULT_KEYS, "seconds", "stats", "edges", "totals", "gap", "hint", *extra_keys])
         self._statuses: set[int] = set()
         self._last_complaint = ""
 
     def solve(self, problem: Any, specs: Sequence[Spec]) -> list[Result]:
         """Each backend in turn, with its JSON line as it ends, and a check that they agree."""
-        return self.record(problem.name, specs, outcomes(problem, specs, self.time_limit, quiet=self.as_json))
+        return self.record(problem.name, specs, outcomes(problem, specs, self.time_limit, self.gap, quiet=self.as_json))
 
     def record(self, name: str, specs: Sequence[Spec], ended: Iterator[Result | LcspError]) -> list[Result]:
         from lcspkit.solving.comparison import contradictions
@@ -74,7 +85,8 @@ class Session:
             results.append(outcome)
             if self.as_json:
                 click.echo(outcome.to_json())
-            if outcome.status in ("feasible", "unknown") or inner(outcome).interrupted:
+            close = self.gap is not None and outcome.gap is not None and outcome.gap <= self.gap
+            if (outcome.status in ("feasible", "unknown") and not close) or inner(outcome).interrupted:
                 self._statuses.add(STOPPED)
             self.interrupted |= inner(outcome).interrupted
         for line in contradictions(results):
@@ -99,18 +111,25 @@ class Session:
         except LcspError as error:
             self.fail([], [], error)
 
+    def stopped(self, error: LcspError | None) -> None:
+        """A limit or, without an error, Ctrl-C has cut the work short."""
+        if error:
+            complain(error)
+        self.interrupted |= error is None
+        self._statuses.add(STOPPED)
+
     def exit(self) -> None:
         sys.exit(min(self._statuses, default=0))
 
 
 def outcomes(
-    problem: Any, specs: Sequence[Spec], time_limit: float | None, quiet: bool
+    problem: Any, specs: Sequence[Spec], time_limit: float | None, gap: float | None, quiet: bool
 ) -> Iterator[Result | LcspError]:
-    from lcspkit.solving.solver import solve_spec
+    from lcspkit.solving.solver import answer
 
     for spec in specs:
         try:
-            result = solve_spec(inner(problem), spec, time_limit, None if quiet else _Progress(problem.name))
+            result = answer(inner(problem), spec, time_limit, gap, None if quiet else _Progress(problem.name))
         except LcspError as error:
             yield error
             continue
@@ -124,11 +143,12 @@ class _Progress:
         self._name, self._due = name, FIRST_PROGRESS
 
     def __call__(self, race: Race) -> None:
-        from lcspkit.core.result import number
+        from lcspkit.core.result import number, percent
 
         if race.seconds >= self._due:
             self._due, standing = race.seconds + PROGRESS_EVERY, race.standing
             best = number(standing.best.cost) if standing.best else "none yet"
             bound = number(standing.bound) if math.isfinite(standing.bound) else "none yet"
-            working = " and ".join(run.name for run in race.running)
-            click.echo(f"{self._name}: {race.seconds:.0f} s, {working}: best {best}, bound {bound}", err=True)
+            working = ", ".join(run.name for run in race.running)
+            gap = "" if standing.gap is None else f", gap {percent(standing.gap)}"
+            click.echo(f"{self._name}: {race.seconds:.0f} s, {working}: best {best}, bound {bound}{gap}", err=True)

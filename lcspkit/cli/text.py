@@ -6,7 +6,7 @@ import shutil
 import textwrap
 from collections.abc import Iterable
 
-from lcspkit.core.result import Result, number, printable
+from lcspkit.core.result import Result, number, percent, printable
 
 MOST_LISTED = 20
 
@@ -28,6 +28,8 @@ def path_lines(result: Result) -> list[str]:
     if result.path is None:
         return []
     lines = [line("path", " > ".join(map(printable, result.path)))]
+    if result.totals:
+        lines.append(line("totals", listed(f"{name} = {number(value)}" for name, value in result.totals.items())))
     if result.broken:
         lines.append(line("paid for", listed(result.broken)))
     if result.variables:
@@ -48,10 +50,12 @@ def effort(result: Result) -> str:
 
 def describe(result: Result) -> str:
     bound = "" if result.bound is None else f"; none can cost less than {number(result.bound)}"
+    bound += "" if result.gap is None else f" (gap {percent(result.gap)})"
+    hint = [line("hint", result.hint)] if result.hint else []
     headline = {
         "optimal": f"optimal, cost {number(result.cost)}",
         "infeasible": "infeasible; lcspkit explain says why",
         "feasible": f"stopped with a path of cost {number(result.cost)}{bound}",
         "unknown": f"stopped without a path{bound}",
     }[result.status]
-    return "\n".join([f"{printable(result.instance)}: {headline}", *path_lines(result), effort(result)])
+    return "\n".join([f"{printable(result.instance)}: {headline}", *path_lines(result), *hint, effort(result)])

@@ -16,9 +16,11 @@ from lcspkit.core import zones
 from lcspkit.core.arcs import ArcList
 from lcspkit.core.binding import Meaning, SumKey, bind
 from lcspkit.core.result import Result
+from lcspkit.core.roads import roads_of
 from lcspkit.core.selection import Amounts, amounts_of
 from lcspkit.errors import InputError
 from lcspkit.logic.formula import AtomKey
+from lcspkit.logic.polarity import polarities
 from lcspkit.logic.rule import Rule
 from lcspkit.support.collector import collector_paused
 
@@ -74,6 +76,12 @@ class GraphProblem:
 
     def as_walk(self) -> GraphProblem:
         return replace(self, walk=True, shared=None)
+
+    def may_gain_from_repeats(self) -> bool:
+        """Cutting a cycle out of a walk only makes atoms false, and joins two stretches. Could a rule mind that?"""
+        wishes = {(key[0], wanted) for rule in self.rules for key, wanted in polarities(rule.formula)}
+        minds = any(op in ("along", "before") or (wanted and op not in ("var", "total")) for op, wanted in wishes)
+        return minds and roads_of(self.graph).ranks is None
 
     def closing(self, arcs: tuple[int, ...], floor: float = -math.inf) -> GraphProblem:
         return replace(self, closed=arcs, floor=floor)

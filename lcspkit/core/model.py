@@ -143,7 +143,7 @@ class Model(ABC):
             return True
         actual = np.full(len(values), -1, np.int8)
         actual[self.true_atoms(arcs)] = 1
-        kept = all(actual[abs(literal)] * literal > 0 for literal in self.demands(values))
+        kept = all((actual[abs(literal)] > 0) == (literal > 0) for literal in self.demands(values))
         return kept and bool((actual * values)[self._atoms].min(initial=0) >= 0)
 
     def demands(self, values: np.ndarray) -> list[int]:

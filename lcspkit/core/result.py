@@ -8,7 +8,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
-from lcspkit.core.run import Candidate
+from lcspkit.core.run import Candidate, gap_between
 from lcspkit.support.facade import inner
 
 AnyResult = TypeVar("AnyResult", bound="Result")
@@ -79,18 +79,25 @@ class Result:
     broken: list[str] | None = None
     edges: list[tuple[Hashable, ...]] | None = None
     totals: dict[str, float] | None = None
+    hint: str | None = None
     seconds: float = 0.0
     stats: dict[str, Any] = field(default_factory=dict)
     history: list[tuple[float, float | None, float | None]] = field(default_factory=list)  # seconds, bound, cost
     trace: Trace | None = None
     _inner: Provenance = field(default=Provenance(), compare=False)
 
+    @property
+    def gap(self) -> float | None:
+        """`(cost - bound) / abs(cost)`: the share of the cost that a better path could save at most."""
+        return gap_between(self.cost, self.bound)
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         keys = "instance backend solved_by status cost bound path arcs variables broken seconds stats".split()  # noqa: SIM905
         path = None if self.path is None else [_plain(vertex) for vertex in self.path]
         edges = None if self.edges is None else [[_plain(part) for part in edge] for edge in self.edges]
-        return {key: getattr(self, key) for key in keys} | {"path": path, "edges": edges, "totals": self.totals}
+        added = {"path": path, "edges": edges, "totals": self.totals, "gap": self.gap, "hint": self.hint}
+        return {key: getattr(self, key) for key in keys} | added
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict())
@@ -123,6 +130,10 @@ def amended(result: AnyResult, **provenance: Any) -> AnyResult:
 def number(value: float | None) -> str:
     """A cost for a person to read."""
     return "-" if value is None else str(value) if isinstance(value, int) else f"{value:.12g}"
+
+
+def percent(share: float | None) -> str:
+    return "-" if share is None else f"{share:.2%}" if share >= 1e-4 or not share else "<0.01%"
 
 
 def _plain(vertex: Hashable) -> str | int:

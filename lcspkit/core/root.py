@@ -55,7 +55,7 @@ class Root(NamedTuple):
 
     def prove(self, bound: float) -> None:
         if math.isfinite(bound):
-            self.run.prove(max(self.run.bound, self.model.total(self.shaved(bound))))
+            self.run.prove(self.model.total(self.shaved(bound)))
 
     def offer(self, arcs: np.ndarray) -> Appraisal:
         """Offer this walk from the source to the target if it is allowed."""

@@ -21,6 +21,13 @@ class Candidate(NamedTuple):
     detail: Any = None  # what else this kind of problem needs to know of a path
 
 
+def gap_between(cost: float | None, bound: float | None) -> float | None:
+    """The share of the cost that a better path could save at most."""
+    if cost is None or bound is None or not math.isfinite(bound):
+        return None
+    return 0.0 if bound >= cost else (cost - bound) / abs(cost) if cost else None
+
+
 @dataclass
 class Standing:
     """The best path and bound so far. Backends that race on one problem share it."""
@@ -29,6 +36,10 @@ class Standing:
     bound: float = -math.inf
     history: list[tuple[float, float | None, float | None]] = field(default_factory=list)  # seconds, bound, cost
     lock: threading.Lock = field(default_factory=threading.Lock)
+
+    @property
+    def gap(self) -> float | None:
+        return gap_between(self.best.cost if self.best else None, self.bound)
 
     def note(self, seconds: float) -> None:
         entry = seconds, self.bound if math.isfinite(self.bound) else None, self.best.cost if self.best else None
@@ -45,6 +56,7 @@ class Run(Stoppable):
     def __init__(self, name: str, standing: Standing, elapsed: float = 0.0) -> None:
         super().__init__()
         self.name, self.standing, self.stopwatch = name, standing, Stopwatch(elapsed)
+        self.started = elapsed
         self.stats: dict[str, Any] = {}
         self.time_limit = math.inf  # on the stopwatch; it is enforced from outside, but a solver may like to know
         self.racing = False  # whether another backend may finish first
@@ -68,7 +80,7 @@ class Run(Stoppable):
         with self.standing.lock:
             if self.ended:
                 return
-            self.bound = bound = min(bound, self.cost)
+            self.bound = bound = min(max(bound, self.bound), self.cost)
             if self.standing.bound < bound < math.inf:
                 self.standing.bound = bound
                 self.standing.note(self.stopwatch.seconds)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 from lcspkit.core.result import Result
 from lcspkit.flight.legs import Leg
+from lcspkit.formats.geojson import collection, feature, line_through
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -27,28 +27,9 @@ class FlightResult(Result):
     def to_geojson(self) -> dict[str, Any]:
         """A feature collection with the route as a line, cut at the date line, and each of its points."""
         if self.positions is None or self.altitudes_m is None or self.path is None:
-            return {"type": "FeatureCollection", "features": []}
+            return collection([])
         places = [[lon, lat, alt] for (lat, lon), alt in zip(self.positions, self.altitudes_m, strict=True)]
-        lines = _cut_at_date_line(places if len(places) > 1 else places * 2)
         about = {"flight": self.instance, "status": self.status, "route": self.route}
         about |= {"fuel_kg": math.fsum(leg.fuel_kg for leg in self.legs or ()), "duration_s": self.duration_s}  # type: ignore[dict-item]
-        line = ("LineString", lines[0], about) if len(lines) == 1 else ("MultiLineString", lines, about)
-        points = [("Point", place, {"name": name}) for place, name in zip(places, self.path, strict=True)]
-        features = [
-            {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
-            for kind, coordinates, properties in [line, *points]
-        ]
-        return {"type": "FeatureCollection", "features": features}
-
-
-def _cut_at_date_line(places: list[list[float]]) -> list[list[list[float]]]:
-    lines = [[places[0]]]
-    for here, there in pairwise(places):
-        if abs(there[0] - here[0]) > 180:
-            edge = math.copysign(180, here[0])
-            share = (edge - here[0]) / (there[0] + 2 * edge - here[0] or 1)
-            crossing = [a + share * (b - a) for a, b in zip(here[1:], there[1:], strict=True)]
-            lines[-1].append([edge, *crossing])
-            lines.append([[-edge, *crossing]])
-        lines[-1].append(there)
-    return lines
+        points = [feature("Point", place, {"name": name}) for place, name in zip(places, self.path, strict=True)]
+        return collection([line_through(places, about), *points])

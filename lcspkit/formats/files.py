@@ -34,6 +34,7 @@ _WRITERS = {
     ".opb": "models.opb",
     ".wcnf": "models.wcnf",
 }
+ANY_END = object()  # for a caller that sets the ends afterwards
 _REMEDIES = {
     "weight": "choose with --weight NAME, or count arcs with --weight none",
     "columns": "name the columns of the two ends with --columns FROM TO, by their headings or their numbers from 1",
@@ -161,6 +162,8 @@ def _read_rule_file(path: FilePath, graph: ArcList, encoding: str | None) -> lis
 
 
 def _ends(graph: ArcList, ends: Ends, role: str, path: FilePath) -> tuple[int, ...]:
+    if ends is ANY_END and graph.vertices:
+        return (0,)
     if ends is None:
         raise InputError(f"{path}: the file names no {role}; give one with {'--from' if role == 'source' else '--to'}")
     try:

@@ -6,6 +6,7 @@ from typing import Any
 from lcspkit.core.attributes import Places
 from lcspkit.core.headings import matching
 from lcspkit.errors import InputError
+from lcspkit.formats.cells import unguarded
 from lcspkit.formats.grid import SPACES, Grid, Row, grids_of
 from lcspkit.formats.numerals import is_numeral, parse_numbers
 from lcspkit.formats.text import FilePath, UnclearInput, shown
@@ -36,6 +37,19 @@ class Table:
     @property
     def places(self) -> Places:
         return self._grid.places(self._lines)
+
+    def filled(self, path: FilePath, what: str) -> "Table":
+        """Itself, if it has a row."""
+        if not self._rows:
+            raise InputError(f"{path}: there are no {what} below the header")
+        return self
+
+    def names(self, column: str) -> list[str]:
+        """A column in which no cell may be empty."""
+        names = self.column(column)
+        if "" in names:
+            raise InputError(f"{self.place(names.index(''))}: the {column!r} cell is empty")
+        return list(map(unguarded, names))
 
     def row(self, row: int) -> list[str]:
         return self._rows[row]

@@ -13,7 +13,7 @@ from lcspkit.report.curves import curve
 from lcspkit.report.scene import Scene, scene_of
 from lcspkit.report.wording import cost_text, path_names
 
-BEST, PLAIN, FLAG, ARC, INK = "#0072B2", "#E69F00", "#C62828", "#9AA3B0", "#1C2330"
+BEST, PLAIN, TWICE, FLAG, ARC, INK = "#0072B2", "#E69F00", "#CC79A7", "#C62828", "#9AA3B0", "#1C2330"
 AS_TEXT = {"parse_math": False, "usetex": False}  # a name with dollars in it is no formula
 LONGEST_NAME = 30
 
@@ -31,6 +31,9 @@ def draw(result: Result, ax: Any = None) -> Any:
     if result.path:
         name = f"{best_name}, {cost_text(case, result.cost)}"
         handles += ax.plot(*_course(scene, scene.best).T, color=BEST, linewidth=3.5, zorder=2, label=name)
+    if scene.twice:
+        _lines(ax, [_arc(scene, arc) for arc in scene.twice], color=TWICE, linewidth=9, capstyle="round")
+        handles += ax.plot([], [], color=TWICE, linewidth=6, label="Driven more than once")
     if case.rejected:
         name = f"{plain_name}, {cost_text(case, case.rejected.cost)}"
         handles += ax.plot(*_course(scene, scene.plain).T, "--", color=PLAIN, linewidth=2, zorder=2.5, label=name)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 from collections.abc import Iterable
 
-from lcspkit.core.result import Result, number
+from lcspkit.core.result import Result, number, percent
 from lcspkit.report.wording import flight_figures
 
 MOST_LISTED = 60
@@ -20,6 +20,9 @@ def result_table(result: Result) -> str:
         "status": result.status,
         "cost": None if result.cost is None else number(result.cost),
         "bound": None if result.bound in (None, result.cost) else number(result.bound),
+        "gap": percent(result.gap) if result.gap else None,
+        "hint": result.hint,
+        "totals": _joined(f"{name} = {number(value)}" for name, value in (result.totals or {}).items()),
         "flight": route and flight_figures(result),
         "route" if route else "path": route or _joined(result.path or (), " → "),
         "paid for": _joined(result.broken or ()),

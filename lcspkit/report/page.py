@@ -12,7 +12,7 @@ from typing import Any
 import jinja2
 
 from lcspkit import __version__
-from lcspkit.core.result import Result
+from lcspkit.core.result import Result, number, percent
 from lcspkit.formats.text import FilePath, write_whole
 from lcspkit.logic.rule import label
 from lcspkit.report import wording
@@ -100,6 +100,7 @@ def _path(case: Case, result: Result, name: str, kind: str) -> dict[str, Any]:
         "kind": kind,
         "figures": wording.flight_figures(result) if case.is_flight else f"cost {wording.cost_text(case, result.cost)}",
         "text": getattr(result, "route", None) or " → ".join(map(str, result.path or ())),
+        "totals": [f"{name} = {number(value)}" for name, value in (result.totals or {}).items()],
         "paid": result.broken or [],
         "true": [variable for variable, value in (result.variables or {}).items() if value],
     }
@@ -130,6 +131,7 @@ def _row(case: Case, result: Result) -> dict[str, Any]:
         "result": result,
         "cost": wording.cost_text(case, result.cost),
         "bound": wording.cost_text(case, result.bound),
+        "gap": percent(result.gap),
         "time": wording.seconds_text(result.seconds),
         "share": round(100 * result.seconds / (slowest or 1), 1),
         "sizes": [f"{counts[name]:,}" if name in counts else "-" for name in SIZES],

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -46,6 +47,13 @@ class Scene:
     def number(self) -> dict[Hashable, int]:
         return {vertex: i for i, vertex in enumerate(self.vertices)}
 
+    @property
+    def twice(self) -> list[int]:
+        """The arcs of the best path on streets that it drives more than once, in either direction."""
+        streets = [frozenset((self.tails[arc], self.heads[arc])) for arc in self.best]
+        counts = Counter(streets)
+        return [arc for arc, street in zip(self.best, streets, strict=True) if counts[street] > 1]
+
     def along(self, arcs: list[int]) -> list[int]:
         """The vertices of a path. In an undirected graph it may run against an arc."""
         path = [self.source]
@@ -54,9 +62,8 @@ class Scene:
         return path
 
     def named_by(self, rule: Rule) -> list[int]:
-        names = [
-            name for atom in inner(rule).atoms if atom.op in ("visits", "uses", "before") for name in atom.names[:2]
-        ]
+        atoms = [atom for atom in inner(rule).atoms if atom.op in ("visits", "uses", "before", "along", "via")]
+        names = [name for atom in atoms for name in atom.names[: 2 if atom.op == "uses" else None]]
         return sorted({vertex for name in names for vertex in self.bearers.get(str(name), ())})
 
     def flagged(self, rules: list[Rule]) -> list[int]:
@@ -72,7 +79,7 @@ class Scene:
             return ((points - self.frame[0]) * scale).round().astype(int).ravel().tolist()
 
         scale = GRID / (np.ptp(self.frame, axis=0).max() or 1)
-        as_they_are = ("source", "target", "best", "plain", "directed", "elastic", "weights", "bends", "spots")
+        as_they_are = ("source", "target", "best", "plain", "twice", "directed", "elastic", "weights", "bends", "spots")
         return {key: getattr(self, key) for key in as_they_are} | {
             "names": list(map(str, self.vertices)),
             "places": whole(self.places),

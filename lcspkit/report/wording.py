@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from lcspkit.core.result import number
+from lcspkit.core.result import number, percent
+from lcspkit.core.run import gap_between
 from lcspkit.core.verification import either
 from lcspkit.report.case import Case
 
@@ -24,26 +25,30 @@ def cost_text(case: Case, cost: float | None) -> str:
 
 def path_names(case: Case) -> tuple[str, str]:
     """What to call the best path and the plain one."""
-    noun = "route" if case.is_flight else "path"
+    noun = "route" if case.is_flight else "walk" if case.problem.walk else "path"
     best = f"Optimal {noun}" if case.best.status == "optimal" else f"Best {noun} found"
     return best, "Unrestricted route" if case.is_flight else "Plain shortest path"
 
 
 def headline(case: Case) -> str:
-    best, noun, rules = case.best, *(("route", "restrictions") if case.is_flight else ("path", "rules"))
+    best, rules = case.best, "restrictions" if case.is_flight else "rules"
+    noun = "route" if case.is_flight else "walk" if case.problem.walk else "path"
     if best.status == "infeasible":
         if case.plain and case.plain.status == "infeasible":
             return f"There is no {noun}, whatever the {rules}."
-        return f"No {noun} obeys the {rules}."
+        hint = next((result.hint for result in case.results if result.hint), None)
+        return f"{hint[0].upper()}{hint[1:]}." if hint else f"No {noun} obeys the {rules}."
     if best.status != "optimal":
         found = f"without a {noun}" if best.cost is None else f"with a {noun} that costs {cost_text(case, best.cost)}"
         bound = max((result.bound for result in case.results if result.bound is not None), default=None)
-        return f"Stopped {found}." + ("" if bound is None else f" None can cost less than {cost_text(case, bound)}.")
+        gap = "" if (share := gap_between(best.cost, bound)) is None else f", a gap of {percent(share)}"
+        least = "" if bound is None else f" None can cost less than {cost_text(case, bound)}{gap}."
+        return f"Stopped {found}.{least}"
     answer = f"The optimal {noun} costs {cost_text(case, best.cost)}."
     if case.rejected and case.rejected.cost is not None and best.cost is not None:
         plain, more = case.rejected.cost, best.cost - case.rejected.cost
-        share = f" ({more / plain:.1%})" if plain > 0 and 0.0005 <= more / plain < 100 else ""
-        return f"{answer} The {rules} add {cost_text(case, more)}{share} to the {cost_text(case, plain)} without them."
+        part = f" ({more / plain:.1%})" if plain > 0 and 0.0005 <= more / plain < 100 else ""
+        return f"{answer} The {rules} add {cost_text(case, more)}{part} to the {cost_text(case, plain)} without them."
     return f"{answer} The {rules} add nothing to that." if case.plain and case.problem.rules else answer
 
 

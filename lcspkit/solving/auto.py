@@ -1,56 +1,97 @@
-"""The default: start with the method that is most often fastest, and bring in others while it has no proof."""
+"""The default: start with the method that is most often fastest, and give the cores to those that make progress."""
 
 import math
 
-from lcspkit.backends.registry import parse_spec
+from lcspkit.backends.registry import OPTIONS, helper, parse_spec
 from lcspkit.core.graph_model import GraphModel
 from lcspkit.core.graph_task import GraphTask
+from lcspkit.core.run import Run
 from lcspkit.solving.race import Race
 
-# When each backend joins, in seconds. Labels start, because they add up independent conflicts where a tree multiplies
+# When each method joins, in seconds. Labels start, because they add up independent conflicts where a tree multiplies
 # them; the tree follows for rules that stay open over a long stretch; the general solvers bring cuts and learning.
 PLANS = {
-    "implicit": {"bnb": 0.5},
-    "acyclic": {"bnb": 0.015, "cpsat": 0.8, "scip": math.inf},
-    "cyclic": {"cpsat": 0.3, "scip": math.inf},
-    "logical": {"cpsat": 0.03, "scip": 0.6},
+    "implicit": {"bnb": 0.5, "heuristics": 1.5},
+    "acyclic": {"bnb": 0.015, "heuristics": 0.5, "cpsat": 0.8, "scip": math.inf},
+    "cyclic": {"heuristics": 0.08, "tours": 0.2, "cpsat": 0.3, "scip": math.inf},
+    "walk": {"heuristics": 0.08, "tours": 0.12, "bnb": math.inf},
+    "logical": {"cpsat": 0.005, "heuristics": 10.0, "scip": math.inf},
 }
-NATIVE = ("labels", "bnb")
-SEATS = 2
+NATIVE, GENERAL = ("labels", "bnb"), ("cpsat", "scip")
+SEATS = 2  # for the methods that can prove an answer; the heuristics rest when they make no progress
 SMALL = 3000  # arcs; on larger graphs a general solver needs longer to get anywhere, and so it joins later
+REDUCED = 0.5  # of the arcs: with so few left, it pays to start a backend again
 
 
-def steer(race: Race) -> None:
-    """A backend joins when it is due, and takes the seat of the native one that trails; or when a seat is vacant."""
-    if not race.runs:
-        race.enter(parse_spec("labels"))
-    for name, due in _plan(race).items():
-        active = [run for run in race.running if not run.flag[0]]
-        vacant = len(active) < SEATS and any("stopped_by" in run.stats for run in race.runs.values())
-        if name not in race.runs and (race.seconds >= due or vacant):
-            natives = [run for run in active if run.name in NATIVE]
-            if len(active) >= SEATS and natives:
-                min(natives, key=lambda run: run.bound).stop()
-            race.enter(parse_spec(name))
+class Auto:
+    """Steers one race."""
+
+    def __init__(self) -> None:
+        self._given: dict[str, float] = {}  # by backend, the share of the arcs that it was started with
+        self._left, self._left_at = 1.0, math.inf  # the share that is still of use, and the cost for which that holds
+
+    def __call__(self, race: Race) -> None:
+        if not race.runs:
+            self._enter(race, "labels")
+        kind, plan = self._plan(race)
+        for name, due in plan.items():
+            seated = _seated(race)
+            vacant = len(seated) < SEATS and any("stopped_by" in run.stats for run in race.runs.values())
+            if name not in race.runs and (race.seconds >= due or vacant):
+                natives = [run for run in seated if run.name in NATIVE]
+                if name in OPTIONS and natives and (len(seated) >= SEATS or kind == "logical"):
+                    min(natives, key=lambda run: run.bound).stop()
+                self._enter(race, name)
+        if "tours" in race.runs and kind == "cyclic":
+            self._follow_the_tours(race)
+
+    def _enter(self, race: Race, name: str) -> None:
+        self._given[name] = self._left
+        race.enter(parse_spec(name) if name in OPTIONS else helper(name))
+
+    def _follow_the_tours(self, race: Race) -> None:
+        """Labels that trail the best tour will not catch up, unless that tour has ruled out most of the graph."""
+        floors, model, tours = race.task.floors, race.task.latest, race.runs["tours"]
+        if floors is not None and model and tours.cost < self._left_at:
+            self._left, self._left_at = float((floors < model.cutoff(tours)).mean()), tours.cost
+        for name, given in list(self._given.items()):
+            if name in OPTIONS and self._left < REDUCED * given and (name == "labels" or not race.runs[name].ended):
+                race.runs[name].stop()
+                self._enter(race, name)
+        labels = race.runs["labels"]
+        if "cpsat" in race.runs and labels.bound < tours.bound and race.seconds > 2 * labels.started:
+            labels.stop()
+
+    def _plan(self, race: Race) -> tuple[str, dict[str, float]]:
+        if not isinstance(race.task, GraphTask):
+            return "implicit", PLANS["implicit"]
+        model = race.task.latest
+        if not isinstance(model, GraphModel):  # until it is built, a second thread would only wait for it
+            return "", {}
+        kind, delay = _kind_of(model), max(len(model.graph.tails) * self._left / SMALL, 1) ** 1.5
+        # A second thread slows the first, which mostly needs less time to search than it needed to build the model.
+        head_start, tours = 2 * race.task.built_after, race.runs.get("tours")
+        plan = {name: due * delay if name in GENERAL else due + head_start for name, due in PLANS[kind].items()}
+        if kind == "cyclic" and not (tours and tours.ended):  # a general solver starts better with what they rule out
+            plan["cpsat"] = max(plan["cpsat"], 2 + head_start)
+        if kind == "cyclic" and tours and tours.ended and race.runs["labels"].bound < tours.bound:
+            plan["cpsat"] = 0
+        if model.wishes and model.limits:  # labels have a method of their own for this, and it finds paths too
+            plan = {name: due + 1 for name, due in plan.items() if name != "tours"}
+        return kind, plan
 
 
-def _plan(race: Race) -> dict[str, float]:
-    if not isinstance(race.task, GraphTask):
-        return PLANS["implicit"]
-    model = race.task.latest
-    if not isinstance(model, GraphModel):  # until it is built, a second thread would only wait for it
-        return {}
-    delay = max(len(model.graph.tails) / SMALL, 1) ** 1.5
-    plan = PLANS["logical" if _is_logical(model) else "acyclic" if model.acyclic else "cyclic"]
-    # A second thread slows the first, which mostly needs less time to search than it needed to build the model.
-    head_start = 2 * race.task.built_after
-    return {name: due + head_start if name in NATIVE else due * delay for name, due in plan.items()}
+def _seated(race: Race) -> list[Run]:
+    return [run for run in race.running if not run.flag[0] and run.name in OPTIONS]
 
 
-def _is_logical(model: GraphModel) -> bool:
-    """Whether the difficulty lies in the formula, so that a shortest path says little about the optimum."""
+def _kind_of(model: GraphModel) -> str:
+    """It is logical if the difficulty lies in the formula, so that a shortest path says little about the optimum."""
     graph, cnf = model.graph, model.cnf
-    chain_of_choices = model.acyclic and model.width <= 4
-    return (
-        chain_of_choices or len(cnf.penalties) >= max(graph.size / 2, 20) or len(cnf.free) >= max(graph.size / 10, 20)
-    )
+    if not model.simple:
+        return "walk"
+    chain_of_choices = model.acyclic and model.width <= 4 and not model.limits
+    penalties = len(cnf.penalties) - len(model.wishes)
+    if chain_of_choices or penalties >= max(graph.size / 2, 20) or len(cnf.free) >= max(graph.size / 10, 20):
+        return "logical"
+    return "acyclic" if model.acyclic else "cyclic"

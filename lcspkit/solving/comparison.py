@@ -9,13 +9,13 @@ from typing import overload
 
 from lcspkit.backends.registry import COMPARED, parse_spec
 from lcspkit.core.problem import Stated, problem_of
-from lcspkit.core.result import Result, number
+from lcspkit.core.result import Result, number, percent
 from lcspkit.errors import InputError, VerificationError
 from lcspkit.solving.precision import cancelled, exceeds, most_cancelled
 from lcspkit.solving.solver import Backend, solve_spec
 from lcspkit.support.facade import inner
 
-HEADINGS = ("backend", "status", "cost", "bound", "seconds")
+HEADINGS = ("backend", "status", "cost", "bound", "gap", "seconds")
 
 
 class Comparison(Sequence[Result]):
@@ -49,7 +49,7 @@ class Comparison(Sequence[Result]):
     def __repr__(self) -> str:
         rows = [HEADINGS, *self._rows()]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        sides = [str.ljust, str.ljust, str.rjust, str.rjust, str.rjust]
+        sides = [str.ljust, str.ljust, str.rjust, str.rjust, str.rjust, str.rjust]
         lines = ["  ".join(side(*pair) for side, *pair in zip(sides, row, widths, strict=True)) for row in rows]  # type: ignore[arg-type]
         return "\n".join([*lines, *self._verdict()])
 
@@ -60,7 +60,10 @@ class Comparison(Sequence[Result]):
         return f'<div class="tex2jax_ignore mathjax_ignore"><table><tr>{head}</tr>{rows}</table>{verdict}</div>'
 
     def _rows(self) -> list[tuple[str, ...]]:
-        return [(r.backend, r.status, number(r.cost), number(r.bound), f"{r.seconds:.4f}") for r in self._results]
+        return [
+            (r.backend, r.status, number(r.cost), number(r.bound), percent(r.gap), f"{r.seconds:.4f}")
+            for r in self._results
+        ]
 
     def _verdict(self) -> list[str]:
         return [f"DISAGREEMENT: {line}" for line in self.contradictions] or ["The backends agree."]
@@ -83,10 +86,20 @@ def compare(
     *,
     time_limit: float | None = None,
     check: bool = True,
+    gap: float | None = None,
 ) -> Comparison:
-    """Solve with each backend in turn, each within `time_limit`.
+    """Solve with each backend in turn, and check the results against each other.
 
-    Raises `DisagreementError` if the results contradict each other, unless `check` is false.
+    Args:
+        problem: An `Instance` or a `Flight`.
+        backends: SPECs, or functions of your own.
+        time_limit, gap: For each backend, as for `solve`.
+        check: Whether to raise `DisagreementError` if the results contradict each other.
+
+    >>> import networkx as nx, lcspkit as lk
+    >>> table = lk.compare(lk.Instance(nx.cycle_graph(5), 0, 2, "not visits(1)"), ["bnb", "cpsat"])
+    >>> table.agree, table["cpsat"].cost
+    (True, 3)
     """
     specs = [
         parse_spec(backend) for backend in ([backends] if isinstance(backends, str) or callable(backends) else backends)
@@ -95,7 +108,7 @@ def compare(
         raise InputError("compare needs at least one backend")
     results = []
     for spec in specs:
-        results.append(solve_spec(problem_of(problem), spec, time_limit))
+        results.append(solve_spec(problem_of(problem), spec, time_limit, gap=gap))
         if inner(results[-1]).interrupted:
             break
     comparison = Comparison(results)

@@ -11,7 +11,7 @@ from lcspkit.core.problem import Problem, Stated, problem_of
 from lcspkit.core.result import PROVED, Result, number
 from lcspkit.logic.rule import label
 from lcspkit.solving.precision import cancelled, exceeds
-from lcspkit.solving.solver import Backend, checked_time_limit, solve_spec
+from lcspkit.solving.solver import Backend, checked_time_limit, solve_spec, walk_hint
 from lcspkit.support.facade import inner
 
 
@@ -28,9 +28,16 @@ class Explanation:
     minimal: bool
     cost: float | None = None
     positions: list[int] = field(default_factory=list, repr=False)  # of the rules in the problem's list
+    hint: str | None = None  # what to try, where a walk would do and no simple path does
 
     def to_dict(self) -> dict[str, Any]:
-        return {"instance": self.instance, "status": self.status, "rules": self.rules, "minimal": self.minimal}
+        return {
+            "instance": self.instance,
+            "status": self.status,
+            "rules": self.rules,
+            "minimal": self.minimal,
+            "hint": self.hint,
+        }
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict())
@@ -47,12 +54,24 @@ class Explanation:
             heading = "No path can obey this rule:" if one else "No path can obey these rules together:"
         else:
             heading = f"{'This rule alone makes' if one else 'These rules alone make'} the optimum {number(self.cost)}:"
+        hint = [f"{self.hint[0].upper()}{self.hint[1:]}."] if self.hint else []
         doubt = [] if self.minimal else ["The search was stopped early, so some of them may be unnecessary."]
-        return "\n".join([heading, *[f"  {name}" for name in self.rules], *doubt])
+        return "\n".join([heading, *[f"  {name}" for name in self.rules], *doubt, *hint])
 
 
 def explain(problem: Stated, backend: Backend = "auto", *, time_limit: float | None = None) -> Explanation:
-    """A minimal set of rules that cannot hold together, or, if there is a path, that alone gives the same optimum."""
+    """A minimal set of rules that cannot hold together, or, if there is a path, that alone gives the same optimum.
+
+    Args:
+        problem: An `Instance` or a `Flight`.
+        backend: For the solves that this takes.
+        time_limit: In seconds, for all of them together.
+
+    >>> import networkx as nx, lcspkit as lk
+    >>> rules = ["left: not visits(1)", "right: not visits(4)", "stop: visits(0)"]
+    >>> lk.explain(lk.Instance(nx.cycle_graph(5), 0, 2, rules)).rules
+    ['left', 'right']
+    """
     search = _Search(problem_of(problem), backend, time_limit)
     return search.explain(search.solve(problem_of(problem)))
 
@@ -96,9 +115,9 @@ class _Search:
             minimal = True
         except (_OutOfTime, KeyboardInterrupt):
             minimal = not enough
-        return Explanation(
-            whole.instance, whole.status, [label(rules[i], i) for i in enough], minimal, whole.cost, enough
-        )
+        hint = whole.hint or (walk_hint(self._problem, min(self._left, 5)) if whole.status == "infeasible" else None)
+        names = [label(rules[i], i) for i in enough]
+        return Explanation(whole.instance, whole.status, names, minimal, whole.cost, enough, hint)
 
     def _grow(self, whole: Result, relevant: set[int]) -> list[int]:
         task, chosen = self._problem.task(), list[int]()

@@ -51,7 +51,8 @@ def shortest_path(
 
     result = proved(solve(Instance(graph, source, target, rules, weight, walk=walk), backend, time_limit=time_limit))
     if result.path is None:
-        raise NoPathError(f"no allowed path leads from {source!r} to {target!r}; lcspkit.explain says why")
+        advice = result.hint or "lcspkit.explain says why"
+        raise NoPathError(f"no allowed path leads from {source!r} to {target!r}; {advice}")
     return result.path
 
 

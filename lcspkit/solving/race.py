@@ -29,7 +29,7 @@ class Race:
         self.runs: dict[str, Run] = {}
         self.running: dict[Run, threading.Thread] = {}
         self.interrupted = False
-        self._seconds, self._time_limit = elapsed, math.inf
+        self._seconds, self._time_limit, self._gap = elapsed, math.inf, 0.0
         self._ended: queue.SimpleQueue[tuple[Run, Any]] = queue.SimpleQueue()
 
     @property
@@ -37,16 +37,22 @@ class Race:
         self._seconds = max([self._seconds, *[run.stopwatch.seconds for run in self.running]])
         return self._seconds
 
+    @property
+    def is_close_enough(self) -> bool:
+        """At an infinite gap, any path is."""
+        gap = self.standing.gap if self._gap < math.inf or not self.standing.best else 0.0
+        return gap is not None and gap <= self._gap and (self._gap > 0 or len(self.runs) > 1)
+
     def enter(self, spec: Spec) -> None:
         run = self.runs[spec.name] = Run(spec.name, self.standing, self.seconds)
         run.time_limit, run.racing = self._time_limit, bool(self.running)
         self.running[run] = threading.Thread(target=self._work, args=(spec, run), name=spec.name, daemon=True)
         self.running[run].start()
 
-    def supervise(self, time_limit: float, steer: Callable[[Race], None]) -> Result | None:
+    def supervise(self, time_limit: float, gap: float, steer: Callable[[Race], None]) -> Result | None:
         """The result of the first proof, if there is one in time. `steer` enters and stops runs as it sees fit."""
         # One full collection of a program's objects can take longer than the solve, which makes few cycles itself.
-        self._time_limit, collecting = time_limit, gc.isenabled()
+        self._time_limit, self._gap, collecting = time_limit, gap, gc.isenabled()
         if collecting:
             gc.disable()
         try:
@@ -59,7 +65,7 @@ class Race:
                 left = time_limit - self.seconds
                 if result := self._collect(max(min(TICK, left), 0)):
                     return result
-                if left <= 0:
+                if left <= 0 or self.is_close_enough:
                     return self._wind_down()
         except KeyboardInterrupt:
             self.interrupted = True
@@ -77,7 +83,7 @@ class Race:
                 spec.load()(self.task, run, **spec.options)
             finally:
                 run.ended = True
-            for other in list(self.runs.values()):
+            for other in list(self.running):
                 other.flag[0] = 1
             outcome = self._conclude(self, run)
         except (OutOfRoom, MemoryError):

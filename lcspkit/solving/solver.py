@@ -5,56 +5,115 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Callable
-from typing import Any, cast
+from dataclasses import replace
+from typing import Any, NamedTuple, cast
 
-from lcspkit.backends.registry import Spec, parse_spec
+from lcspkit.backends.registry import HELPERS, Spec, parse_spec
 from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.core.problem import Answered, Outcome, Problem, problem_of
 from lcspkit.core.result import PROVED, Provenance, Result, amended
 from lcspkit.core.run import Run
 from lcspkit.errors import InputError, LimitError, VerificationError
-from lcspkit.solving import auto
+from lcspkit.solving.auto import Auto
 from lcspkit.solving.precision import exceeds, refined
 from lcspkit.solving.race import Race
 from lcspkit.support.clock import Stopwatch
 from lcspkit.support.facade import Facade, inner
 
 Backend = str | Callable[..., Any]
+Watch = Callable[[Race], None]
+
+LOOK_FOR_A_WALK = 1.0  # seconds, or as long as it took to find that there is no simple path
+WALK_HINT = "no simple path obeys the rules, but a walk does: allow it to repeat vertices with --walk or walk=True"
+
+
+class Limits(NamedTuple):
+    """When a run stops without a proof."""
+
+    seconds: float = math.inf
+    gap: float = 0.0
+
+    @classmethod
+    def of(cls, time_limit: float | None, gap: float | None = None) -> Limits:
+        if gap is not None and (isinstance(gap, bool) or not isinstance(gap, numbers.Real) or not 0 <= gap < math.inf):
+            raise InputError(f"the gap must be a fraction that is not negative, such as 0.01 for 1%, not {gap!r}")
+        return cls(checked_time_limit(time_limit), float(gap or 0))
 
 
 def solve(
-    problem: Facade[Answered[Outcome]], backend: Backend = "auto", *, time_limit: float | None = None, **options: Any
+    problem: Facade[Answered[Outcome]],
+    backend: Backend = "auto",
+    *,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    **options: Any,
 ) -> Outcome:
     """The cheapest allowed path, verified against the rules as written.
 
-    `backend` is a SPEC such as "bnb:branching=moms"; its options can be keywords too. At the time limit or on
-    Ctrl-C, the result has the best path and bound so far.
+    At the time limit, at the gap or on Ctrl-C, the result has the best path and bound so far.
+
+    Args:
+        problem: An `Instance` or a `Flight`.
+        backend: A SPEC such as "bnb:branching=moms", or a function of your own.
+        time_limit: In seconds.
+        gap: Stop once no path can be cheaper by more than this share of the cost, such as 0.01.
+        options: Of the backend, as in its SPEC.
+
+    >>> import networkx as nx, lcspkit as lk
+    >>> result = lk.solve(lk.Instance(nx.cycle_graph(5), 0, 2, "not visits(1)"), time_limit=10)
+    >>> result.status, result.cost, result.path
+    ('optimal', 3, [0, 4, 3, 2])
     """
-    return cast(Outcome, solve_spec(problem_of(problem), parse_spec(backend, **options), time_limit))
+    if callable(backend) and gap is not None:  # a function of the user's own gets all keywords that it ever got
+        options, gap = options | {"gap": gap}, None
+    return cast(Outcome, answer(problem_of(problem), parse_spec(backend, **options), time_limit, gap))
 
 
-def solve_spec(
-    problem: Problem, spec: Spec, time_limit: float | None, watch: Callable[[Race], None] | None = None
+def answer(
+    problem: Problem, spec: Spec, time_limit: float | None, gap: float | None = None, watch: Watch | None = None
 ) -> Result:
-    """`watch` is called many times a second while the run lasts."""
-    limit = checked_time_limit(time_limit)
-    result = _race(problem, spec, limit, watch)
-    if isinstance(problem, GraphProblem) and problem.cancelled() and not spec.function:
-        return refined(problem, result, lambda part, spent: _race(part, spec, limit - spent, watch))
+    """As `solve_spec`, for a person: where there is no simple path, the result tells if a walk would do."""
+    result = solve_spec(problem, spec, time_limit, watch, gap)
+    if result.status == "infeasible" and not inner(result).interrupted:
+        left = min(checked_time_limit(time_limit) - result.seconds, max(result.seconds, LOOK_FOR_A_WALK))
+        return replace(result, hint=walk_hint(problem, left))
     return result
 
 
-def _race(problem: Problem, spec: Spec, limit: float, watch: Callable[[Race], None] | None) -> Result:
+def walk_hint(problem: Problem, seconds: float = LOOK_FOR_A_WALK) -> str | None:
+    if not isinstance(problem, GraphProblem) or problem.walk or seconds <= 0 or not problem.may_gain_from_repeats():
+        return None
+    try:
+        found = _race(problem.as_walk(), parse_spec("auto"), Limits(seconds, math.inf), None)
+    except InputError:  # it cannot be stated as a walk
+        return None
+    return None if found.path is None else WALK_HINT
+
+
+def solve_spec(
+    problem: Problem, spec: Spec, time_limit: float | None, watch: Watch | None = None, gap: float | None = None
+) -> Result:
+    """`watch` is called many times a second while the run lasts."""
+    limits = Limits.of(time_limit, gap)
+    result = _race(problem, spec, limits, watch)
+    if isinstance(problem, GraphProblem) and problem.cancelled() and not spec.function:
+        return refined(problem, result, lambda part, spent: _race(part, spec, Limits(limits.seconds - spent), watch))
+    return result
+
+
+def _race(problem: Problem, spec: Spec, limits: Limits, watch: Watch | None) -> Result:
+    auto = Auto() if spec.name == "auto" and not spec.function else None
+
     def steer(race: Race) -> None:
-        if spec.name == "auto" and not spec.function:
-            auto.steer(race)
+        if auto:
+            auto(race)
         elif not race.runs:
             race.enter(spec)
         if watch:
             watch(race)
 
     race = Race(problem.task(), problem.setup_seconds, lambda race, run: _result(race, spec, run, run.stopwatch))
-    result = race.supervise(limit, steer) or _result(race, spec, None, Stopwatch(race.seconds))
+    result = race.supervise(*limits, steer) or _result(race, spec, None, Stopwatch(race.seconds))
     return amended(result, interrupted=True) if race.interrupted else result
 
 
@@ -67,7 +126,11 @@ def checked_time_limit(seconds: float | None) -> float:
 def _result(race: Race, spec: Spec, prover: Run | None, stopwatch: Stopwatch) -> Result:
     task, standing = race.task, race.standing
     best, bound, cost, broken = standing.best, standing.bound if math.isfinite(standing.bound) else None, None, None
-    run = prover or max(race.runs.values(), key=lambda run: run.bound)
+    run = prover or max(
+        (run for run in race.runs.values() if run.name not in HELPERS or len(race.runs) == 1), key=lambda run: run.bound
+    )
+    if not prover and len(race.runs) > 1 and standing.gap == 0:  # one method's path has met the bound of another
+        run = prover = max(race.runs.values(), key=lambda run: run.bound)
     if best:
         verdict, scale = task.judge(best), task.problem.cancelled()
         cost, broken, blamed = verdict.cost, verdict.broken, f"{task.problem.name}: {run.name}"

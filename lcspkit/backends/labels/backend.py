@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from lcspkit.backends.bnb import backend as bnb
+from lcspkit.backends.labels import pricing
 from lcspkit.backends.labels.masks import Pools
 from lcspkit.backends.labels.refinement import Refinement
 from lcspkit.backends.registry import DEFAULT_MEMORY
@@ -26,7 +27,8 @@ def solve(task: Task, run: Run, memory: float = DEFAULT_MEMORY) -> None:
         if model.graph.size == 1:  # nothing to search: only free variables and penalties are left to choose
             return bnb.solve(task, run)
         run.stats.update(model.sizes())
-        _exhaust(model, run, ceiling, pools, task.worthwhile(model, run))
+        if not pricing.settles(model, run, pools):
+            _exhaust(model, run, ceiling, pools, task.worthwhile(model, run))
 
 
 def _exhaust(model: Model, run: Run, ceiling: float, pools: Pools, within: np.ndarray | None) -> None:

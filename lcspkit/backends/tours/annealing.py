@@ -10,7 +10,8 @@ from lcspkit.backends.tours.errands import Errands
 from lcspkit.support.jit import inlined, kernel
 
 MOST_RUINED = 8
-EXCHANGES = 30  # tried for each ruin; most are refused by the six legs that they change
+NEIGHBOURS = 6
+EXCHANGES = 100  # tried for each ruin; most are refused by the six legs that they change
 MODULUS = 2**31 - 1
 
 
@@ -30,8 +31,9 @@ def annealed(
     dear = 4 * len(lengths) * (lengths[np.isfinite(lengths)].max(initial=0) + errands.prices[1:].sum()) or 1.0
     finite = errands._replace(prices=np.minimum(errands.prices, dear * len(lengths)))
     start = np.array([0, len(lengths) - 1], np.int32) if tour is None else tour
+    nearest = np.argsort(lengths, axis=1, kind="stable")[:, :NEIGHBOURS].astype(np.int32)
     dice = np.array([seed % (MODULUS - 1) + 1], np.int64)
-    return _anneal(finite, np.minimum(lengths, dear), start, rounds, heat, dear, dice, stop)
+    return _anneal(finite, np.minimum(lengths, dear), nearest, start, rounds, heat, dear, dice, stop)
 
 
 @inlined
@@ -45,6 +47,7 @@ def _roll(dice: np.ndarray, sides: int) -> int:
 def _anneal(
     errands: Errands,
     lengths: np.ndarray,
+    nearest: np.ndarray,
     start: np.ndarray,
     rounds: int,
     heat: float,
@@ -54,6 +57,8 @@ def _anneal(
 ) -> np.ndarray:
     room, size = len(errands.required), len(start)
     tour, trial, best, least, cost = np.empty(room, np.int32), np.empty(room, np.int32), start.copy(), np.inf, np.inf
+    paid = 0.0  # the penalties in `cost`
+    places = np.zeros(len(lengths), np.int32)  # by site; right for those of the tour
     for at in range(size):
         tour[at] = start[at]
     for done in range(rounds):
@@ -64,13 +69,22 @@ def _anneal(
             leeway = -warmth * math.log((1 + _roll(dice, 1000)) / 1000)
             if attempt == 0:
                 count = _recreate(errands, lengths, trial, _ruin(tour, size, trial, dice), dice)
-            elif _rearranged(errands.earlier, errands.wants, lengths, tour, size, trial, leeway, dice):
-                count = size
+                due = _penalties(errands, _gained(errands, trial, count), 0)
             else:
-                continue
-            new = _cost(errands, lengths, trial, count)
+                due = paid
+                count, (first, middle, end) = size, _stretches(nearest, places, tour, size, dice)
+                if not 0 < first < middle < end < size:
+                    continue
+                reverse = _roll(dice, 8) == 0
+                if _change(lengths, tour, first, middle, end, reverse) > leeway:
+                    continue
+                if not _rearranged(errands, tour[:size], trial, first, middle, end, reverse):
+                    continue
+            new = due + _length(lengths, trial, count)
             if new <= cost + leeway:
-                tour, trial, size, cost = trial, tour, count, new
+                tour, trial, size, cost, paid = trial, tour, count, new, due
+                for at in range(size):
+                    places[tour[at]] = at
                 if cost < least:
                     best, least = tour[:size].copy(), cost
     return best
@@ -97,8 +111,8 @@ def _penalties(errands: Errands, gained: np.ndarray, without: int) -> float:
 
 
 @kernel
-def _cost(errands: Errands, lengths: np.ndarray, tour: np.ndarray, size: int) -> float:
-    cost = _penalties(errands, _gained(errands, tour, size), 0)
+def _length(lengths: np.ndarray, tour: np.ndarray, size: int) -> float:
+    cost = 0.0
     for at in range(1, size):
         cost += lengths[tour[at - 1], tour[at]]
     return cost
@@ -177,38 +191,45 @@ def _cheapest_insertion(
 
 
 @inlined
-def _rearranged(
-    earlier: np.ndarray,
-    wants: np.ndarray,
-    lengths: np.ndarray,
-    tour: np.ndarray,
-    size: int,
-    trial: np.ndarray,
-    leeway: float,
-    dice: np.ndarray,
-) -> bool:
-    """Exchange two neighbouring stretches, or reverse them as one, if the orders allow it and it costs little."""
-    if size < 4:
-        return False
-    middle = 2 + _roll(dice, size - 3)
-    reach = 3 if _roll(dice, 2) else size
-    first, end = middle - 1 - _roll(dice, min(middle - 1, reach)), middle + 1 + _roll(dice, size - 1 - middle)
+def _stretches(
+    nearest: np.ndarray, places: np.ndarray, tour: np.ndarray, size: int, dice: np.ndarray
+) -> tuple[int, int, int]:
+    """Where two neighbouring stretches start and end, so that exchanging them makes one or two short legs."""
+    one = 1 + _roll(dice, size - 1)
+    two = int(places[nearest[tour[one - 1], _roll(dice, nearest.shape[1])]])
+    three = _roll(dice, size)
+    if 0 < two < size and _roll(dice, 4):
+        three = int(places[nearest[tour[two - 1], _roll(dice, nearest.shape[1])]])
+    if two < one and two < three:
+        return two, three, one
+    if three < one:
+        return three, one, two
+    return one, two, three
+
+
+@inlined
+def _change(lengths: np.ndarray, tour: np.ndarray, first: int, middle: int, end: int, reverse: bool) -> float:
+    """What it costs to exchange the two stretches, or to reverse them as one."""
     a, b, c, d, e, f = tour[first - 1], tour[first], tour[middle - 1], tour[middle], tour[end - 1], tour[end]
-    reverse, change = _roll(dice, 5) == 0, -lengths[a, b] - lengths[e, f]
-    if reverse:
-        change += lengths[a, e] + lengths[b, f]
-        for at in range(first + 1, end):
-            change += lengths[tour[at], tour[at - 1]] - lengths[tour[at - 1], tour[at]]
-    else:
-        change += lengths[a, d] + lengths[e, b] + lengths[c, f] - lengths[c, d]
-    if change > leeway:
-        return False
+    if not reverse:
+        return lengths[a, d] + lengths[e, b] + lengths[c, f] - lengths[a, b] - lengths[c, d] - lengths[e, f]
+    change = lengths[a, e] + lengths[b, f] - lengths[a, b] - lengths[e, f]
+    for at in range(first + 1, end):
+        change += lengths[tour[at], tour[at - 1]] - lengths[tour[at - 1], tour[at]]
+    return change
+
+
+@kernel
+def _rearranged(
+    errands: Errands, tour: np.ndarray, trial: np.ndarray, first: int, middle: int, end: int, reverse: bool
+) -> bool:
+    """Make that move in `trial`, if the orders allow it."""
     for left in range(first, end if reverse else middle):
         for right in range(left + 1 if reverse else middle, end):
-            if earlier[wants[tour[left]], wants[tour[right]]]:
+            if errands.earlier[errands.wants[tour[left]], errands.wants[tour[right]]]:
                 return False
-    for at in range(size):
+    for at in range(len(tour)):
         trial[at] = tour[at]
     for at in range(first, end):
-        trial[at] = tour[first + end - 1 - at if reverse else first + (at - first + middle - first) % (end - first)]
+        trial[at] = tour[first + end - 1 - at if reverse else first + (at + middle - 2 * first) % (end - first)]
     return True

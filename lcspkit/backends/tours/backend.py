@@ -20,7 +20,6 @@ from lcspkit.support import clock
 from lcspkit.support.stopping import Stopped
 
 ATTEMPTS = 3  # to untangle the best tour
-SMALL = 20  # vertices
 MOST_FLOWS = 25_000  # variables
 
 
@@ -61,8 +60,6 @@ def _best_tour(root: Root, errands: Errands, legs: Legs, paid: float, prove: Cal
     counts = bool(((errands.gains > 0) & (errands.gains < errands.needs)).any())
     if not counts and (solution := held_karp(errands, lengths, run)):
         return solution
-    if len(errands.wants) >= root.model.graph.size > SMALL:  # the whole problem, which a general solver has anyway
-        raise Stopped
     if run.cost == math.inf:
         next(touring(root, errands, legs, Random(0)))
     with clock.paused():

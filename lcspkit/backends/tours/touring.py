@@ -15,7 +15,7 @@ from lcspkit.backends.tours.legs import Legs
 from lcspkit.backends.tours.untangling import Untangler
 from lcspkit.core.root import Root
 
-ROUNDS_PER_SITE = 30
+ROUNDS_PER_SITE = 20
 
 
 def touring(root: Root, errands: Errands, plain: Legs, rng: Random) -> Iterator[None]:
@@ -32,9 +32,9 @@ def touring(root: Root, errands: Errands, plain: Legs, rng: Random) -> Iterator[
         # Noise on the legs gives the tours that are nearly as short, of which one may be easier to untangle.
         noise = np.random.default_rng(step).random((sites, sites)) * rng.choice([0, 0.03, 0.1, 0.3] if tangled else [0])
         lengths = _unreduced(root, errands, legs.lengths) * (1 + noise)
-        start, heat = rng.choice([(None, 0.3), (best, 0.1), (best, 0.4), (best, 1.0)])
+        start, heat = rng.choice([None, best, best]), 0.05 * 50 ** rng.random() if step else 0.2
         rounds = min(
-            ROUNDS_PER_SITE * sites * (1 + step // (8 if tangled else 1)) // (1 if step else 5), 2**sites, 30_000
+            ROUNDS_PER_SITE * sites * (1 + step // (8 if tangled else 2)) // (1 if step else 5), 2**sites, 20_000
         )
         tour = annealed(errands, lengths, start, rounds, heat, rng.getrandbits(30), root.run.flag)
         root.run.check()

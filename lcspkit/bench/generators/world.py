@@ -14,8 +14,8 @@ from lcspkit.errors import missing_extra
 from lcspkit.flight.cache import cached
 from lcspkit.flight.network import DIRECT, Network, extended
 from lcspkit.flight.sources import read_network, write_network
-from lcspkit.flight.sources.cells import csv_text
 from lcspkit.flight.sources.navdata import AIRPORT_FILE, navdata_folder, read_airports
+from lcspkit.formats.cells import csv_text
 from lcspkit.formats.text import FilePath, read_bytes, write_whole
 from lcspkit.logic.rule import Rule
 from lcspkit.support.collector import collector_paused

@@ -2,6 +2,7 @@
 
 from lcspkit.flight.sources.folders import read_network
 from lcspkit.flight.sources.navdata import read_coastlines
-from lcspkit.flight.sources.tables import read_pairs, write_network
+from lcspkit.flight.sources.tables import write_network
+from lcspkit.formats.pairs import read_pairs
 
 __all__ = ["read_coastlines", "read_network", "read_pairs", "write_network"]

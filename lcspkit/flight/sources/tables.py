@@ -1,4 +1,4 @@
-"""Networks and airport pairs as tables."""
+"""Networks as tables."""
 
 import dataclasses
 import math
@@ -10,7 +10,7 @@ import numpy as np
 
 from lcspkit.errors import InputError, suggestion
 from lcspkit.flight.network import Network, network_of
-from lcspkit.flight.sources.cells import csv_text, guarded, unguarded
+from lcspkit.formats.cells import csv_text, guarded, unguarded
 from lcspkit.formats.table import Table, read_table
 from lcspkit.formats.text import FilePath, shown, write_whole
 from lcspkit.support.collector import collector_paused
@@ -30,23 +30,13 @@ _SEGMENT_EXTRAS = {
     "min_fl": ("min_fl", "fl_min", "lower_fl", "min_level", "lower_limit", "base", "floor", "minimum_fl"),
     "max_fl": ("max_fl", "fl_max", "upper_fl", "max_level", "upper_limit", "top", "ceiling", "maximum_fl"),
 }
-_PAIR = {
-    "from": ("from", "origin", "source", "departure", "dep", "adep"),
-    "to": ("to", "destination", "target", "arrival", "arr", "dest", "ades"),
-}
 _TRUTH = {"": False, "0": False, "no": False, "false": False, "1": True, "yes": True, "true": True}
-
-
-def read_pairs(path: FilePath) -> list[tuple[str, str]]:
-    """The origins and destinations in the columns `from` and `to` of a table, in order."""
-    table = _filled(read_table(path, _PAIR), path, "pairs")
-    return list(zip(_names(table, "from"), _names(table, "to"), strict=True))
 
 
 def read_tables(points_file: Path, segments_file: Path) -> Network:
     with collector_paused():
-        points = _filled(read_table(points_file, _POINT, _POINT_EXTRAS), points_file, "points")
-        names = _names(points, "name")
+        points = read_table(points_file, _POINT, _POINT_EXTRAS).filled(points_file, "points")
+        names = points.names("name")
         lat, lon = _between(points, "latitude", -90, 90), _between(points, "longitude", -180, 180)
         first_row: dict[str, int] = {}
         for row, name in enumerate(names):
@@ -101,10 +91,10 @@ def _limits(levels: np.ndarray) -> Iterator[str]:
 
 
 def _segments(path: Path, number: dict[str, int], points_file: Path) -> Iterator[tuple[int, int, str, float, float]]:
-    table = _filled(read_table(path, _SEGMENT, _SEGMENT_EXTRAS), path, "segments")
+    table = read_table(path, _SEGMENT, _SEGMENT_EXTRAS).filled(path, "segments")
 
     def ends(column: str) -> list[int]:
-        names = _names(table, column)
+        names = table.names(column)
         try:
             return [number[name] for name in names]
         except KeyError:  # one program writes an accent as a part of its letter, and another as a sign behind it
@@ -120,19 +110,6 @@ def _segments(path: Path, number: dict[str, int], points_file: Path) -> Iterator
     for row in np.flatnonzero(np.greater(low, high))[:1].tolist():
         raise InputError(f"{table.place(row)}: the min_fl {low[row]:g} is above the max_fl {high[row]:g}")
     return zip(ends("from"), ends("to"), map(unguarded, table.column("airway")), low, high, strict=True)
-
-
-def _filled(table: Table, path: FilePath, what: str) -> Table:
-    if not len(table):
-        raise InputError(f"{path}: there are no {what} below the header")
-    return table
-
-
-def _names(table: Table, column: str) -> list[str]:
-    names = table.column(column)
-    if "" in names:
-        raise InputError(f"{table.place(names.index(''))}: the {column!r} cell is empty")
-    return list(map(unguarded, names))
 
 
 def _between(table: Table, column: str, low: float, high: float, blank: float | None = None) -> Sequence[float]:

@@ -11,7 +11,7 @@ function activate(stepper) {
 
 function showOverview(article, scene) {
   const view = new SceneView(article.querySelector(".scene"), scene, 540);
-  const layers = [{ kind: "best", arcs: scene.best }, { kind: "plain", arcs: scene.plain }];
+  const layers = ["twice", "best", "plain"].map((kind) => ({ kind, arcs: scene[kind] }));
   view.show(layers, [...scene.bestVertices, ...scene.plainVertices], scene.flagged);
   for (const rule of article.querySelectorAll("[data-vertices]")) {
     const vertices = rule.dataset.vertices.split(" ").filter(Boolean).map(Number);
