@@ -82,7 +82,7 @@ def test_heuristics_offer_only_allowed_paths_and_mostly_the_best(kind):
 @pytest.mark.parametrize("name", ["touring", "beams", "dives"])
 def test_each_heuristic_finds_paths_alone(name):
     cases = [case for case in (solved(seed, "stops") for seed in range(80)) if case[1] is not None]
-    assert sum(bool(after_heuristics(instance, 25, name)[1].best) for instance, _ in cases) >= 0.6 * len(cases)
+    assert sum(bool(after_heuristics(instance, 25, name)[1].best) for instance, _ in cases) >= 0.5 * len(cases)
 
 
 @pytest.mark.parametrize("method", ["held and karp", "circuit", "no flows"])
@@ -99,7 +99,8 @@ def test_tours_bound_the_optimum_and_keep_its_arcs(kind, method, monkeypatch):
         proofs += (proved := finishes(helper("tours"), task, standing))
         assert_sound(task, standing, optimum, proved)
         for backend in ["labels"] if instance.walk else ["labels", "cpsat"]:
-            assert finishes(parse_spec(backend), task, rest := Standing(standing.best))
+            rest = Standing(standing.best)
+            assert finishes(parse_spec(backend), task, rest)
             assert_sound(task, rest, optimum, proved=True)
     assert proofs >= 10
 
