@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Airspace:
+class Setting:
     """A network with its restrictions, and how flights are laid into it."""
 
     restrictions: Restrictions
@@ -57,7 +57,8 @@ class Airspace:
 @click.option("--network", "folder", metavar="DIR", help="CSV or X-Plane data. By default, that of bluesky-navdata.")
 @click.option("--rules", "rule_files", metavar="FILE", multiple=True, help="A file of restrictions.")
 @click.option("--rule", "rules", metavar="TEXT", multiple=True, help="One restriction: 'not visits(KOK, fl=0..245)'.")
-@click.option("--rad", metavar="WORKBOOK.xlsx", help="Obey EUROCONTROL's Route Availability Document.")
+@click.option("--airspaces", "charts", metavar="FILE.geojson", multiple=True, help="The airspaces that enters names.")
+@click.option("--rad", metavar="WORKBOOK.xlsx", multiple=True, help="Obey the Route Availability Document; repeatable.")
 @click.option("--fra", metavar="POINTS.xlsx", help="With --rad: add the free-route points, and direct legs.")
 @click.option("--at", metavar="TIME", help="With --rad: when the flight is, such as 2025-12-01T10:00Z.")
 @click.option("--route", metavar="ROUTE", help="Keep to 'POINT AIRWAY POINT DCT POINT', and choose only the levels.")
@@ -84,7 +85,7 @@ def command(
     output: str | None,
     jobs: int | None,
     scheduler: str | None,
-    **setting: Any,
+    **given: Any,
 ) -> None:
     """Plan the flight of least fuel from ORIGIN to DESTINATION."""
     from lcspkit.flight.sources import read_pairs
@@ -98,41 +99,43 @@ def command(
     ends = read_pairs(pairs) if pairs else [(str(origin), str(destination))]
     check_size_of_report(len(ends) if report else 0, "flights")
     try:
-        airspace = _airspace(**setting)
+        setting = _setting(**given)
     except InputError as error:
         session.fail(["-".join(pair) for pair in ends], specs, error)
         return session.exit()
-    if airspace.caveat and (as_json or pairs):
-        complain(airspace.caveat)
+    if setting.caveat and (as_json or pairs):
+        complain(setting.caveat)
     if pairs:
-        planned, load = list[list[Any]](), partial(_airspace, **setting)
-        for pair, results in each_pair(session, specs, ends, _flight, airspace, load, jobs, scheduler):
+        planned, load = list[list[Any]](), partial(_setting, **given)
+        for pair, results in each_pair(session, specs, ends, _flight, setting, load, jobs, scheduler):
             if not as_json:
                 click.echo(summary_line(best_of(results)))  # type: ignore[arg-type]
             if report or output:  # a result from another process comes without its flight
-                planned.append([amended(result, problem=inner(airspace.flight(*pair))) for result in results])
+                planned.append([amended(result, problem=inner(setting.flight(*pair))) for result in results])
     else:
-        planned = _plan_one(session, airspace, *ends[0], route, specs)
+        planned = _plan_one(session, setting, *ends[0], route, specs)
     if output and planned:
         features = [feature for results in planned for feature in best_of(results).to_geojson()["features"]]
         session.attempt(lambda: write_geojson(output, features))
     if report and planned:
         from lcspkit.report import write_report
 
-        session.attempt(lambda: write_report(report, planned, time_limit, texts=airspace.texts, caveat=airspace.caveat))
+        session.attempt(lambda: write_report(report, planned, time_limit, texts=setting.texts, caveat=setting.caveat))
     return session.exit()
 
 
-def _airspace(
+def _setting(
     folder: str | None,
     rule_files: Sequence[str],
     rules: Sequence[str],
-    rad: str | None,
+    charts: Sequence[str],
+    rad: Sequence[str],
     fra: str | None,
     at: str | None,
     levels: int | None,
     stretch: float,
-) -> Airspace:
+) -> Setting:
+    from lcspkit.flight.airspaces import read_airspaces
     from lcspkit.flight.altitudes import altitudes_of
     from lcspkit.flight.flight import checked_stretch
     from lcspkit.flight.restrictions import Restrictions
@@ -140,30 +143,34 @@ def _airspace(
     from lcspkit.formats.rules import read_rules, rule_at
     from lcspkit.formats.text import shown
 
-    if rad is None and (fra or at):
+    if not rad and (fra or at):
         raise InputError("--fra and --at say how to read a RAD; give one with --rad")
     altitudes_of(levels)
     checked_stretch(stretch)
     own = [rule for path in rule_files for rule in read_rules(path)]
     own += [rule_at(text, f"--rule {shown(text)}") for text in rules]
-    network = read_network(folder)
-    if rad is None:
-        return Airspace(Restrictions(network, own), {}, None, levels, stretch)
+    network, airspaces = read_network(folder), read_airspaces(charts) if charts else None
+    if not rad:
+        return Setting(Restrictions(network, own, airspaces=airspaces), {}, None, levels, stretch)
     from lcspkit.flight.rad import read_rad
 
-    edition = read_rad(rad, network, fra=fra, at=at)
+    edition = read_rad(rad, network, fra=fra, at=at, airspaces=airspaces)
     for note in edition.notes:
         complain(f"warning: {note}")
-    return Airspace(
-        Restrictions(edition.network, [*own, *edition.rules]), edition.texts, edition.caveat, levels, stretch
+    return Setting(
+        Restrictions(edition.network, [*own, *edition.rules], airspaces=airspaces),
+        edition.texts,
+        edition.caveat,
+        levels,
+        stretch,
     )
 
 
 def _plan_one(
-    session: Session, airspace: Airspace, origin: str, destination: str, route: str | None, specs: list[Spec]
+    session: Session, setting: Setting, origin: str, destination: str, route: str | None, specs: list[Spec]
 ) -> list[list[Result]]:
     try:
-        flight = airspace.flight(origin, destination, route)
+        flight = setting.flight(origin, destination, route)
     except InputError as error:
         session.fail([f"{origin}-{destination}"], specs, error)
         return []
@@ -172,11 +179,11 @@ def _plan_one(
         complain(f"warning: the network has no direct leg {legs}; taken as filed, at any level")
     results = session.solve(flight, specs)
     if results and not session.as_json:
-        click.echo("\n".join(plan_lines(results, airspace.texts, airspace.caveat, session.time_limit)))
+        click.echo("\n".join(plan_lines(results, setting.texts, setting.caveat, session.time_limit)))
     elif results and best_of(results).status == "infeasible":
-        complain("\n".join(plan_lines([best_of(results)], airspace.texts, None, session.time_limit)))
+        complain("\n".join(plan_lines([best_of(results)], setting.texts, None, session.time_limit)))
     return [results] if results else []
 
 
-def _flight(airspace: Airspace, pair: Pair) -> Flight:
-    return airspace.flight(*pair)
+def _flight(setting: Setting, pair: Pair) -> Flight:
+    return setting.flight(*pair)

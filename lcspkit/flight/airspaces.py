@@ -6,6 +6,7 @@ import hashlib
 import math
 import os
 import re
+import threading
 import warnings
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ from lcspkit.support.facade import wrapped
 NAME_PROPERTIES = ("code", "id", "ident", "name")
 LEVEL_WORDS = {"GND": 0.0, "SFC": 0.0, "UNL": math.inf}
 _LEVEL = re.compile(r"(?:FL? ?)?([0-9]+(?:\.[0-9]+)?)")
+_PREPARED = threading.Lock()  # a prepared shape builds its index while it is asked, so one thread may ask at a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,12 @@ class Volume:
         low, high = band or (0, math.inf)
         low, high = max(low, self.min_fl), min(high, self.max_fl)
         return (low, high) if low <= high else None
+
+    def meets(self, geometries: np.ndarray) -> np.ndarray:
+        """For each, whether it touches the shape."""
+        with _PREPARED:
+            shapely.prepare(self.shape)
+            return shapely.intersects(self.shape, geometries)
 
 
 class Airspaces:
@@ -86,8 +94,9 @@ class Chart:
         """For each position, whether it lies in or on the edge of a matching airspace, at any level."""
         inside, lon = np.zeros(np.shape(lat), np.bool_), np.asarray(lon)
         for volume in self.volumes_of([pattern]):
-            shapely.prepare(volume.shape)
-            inside |= shapely.intersects_xy(volume.shape, lon - 360 * np.round(lon / 360), lat)
+            with _PREPARED:
+                shapely.prepare(volume.shape)
+                inside |= shapely.intersects_xy(volume.shape, lon - 360 * np.round(lon / 360), lat)
         return inside
 
     @cached_property

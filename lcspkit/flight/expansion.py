@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable
+from itertools import pairwise
+from operator import lt
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,9 +17,11 @@ from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.core.model import Path
 from lcspkit.core.run import Candidate, Run
 from lcspkit.errors import InputError
+from lcspkit.flight.airspaces import Volume
+from lcspkit.flight.crossings import Crossings
 from lcspkit.flight.legs import overlaps
 from lcspkit.flight.space import Space
-from lcspkit.logic.formula import FALSE, TRUE, Atom, AtomKey, Band, Formula, any_of
+from lcspkit.logic.formula import FALSE, TRUE, Atom, AtomKey, Band, Formula, all_of, any_of
 from lcspkit.logic.rule import Rule
 from lcspkit.support.facade import inner
 
@@ -62,6 +67,8 @@ class _Moves:
         states = range(space.graph.size * height)
         graph = ArcList(states, dict(zip(states, states, strict=True)), tails, heads, fuel, {})
         self._meanings: dict[AtomKey, Meaning] = {}
+        self._crossings = Crossings(space.network, space.points[space.graph.tails], space.points[space.graph.heads])
+        self._entries: dict[tuple[Volume, Band], Formula] = {}
         rewritten = tuple(Rule(self._rewritten(rule.formula), None, rule.penalty) for _, rule in rules)
         self.problem = GraphProblem(flight.name, graph, (0,), (states[-height],), rewritten, self._meanings)
 
@@ -110,10 +117,30 @@ class _Moves:
             return any_of([self._visit(vertex, band) for vertex in self._vertices(names[0])])
         if op == "uses":
             return any_of([self._use(pair, names[2:], band) for pair in self._pairs(*names[:2])])
-        if op == "before":
-            firsts, seconds = map(self._vertices, names)
-            return any_of([self._visit(u, None) & self._visit(v, None) for u in firsts for v in seconds if u < v])
+        if op == "before" or op == "via":
+            return any_of([all_of([self._visit(v, None) for v in chain]) for chain in self._chains(names, lt)])
+        if op == "along":
+            chains = self._chains(names, lambda tail, head: (tail, head) in self._pair_of)
+            return any_of([all_of([self._use(self._pair_of[leg], (), None) for leg in pairwise(c)]) for c in chains])
+        if op == "enters":
+            return any_of([self._entry(volume, band) for volume in self._flight.restrictions.chart.volumes_of(names)])
         return TRUE if self._flight.matches(formula.key) else FALSE
+
+    def _chains(self, names: tuple[str, ...], may_follow: Callable[[int, int], bool]) -> list[list[int]]:
+        """Every choice of one vertex for each name."""
+        chains = [[vertex] for vertex in self._vertices(names[0])]
+        for name in names[1:]:
+            chains = [[*chain, v] for chain in chains for v in self._vertices(name) if may_follow(chain[-1], v)]
+        return chains
+
+    def _entry(self, volume: Volume, band: Band | None) -> Formula:
+        levels = volume.narrowed(band)
+        if levels is None:
+            return FALSE
+        if (volume, levels) not in self._entries:
+            pairs = self._crossings.through(volume).tolist()
+            self._entries[volume, levels] = any_of([self._use(pair, (), levels) for pair in pairs])
+        return self._entries[volume, levels]
 
     def _visit(self, vertex: int, band: Band | None) -> Formula:
         if not vertex:

@@ -18,6 +18,10 @@ from lcspkit.logic.atoms import uses
 from lcspkit.logic.rule import Rule
 from lcspkit.support.facade import inner
 
+NEAR_M = 300_000  # a beacon that is named like an airway is meant only if it is this near
+FARTHEST_DETOUR_M = 4_000_000  # beyond the direct distance and as much again; such a point is a namesake
+
+_DESIGNATOR = re.compile(r"[A-Z]{1,3}\d{1,4}[A-Z]?")
 _SPEED_AND_LEVEL = re.compile(r"(?:[NK]\d{4}|M\d{3})(?:[FA]\d{3}|[SM]\d{4}|VFR)")
 
 
@@ -60,7 +64,7 @@ def track_of(network: Network, origin: int, destination: int, route: str) -> Tra
     points, airways, airway = [origin], list[str](), None
     for position, word in enumerate(words, 1):
         is_last = position == len(words)
-        if airway is None and not is_last and _is_airway(network, points[-1], word):
+        if airway is None and not is_last and _is_airway(network, points[-1], word, words[position]):
             airway = word
             continue
         if word not in inner(network).bearers:
@@ -68,10 +72,10 @@ def track_of(network: Network, origin: int, destination: int, route: str) -> Tra
             raise InputError(
                 f"route: the network has no point{' or airway' * (airway is None)} {word!r}{suggestion(word, known)}"
             )
-        steps = _steps(
-            network, points[-1], airway or DIRECT, [destination] if is_last else inner(network).bearers[word]
-        )
-        points, airways, airway = points + steps, airways + [airway or DIRECT] * len(steps), None
+        ends = [destination] if is_last else inner(network).bearers[word]
+        airway, steps = _steps(network, points[-1], airway or DIRECT, ends)
+        _refuse_namesake(network, origin, destination, points[-1], steps[-1])
+        points, airways, airway = points + steps, airways + [airway] * len(steps), None
     if len(set(points)) < len(points):
         raise InputError(f"route: it passes {network.idents[next(p for p in points if points.count(p) > 1)]} twice")
     rows, unlisted = list[tuple[int, int, str, float, float]](), []
@@ -86,18 +90,35 @@ def track_of(network: Network, origin: int, destination: int, route: str) -> Tra
     return Track(extended(dataclasses.replace(network, **empty), rows=rows), points, airways, unlisted)
 
 
-def _is_airway(network: Network, point: int, word: str) -> bool:
-    """A word that names both a point and an airway is the airway if that leaves from here."""
-    if word not in inner(network).airway_numbers:
-        return False
-    leaving = network.airway[inner(network).first_row[point] : inner(network).first_row[point + 1]]
-    return word == DIRECT or word not in inner(network).bearers or inner(network).airway_numbers[word] in leaving
+def _is_airway(network: Network, point: int, word: str, following: str) -> bool:
+    """Some words, such as P2, name an airway in one part of the world and a beacon in another."""
+    atlas = inner(network)
+    if word == DIRECT or word not in atlas.bearers:
+        return any(name in atlas.airway_numbers for name in _spellings(word))
+    leaving = network.airway[atlas.first_row[point] : atlas.first_row[point + 1]]
+    if atlas.airway_numbers.get(word, -1) in leaving:
+        return True
+    could_be = (word in atlas.airway_numbers or _DESIGNATOR.fullmatch(word)) and following in atlas.bearers
+    return bool(could_be and atlas.distance(np.array(atlas.bearers[word]), point).min() > NEAR_M)
 
 
-def _steps(network: Network, start: int, airway: str, ends: list[int]) -> list[int]:
-    """The points after `start` on the way to one of `ends`."""
+def _spellings(airway: str) -> tuple[str, ...]:
+    """Many states have dropped the U of their upper airways, which an older network still has."""
+    return (airway, f"U{airway}") if _DESIGNATOR.fullmatch(airway) else (airway,)
+
+
+def _steps(network: Network, start: int, airway: str, ends: list[int]) -> tuple[str, list[int]]:
+    """The network's name for the airway, and the points after `start` on the way to one of `ends`."""
     if airway == DIRECT:
-        return [ends[int(inner(network).distance(np.array(ends), start).argmin())]]
+        return DIRECT, [ends[int(inner(network).distance(np.array(ends), start).argmin())]]
+    for name in _spellings(airway):
+        if steps := _along(network, start, inner(network).airway_numbers.get(name, -1), ends):
+            return name, steps
+    first, last = network.idents[start], network.idents[ends[0]]
+    raise InputError(f"route: {airway} does not lead from {first} to {last} in this network; DCT flies straight there")
+
+
+def _along(network: Network, start: int, airway: int, ends: list[int]) -> list[int]:
     ways: dict[int, list[int]] = {start: []}
     waiting = deque([start])
     while waiting:
@@ -105,8 +126,20 @@ def _steps(network: Network, start: int, airway: str, ends: list[int]) -> list[i
         if point in ends and point != start:
             return ways[point]
         rows = slice(inner(network).first_row[point], inner(network).first_row[point + 1])
-        for head in network.heads[rows][network.airway[rows] == inner(network).airway_numbers[airway]].tolist():
+        for head in network.heads[rows][network.airway[rows] == airway].tolist():
             if head not in ways:
                 ways[head] = [*ways[point], head]
                 waiting.append(head)
-    raise InputError(f"route: {airway} does not lead from {network.idents[start]} to {network.idents[ends[0]]}")
+    return []
+
+
+def _refuse_namesake(network: Network, origin: int, destination: int, previous: int, point: int) -> None:
+    """If the network lacks the point that is meant, its nearest namesake may lie on another continent."""
+    distance = inner(network).distance
+    detour = distance(origin, point) + distance(point, destination) - 2 * distance(origin, destination)
+    if min(detour, 2 * distance(previous, point)) > FARTHEST_DETOUR_M and not inner(network).rows_between(
+        previous, point
+    ):
+        where = f"{network.lat[point]:.1f}, {network.lon[point]:.1f}"
+        far = f"{distance(previous, point) / 1000:,.0f} km from {network.idents[previous]}"
+        raise InputError(f"route: the nearest {network.idents[point]} in this network is at {where}, {far}")

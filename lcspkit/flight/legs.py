@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,9 @@ import numpy as np
 
 from lcspkit.core.run import Candidate
 from lcspkit.core.verification import NoPath
+from lcspkit.flight.airspaces import Volume
 from lcspkit.flight.altitudes import FL, SLACK
+from lcspkit.flight.crossings import Crossings
 from lcspkit.logic.formula import Band
 from lcspkit.support.facade import inner
 
@@ -92,7 +95,8 @@ class TrueAtoms:
         self._altitudes = flight.altitudes[list(candidate.detail)].tolist()
         self._airways = [network.airways[airway] for airway in network.airway[list(candidate.arcs)].tolist()]
         self._steps: dict[str, list[int]] = {}
-        for step, point in enumerate(points_of(flight, candidate)):
+        self._points = points_of(flight, candidate)
+        for step, point in enumerate(self._points):
             for name in {network.names[point], network.idents[point]}:
                 self._steps.setdefault(name, []).append(step)
 
@@ -102,17 +106,38 @@ class TrueAtoms:
             return self._variables.get(names[0], False)
         if op in ("departs", "arrives"):
             return self._flight.matches(key)
-        firsts, altitudes = self._steps.get(str(names[0])), self._altitudes
-        if not firsts:
-            return False
+        if op == "enters":
+            return any(self._enters(volume, band) for volume in self._flight.restrictions.chart.volumes_of(names))
+        altitudes = self._altitudes
         if op == "visits":
-            return any(overlaps(band, altitudes[step], altitudes[step]) for step in firsts)
-        seconds = self._steps.get(str(names[1]), [])
-        if op == "before":
-            return firsts[0] < max(seconds, default=-1)
+            return any(overlaps(band, altitudes[step], altitudes[step]) for step in self._steps.get(str(names[0]), ()))
+        if op == "before" or op == "via":
+            step = -1
+            for name in names:
+                step = min((later for later in self._steps.get(str(name), ()) if later > step), default=len(altitudes))
+            return step < len(altitudes)
+        if op == "along":
+            return bool(self._starts_of(names))
         return any(
             overlaps(band, altitudes[step], altitudes[step + 1])
             and (len(names) < 3 or str(names[2]) == self._airways[step])
-            for step in firsts
-            if step + 1 in seconds
+            for step in self._starts_of(names[:2])
         )
+
+    def _starts_of(self, names: tuple[Any, ...]) -> list[int]:
+        """The steps from which points of these names follow each other directly."""
+        starts = self._steps.get(str(names[0]), [])
+        for offset, name in enumerate(names[1:], 1):
+            starts = [step for step in starts if step + offset in self._steps.get(str(name), ())]
+        return starts
+
+    def _enters(self, volume: Volume, band: Band | None) -> bool:
+        levels = volume.narrowed(band)
+        return levels is not None and any(
+            overlaps(levels, *self._altitudes[leg : leg + 2]) for leg in self._crossings.through(volume).tolist()
+        )
+
+    @cached_property
+    def _crossings(self) -> Crossings:
+        points = np.array(self._points)
+        return Crossings(self._flight.network, points[:-1], points[1:])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,8 +12,8 @@ from lcspkit.flight.aircraft import Aircraft
 from lcspkit.flight.filing import Track
 from lcspkit.flight.legs import overlaps
 from lcspkit.flight.network import DIRECT, Network
-from lcspkit.flight.restrictions import RuleIndex, value_elsewhere
 from lcspkit.flight.result import FlightResult
+from lcspkit.flight.rule_index import RuleIndex
 from lcspkit.logic.formula import AtomKey
 from lcspkit.logic.rule import Rule
 
@@ -65,18 +64,9 @@ class FlightProblem:
     def cancelled(self, candidate: Candidate | None = None) -> float:
         return 0.0
 
-    @cached_property
-    def _demanding(self) -> list[int]:
-        """The rules that this flight can break without passing any of their points."""
-
-        def known(key: AtomKey) -> bool | None:
-            return None if key[0] == "var" else self.matches(key)
-
-        return [n for n in self.restrictions.demanding if not value_elsewhere(self.rules[n].formula, known)]
-
     def rules_at(self, points: np.ndarray | list[int]) -> list[tuple[int, Rule]]:
         """The rules that a flight through no other points than these can break, with their positions."""
-        return self.restrictions.touching(points, self._demanding)
+        return self.restrictions.breakable(points, self.origin, self.destination)
 
     def demands_at(self, points: np.ndarray) -> list[tuple[int, Rule]]:
         """What a model must encode: those rules, and with the position -1 what a given route asks."""

@@ -52,6 +52,11 @@ class Connection:
     direct: tuple[str, ...]
     blocks: tuple[Block, ...]
 
+    @property
+    def procedure_points(self) -> tuple[str, ...]:
+        """A procedure that is given by its name, such as HAZEL2F, is called after its point."""
+        return tuple(re.sub(r"(?<=[A-Z]{2})\d[A-Z]$", "", name) for name in self.by_procedure)
+
 
 @dataclass(frozen=True)
 class DirectLeg:

@@ -1,4 +1,8 @@
-"""The highest level for a city pair, as a ban on the points that such a flight could pass above it."""
+"""The highest level for a city pair.
+
+It is a ban on the airspaces that the row names, above that level. For a state that the user's airspaces lack, it is a
+ban on the points that such a flight could pass there.
+"""
 
 from collections import defaultdict
 from functools import cached_property
@@ -9,11 +13,11 @@ from lcspkit.flight.network import EARTH_RADIUS_M
 from lcspkit.flight.rad.annexes import Cap, CityPair
 from lcspkit.flight.rad.conditions import Meaning
 from lcspkit.flight.rad.gazetteer import Gazetteer
-from lcspkit.flight.rad.passages import AIRSPACE
+from lcspkit.flight.rad.regions import AIRSPACE
 from lcspkit.flight.rad.syntax import HAIR_FL, TOP_FL
-from lcspkit.flight.rad.verdict import Verdict, between, unknown
+from lcspkit.flight.rad.verdict import NO, Verdict, between, unknown
 from lcspkit.logic.atoms import visits
-from lcspkit.logic.formula import FALSE, TRUE, Formula, any_of
+from lcspkit.logic.formula import FALSE, TRUE, Band, Formula, any_of
 from lcspkit.support.facade import inner
 
 STRETCH = 1.2  # that of a flight's search space, by default
@@ -24,9 +28,8 @@ NEIGHBOURS = 6
 
 class Capping:
     def __init__(self, gazetteer: Gazetteer) -> None:
-        self.network, self._airports = gazetteer.network, gazetteer.airports
+        self.network, self._gazetteer = gazetteer.network, gazetteer
         self._atoms: dict[float, dict[int, Formula]] = defaultdict(dict)
-        self._codes = np.array([self.network.idents[airport] for airport in self._airports], "U4")
         self._ceiling = np.zeros(len(self.network.names))  # of the legs on which a flight can leave each point
         np.maximum.at(self._ceiling, self.network.tails, self.network.max_fl)
 
@@ -35,47 +38,49 @@ class Capping:
         traffic = ends & meaning.of(cap.condition) & meaning.clock.verdict(cap.schedule)
         if traffic.surely is FALSE:
             return traffic.implies(unknown(traffic.doubts[0])) if traffic.doubts else ~traffic
+        regions = meaning.passages.regions
+        known = [name for name in pair.crossing if name in regions]
+        others = [name for name in pair.crossing if name not in regions]
+        in_known = regions.entered(known, _above(cap.level)) if known else NO
+        in_others = self._at_points(pair, others, cap, meaning) if others or not known else NO
+        return traffic.implies(~(in_known | in_others))
+
+    def _at_points(self, pair: CityPair, crossing: list[str], cap: Cap, meaning: Meaning) -> Verdict:
+        """That the flight is above the cap, at a point in these states; without any, anywhere."""
         high = ~self.network.is_airport & (self._ceiling > cap.level)
-        inside = high & self._inside(pair.crossing)
+        inside = high & self._inside(crossing)
         doubts = [AIRSPACE] if (inside != high).any() else []
         capped = np.flatnonzero(inside)
         if len(self.network.names) > SMALL_NETWORK:
-            origins, destinations = (meaning.airports.patterns(end) for end in (pair.origins, pair.destinations))
-            capped = capped[self._on_the_way(capped, self._matching(origins), self._matching(destinations))]
+            ends = map(meaning.airports.patterns, (pair.origins, pair.destinations))
+            capped = capped[self._on_the_way(capped, *map(self._gazetteer.airports_matching, ends))]
             if len(capped) < inside.sum():
                 doubts.append("capped only within the default search space")
-        above = any_of(self._above(point, cap.level) for point in capped.tolist()) if len(capped) else FALSE
-        return traffic.implies(~between(above, TRUE if doubts else above, doubts))
+        above = any_of(self._visit_above(point, cap.level) for point in capped.tolist()) if len(capped) else FALSE
+        return between(above, TRUE if doubts else above, doubts)
 
-    def _above(self, point: int, level: float) -> Formula:
+    def _visit_above(self, point: int, level: float) -> Formula:
         atoms = self._atoms[level]
         if point not in atoms:
-            atoms[point] = visits(self.network.names[point], fl=(min(level + HAIR_FL, TOP_FL), TOP_FL))
+            atoms[point] = visits(self.network.names[point], fl=_above(level))
         return atoms[point]
 
-    def _matching(self, patterns: list[str]) -> np.ndarray:
-        found = np.isin(self._codes, patterns)
-        for pattern in patterns:
-            if pattern.endswith("*"):
-                found |= np.char.startswith(self._codes, pattern[:-1])
-        return self._airports[found]
-
-    def _inside(self, crossing: tuple[str, ...]) -> np.ndarray:
-        """Borders are not in the data. A point is in the listed states if all the airports nearest to it are."""
-        if not crossing or not len(self._airports):
+    def _inside(self, crossing: list[str]) -> np.ndarray:
+        """With no borders to go by, a point is in the listed states if all the airports nearest to it are."""
+        if not crossing or not len(self._gazetteer.airports):
             return np.full(len(self.network.names), not crossing)
         states = [name.rstrip("*") for name in crossing if len(name.rstrip("*")) == 2]
-        listed = np.isin(self._codes.astype("U2"), states)
+        listed = np.isin(self._gazetteer.codes.astype("U2"), states)
         return listed[self._nearest_airports].all(axis=1)
 
     @cached_property
     def _nearest_airports(self) -> np.ndarray:
-        """By point, its nearest airport and those that are hardly farther, as positions in `_airports`."""
+        """By point, its nearest airport and those that are hardly farther, as positions in the list of airports."""
         from scipy.spatial import KDTree
 
-        vectors = inner(self.network).unit_vectors
-        count = min(NEIGHBOURS, len(self._airports))
-        chords, nearest = KDTree(vectors[self._airports]).query(vectors, list(range(1, count + 1)))
+        vectors, airports = inner(self.network).unit_vectors, self._gazetteer.airports
+        count = min(NEIGHBOURS, len(airports))
+        chords, nearest = KDTree(vectors[airports]).query(vectors, list(range(1, count + 1)))
         return np.where(chords <= chords[:, :1] + BORDER_M / EARTH_RADIUS_M, nearest, nearest[:, :1])
 
     def _on_the_way(self, points: np.ndarray, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
@@ -88,3 +93,7 @@ class Capping:
         for outward, direct in zip(angles(origins, points), angles(origins, destinations), strict=True):
             found |= (outward + onward <= STRETCH * direct[:, None] + 1e-6).any(axis=0)
         return found
+
+
+def _above(level: float) -> Band:
+    return min(level + HAIR_FL, TOP_FL), TOP_FL

@@ -1,7 +1,7 @@
 """Parsing the text of one item."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import Any
 
@@ -124,8 +124,8 @@ def _flight_level(word: str) -> float:
     return {"GND": 0.0, "UNL": TOP_FL}[word] if word.isalpha() else float(word[2:])
 
 
-def _via(readings: list[routes.Choice], band: Band | None = None) -> Condition:
-    vias = tuple(Via(routes.checked(choice), band) for choice in readings)
+def _via(readings: list[routes.Choice], band: Band | None = None, requested: bool = False) -> Condition:
+    vias = tuple(Via(routes.checked(choice), band, requested) for choice in readings)
     return vias[0] if len(vias) == 1 else Readings(vias)
 
 
@@ -136,6 +136,12 @@ def _codes(word: str) -> list[str]:
         short = len(code) == 2 and codes and len(codes[-1]) == 4
         codes.append(codes[-1][:2] + code if short else code)
     return codes
+
+
+def _plain_names(listed: AirportSet) -> tuple[str, ...]:
+    """None at all if some are taken out."""
+    parts = [(member,) if isinstance(member, str) else _plain_names(member) for member in listed.members]
+    return sum(parts, ()) if all(parts) and not listed.without else ()
 
 
 @v_args(inline=True)
@@ -158,7 +164,7 @@ class _Builder(Transformer):
         return Clause(terms, exceptions).condition() or AllOf(())
 
     def airports(self, ends: Token, airports: AirportSet) -> Condition:
-        overflown = Airspace("OVERFLY", tuple(name for name in airports.members if isinstance(name, str)))
+        overflown = Airspace("OVERFLY", _plain_names(airports))
         parts = tuple(overflown if end == "OVERFLY" else Airports(end, airports) for end in ends.split("/"))
         return parts[0] if len(parts) == 1 else AnyOf(parts)
 
@@ -185,7 +191,7 @@ class _Builder(Transformer):
 
     def both_ways(self, place: Airspace | list[routes.Choice]) -> Condition:
         if isinstance(place, Airspace):
-            return place
+            return AnyOf((place, replace(place, names=place.beyond, beyond=place.names)))
         return _via([choice + [route[::-1] for route in choice] for choice in place])
 
     def in_order(self, *parts: list[routes.Choice] | Token) -> list[routes.Choice]:
@@ -213,8 +219,8 @@ class _Builder(Transformer):
 
     def level(self, requested: Token | None, band: Band, place: Airspace | list | None) -> Condition:
         if isinstance(place, Airspace):
-            return Airspace(place.relation, place.names, band)
-        return _via(place, band) if place else Level(band, bool(requested))
+            return replace(place, band=band, requested=bool(requested))
+        return _via(place, band, bool(requested)) if place else Level(band, bool(requested))
 
     def above(self, level: Token) -> Band:
         return min(_flight_level(level) + HAIR_FL, TOP_FL), TOP_FL
@@ -248,7 +254,7 @@ class _Builder(Transformer):
         return tuple(str(name) for one in names for name in ([one] if isinstance(one, str) else one))
 
     def crossing(self, left: tuple[str, ...], _dash: Token, entered: tuple[str, ...]) -> Airspace:
-        return Airspace("XNG", left + entered)
+        return Airspace("XNG", left, entered)
 
     def exiting(self, word: Token, names: tuple[str, ...]) -> Airspace:
         return Airspace(str(word), names)

@@ -3,13 +3,17 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from functools import partial
 
 from lcspkit.flight.rad import syntax
 from lcspkit.flight.rad.airports import AirportLists
-from lcspkit.flight.rad.passages import AIRSPACE, Passage, Passages
+from lcspkit.flight.rad.cruising import climbing_at, filed_in
+from lcspkit.flight.rad.passages import Passage, Passages
+from lcspkit.flight.rad.regions import AIRSPACE, UNLISTED_CROSSING
 from lcspkit.flight.rad.schedule import ALWAYS, WHOLE_DAY, Schedule
-from lcspkit.flight.rad.syntax import Condition, Level, Trait
+from lcspkit.flight.rad.syntax import AirportSet, Condition, Level, Route, Trait
 from lcspkit.flight.rad.verdict import NO, YES, Verdict, every, one_reading_of, some, unknown
+from lcspkit.logic.formula import Band
 
 PART_OF_DAY = "applies for part of the day"
 
@@ -61,17 +65,26 @@ class Clock:
 
 
 @dataclass(frozen=True)
+class Place:
+    """Where a level applies: that the flight is there within a band, and the names by which to find it on the map."""
+
+    flown_in: Callable[[Band], Verdict]
+    routes: tuple[Route, ...] = ()
+
+
+@dataclass(frozen=True)
 class Meaning:
-    """`state` tells which of the points of one name is meant; `level` says what a level with no place is."""
+    """`state` tells which of the points of one name is meant, and `place` where a level applies that names none.
+
+    `wanted` says whether the condition's being true helps the flight. What is the flight's own choice is settled by it.
+    """
 
     passages: Passages
     airports: AirportLists
     clock: Clock
     state: str = ""
-    level: Callable[[Level], Verdict] = lambda _: unknown("a level with no place to apply")
-
-    def with_level(self, level: Callable[[Level], Verdict]) -> "Meaning":
-        return replace(self, level=level)
+    place: Place | None = None
+    wanted: bool = False
 
     def of(self, condition: Condition | None, after: Sequence[Passage] = ()) -> Verdict:
         """`after` holds the ways in which the flight came here, where the condition follows AND-THEN."""
@@ -83,13 +96,13 @@ class Meaning:
             case syntax.Via() | syntax.Airspace():
                 return some(passage.verdict for passage in self._passages(condition, after))
             case Level():
-                return self.level(condition)
+                return self._level(condition, self.place) if self.place else unknown("a level with no place to apply")
             case Trait():
                 return _trait(condition)
             case syntax.During(schedule):
                 return self.clock.verdict(schedule)
             case syntax.Not(part):
-                return ~self.of(part)
+                return ~replace(self, wanted=not self.wanted).of(part)
             case syntax.Then(part):
                 return self.of(part, after)
             case syntax.AnyOf(parts):
@@ -123,12 +136,60 @@ class Meaning:
 
     def _passages(self, place: syntax.Via | syntax.Airspace, after: Sequence[Passage]) -> list[Passage]:
         if isinstance(place, syntax.Airspace):
-            found = [Passage(unknown(AIRSPACE))]
+            found = [Passage(self._airspace(place))]
         else:
-            found = [self.passages.passage(route, self.state, place.band) for route in place.routes]
+            found = [self._passage(route, place) for route in place.routes]
         if not after:
             return found
         return [replace(later, verdict=some(self._then(earlier, later) for earlier in after)) for later in found]
+
+    def _passage(self, route: Route, via: syntax.Via) -> Passage:
+        passage = self.passages.passage(route, self.state, via.band)
+        if via.band is None:
+            return passage
+        return replace(passage, verdict=self._level(Level(via.band, via.requested), self.along(route)))
+
+    def along(self, route: Route) -> Place:
+        return Place(lambda band: self.passages.passage(route, self.state, band).verdict, (route,))
+
+    def _level(self, level: Level, place: Place) -> Verdict:
+        if not level.requested:
+            return place.flown_in(level.band)
+        points = self.passages.points_of(place.routes, self.state)
+        volumes = self.passages.regions.volumes(route[0] for route in place.routes if len(route) == 1)
+        climbing = partial(climbing_at, self.passages.gazetteer, points, volumes)
+        return filed_in(level.band, place.flown_in, climbing, self.wanted)
+
+    def _airspace(self, statement: syntax.Airspace) -> Verdict:
+        names = statement.names
+        if statement.relation == "OVERFLY" and names:
+            # A list may mean any one of its airspaces, or all of them as one.
+            return one_reading_of([some(self._overflown((name,)) for name in names), self._overflown(names)])
+        if statement.relation not in ("IN", "XNG"):
+            return unknown(AIRSPACE)
+        there = partial(self._inside if statement.relation == "IN" else self._crossed, statement)
+        if statement.band is None:
+            return there(None)
+        return self._level(Level(statement.band, statement.requested), Place(there, tuple(zip(names))))
+
+    def _inside(self, statement: syntax.Airspace, band: Band | None) -> Verdict:
+        regions = self.passages.regions
+        return regions.entered(statement.names, band) | (regions.above(statement.names, band) if self.wanted else NO)
+
+    def _overflown(self, names: tuple[str, ...]) -> Verdict:
+        regions = self.passages.regions
+        if not all(name in regions for name in names):
+            return unknown(AIRSPACE)
+        ends = some(self.airports.verdict(end, AirportSet(names)) for end in ("DEP", "ARR"))
+        return (regions.entered(names) | regions.above(names, None)) & ~ends
+
+    def _crossed(self, border: syntax.Airspace, band: Band | None) -> Verdict:
+        regions = self.passages.regions
+        crossed = regions.crossed(border.names, border.beyond, band)
+        if not self.wanted:
+            return crossed
+        both_sides = regions.entered(border.names, band) & regions.entered(border.beyond, band)
+        return crossed | (both_sides & ~regions.crossed(border.beyond, border.names, None) & unknown(UNLISTED_CROSSING))
 
     def _then(self, earlier: Passage, later: Passage) -> Verdict:
         if not earlier.last or not later.first:

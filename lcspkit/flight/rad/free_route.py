@@ -72,7 +72,8 @@ def with_legs(
             ends = [
                 airport for code in airports.codes(row.airports) for airport in inner(network).bearers.get(code, [])
             ]
-            spots = [point for name in row.by_procedure + row.direct for point in gazetteer.spot(name, state, (*ends,))]
+            names = row.procedure_points + row.direct
+            spots = [point for name in names for point in gazetteer.spot(name, state, (*ends,))]
             gates[row.end[0]].update(spots)
             legs = [(end, point) if row.end == "DEP" else (point, end) for end in ends for point in spots]
             rows += [(u, v, DIRECT, 0.0, np.inf) for u, v in legs]

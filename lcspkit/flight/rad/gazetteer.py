@@ -1,8 +1,9 @@
 """Which points of a network the names in a workbook mean."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Container, Iterable
+from functools import cached_property
 
 import numpy as np
 
@@ -38,7 +39,29 @@ class Gazetteer:
         # A CSV network does not say which points are airports, but their codes have four letters.
         coded = np.array([len(name) == 4 and name.isalpha() for name in network.idents], bool)
         self.airports = np.flatnonzero(coded & network.is_airport if network.is_airport.any() else coded)
-        self.states = {network.idents[airport][:2] for airport in self.airports}
+        self.codes = np.array([network.idents[airport] for airport in self.airports], "U4")
+        self.states = {code[:2] for code in self.codes.tolist()}
+
+    def airports_matching(self, patterns: list[str]) -> np.ndarray:
+        found = np.isin(self.codes, patterns)
+        for pattern in patterns:
+            if pattern.endswith("*"):
+                found |= np.char.startswith(self.codes, pattern[:-1])
+        return self.airports[found]
+
+    def patterns_for(self, airports: np.ndarray) -> tuple[str, ...]:
+        """Few codes and patterns that match these airports, and no others."""
+        codes = sorted(self.network.idents[airport] for airport in airports)
+        counts = _starts(codes)
+
+        def shortest(code: str) -> str:
+            return next((f"{code[:n]}*" for n in (2, 3) if 1 < counts[code[:n]] == self._all_starts[code[:n]]), code)
+
+        return tuple(dict.fromkeys(map(shortest, codes)))
+
+    @cached_property
+    def _all_starts(self) -> Counter[str]:
+        return _starts(self.codes.tolist())
 
     def spot(self, name: str, state: str, near: Spot = ()) -> Spot:
         """Of several places, the one nearest to `near`; without that, the likeliest."""
@@ -75,6 +98,10 @@ class Gazetteer:
             places.append((left[0], *(p for p in left[1:] if inner(self.network).distance(p, left[0]) <= SAME_PLACE_M)))
             left = [point for point in left if point not in places[-1]]
         return places
+
+
+def _starts(codes: list[str]) -> Counter[str]:
+    return Counter(code[:letters] for code in codes for letters in (2, 3))
 
 
 def _points_of(entry: Entry) -> tuple[str, ...]:

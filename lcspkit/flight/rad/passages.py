@@ -1,6 +1,7 @@
 """Routes of the workbook, laid over the points and airways of a network."""
 
 from collections import defaultdict, deque
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from lcspkit.flight.network import DIRECT
 from lcspkit.flight.rad.gazetteer import Gazetteer, Spot
+from lcspkit.flight.rad.regions import AIRSPACE, Regions
 from lcspkit.flight.rad.routes import is_airway
 from lcspkit.flight.rad.syntax import ANY_POINT, ANY_WAY, Route
 from lcspkit.flight.rad.verdict import YES, Verdict, between, either, every, exactly, one_reading_of, some, unknown
@@ -15,7 +17,6 @@ from lcspkit.logic.atoms import before, uses, visits
 from lcspkit.logic.formula import FALSE, TRUE, Band, Formula
 from lcspkit.support.facade import inner
 
-AIRSPACE = "an airspace"
 NO_POINT = "a point that the network lacks"
 NO_LEG = "a direct leg that the network lacks"
 NO_AIRWAY = "an airway that the network lacks"
@@ -34,8 +35,8 @@ class Passage:
 
 
 class Passages:
-    def __init__(self, gazetteer: Gazetteer) -> None:
-        self.gazetteer, self.network = gazetteer, gazetteer.network
+    def __init__(self, gazetteer: Gazetteer, regions: Regions) -> None:
+        self.gazetteer, self.regions, self.network = gazetteer, regions, gazetteer.network
         self._number = {name: i for i, name in enumerate(self.network.airways)}
         self._by_head = np.argsort(self.network.heads, kind="stable")
         self._first_by_head = self.network.heads[self._by_head].searchsorted(np.arange(len(self.network.names) + 1))
@@ -68,6 +69,11 @@ class Passages:
         missing = NO_LEG if airway == DIRECT else NO_AIRWAY
         return path_legs or [between(FALSE, self.in_order(tails, heads).maybe, [missing])]
 
+    def points_of(self, routes: Iterable[Route], state: str) -> Spot:
+        """The points that the routes name, as far as the network has them."""
+        names = [name for route in routes for name in route[::2] if not self.gazetteer.is_airspace(name)]
+        return tuple(point for name in names for point in self.gazetteer.spot(name, state))
+
     def at(self, spot: Spot, band: Band | None = None) -> Verdict:
         return exactly(either(visits(self.network.names[point], fl=band) for point in spot))
 
@@ -85,8 +91,8 @@ class Passages:
         if name not in inner(self.network).bearers and is_airway(name):
             legs = self._legs_of([airway for airway in (name, _twin(name)) if airway in self._number])
             return Passage(self._flown(legs, name, band) if legs else unknown(NO_AIRWAY))
-        if self.gazetteer.is_airspace(name):
-            return Passage(unknown(AIRSPACE))
+        if self.gazetteer.is_airspace(name) or (name in self.regions and not self.gazetteer.spot(name, state)):
+            return Passage(self.regions.entered([name], band))
         spot = self.gazetteer.spot(name, state)
         return Passage(self.at(spot, band), spot, spot) if spot else Passage(unknown(NO_POINT))
 

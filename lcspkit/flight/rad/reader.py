@@ -7,12 +7,12 @@ from datetime import date, datetime
 from typing import Any
 
 from lcspkit.errors import InputError
-from lcspkit.flight.airspaces import Airspaces
+from lcspkit.flight.airspaces import Airspaces, Chart
 from lcspkit.flight.cache import cached
 from lcspkit.flight.network import Network
 from lcspkit.flight.rad import restrictions
 from lcspkit.flight.rad.airports import AirportLists
-from lcspkit.flight.rad.annexes import CityPair, Connection, Content, DirectLeg, Flow, Group
+from lcspkit.flight.rad.annexes import CityPair, Content, DirectLeg, Flow, Group
 from lcspkit.flight.rad.capping import Capping
 from lcspkit.flight.rad.conditions import PART_OF_DAY, Clock, Meaning
 from lcspkit.flight.rad.dates import moment_of
@@ -20,9 +20,11 @@ from lcspkit.flight.rad.edition import MANY_ROWS, Entry, Flaw, read_edition
 from lcspkit.flight.rad.fra_list import read_free_points
 from lcspkit.flight.rad.free_route import with_legs, with_points
 from lcspkit.flight.rad.gazetteer import Gazetteer
+from lcspkit.flight.rad.offers import Offers
 from lcspkit.flight.rad.parsing import GRAMMARS, grammar_text
 from lcspkit.flight.rad.passages import Passages
 from lcspkit.flight.rad.progress import announce
+from lcspkit.flight.rad.regions import Regions
 from lcspkit.flight.rad.result import Rad, Row
 from lcspkit.flight.rad.schedule import AIRAC_DAYS
 from lcspkit.flight.rad.verdict import YES, Verdict, unknown
@@ -105,13 +107,17 @@ def _translated(
         notes.append(f"the workbook is for the {AIRAC_DAYS} days from {edition.first_day}, and not for {clock.day}")
     excuses = edition.not_in_force(clock.day)
     in_force = [entry for entry, excuse in zip(edition.entries, excuses, strict=True) if not excuse]
-    airports = AirportLists({e.id.upper(): e.content.airports for e in in_force if isinstance(e.content, Group)})
+    groups = {entry.id.upper(): entry.content.airports for entry in in_force if isinstance(entry.content, Group)}
     numbers: list[int] = []
     if listed:
         network, numbers = with_points(network, listed.points)
         points = list(zip(numbers, listed.points, strict=True))
-        network = with_legs(Gazetteer(network, edition.entries, set(numbers)), points, in_force, airports, clock)
-    meaning = Meaning(Passages(Gazetteer(network, edition.entries, set(numbers))), airports, clock)
+        network = with_legs(
+            Gazetteer(network, edition.entries, set(numbers)), points, in_force, AirportLists(groups), clock
+        )
+    gazetteer = Gazetteer(network, edition.entries, set(numbers))
+    regions = Regions(gazetteer, inner(airspaces) if airspaces else Chart())
+    meaning = Meaning(Passages(gazetteer, regions), AirportLists(regions.airport_groups() | groups), clock)
     translator = _Translator(Rad(network, moment, notes=notes), meaning, in_force)
     for entry, excuse in zip(edition.entries, excuses, strict=True):
         translator.add(entry, excuse)
@@ -127,8 +133,7 @@ class _Translator:
     def __init__(self, rad: Rad, meaning: Meaning, in_force: list[Entry]) -> None:
         self.rad, self._meaning = rad, meaning
         self._capping = Capping(meaning.passages.gazetteer)
-        connections = [entry.content for entry in in_force if isinstance(entry.content, Connection)]
-        self._offers = restrictions.offers_of(connections, meaning.airports)
+        self._offers = Offers((entry.content for entry in in_force), meaning.airports)
 
     def add(self, entry: Entry, excuse: str) -> None:
         def report(outcome: str, reason: str | None, rules: tuple[str, ...] = ()) -> None:
@@ -164,7 +169,7 @@ class _Translator:
         if isinstance(content, Flow):
             subject = restrictions.flow_subject(content, meaning)
         elif isinstance(content, DirectLeg):
-            subject = restrictions.direct_subject(content, meaning)
+            subject = restrictions.direct_subject(content, self._offers, meaning)
         else:
             subject = restrictions.connection_subject(content, self._offers, meaning)
         for block in content.blocks:

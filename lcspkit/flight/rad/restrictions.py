@@ -1,30 +1,26 @@
 """The rule that a heading makes of an object and a condition."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lcspkit.flight.network import DIRECT
-from lcspkit.flight.rad.airports import AirportLists
 from lcspkit.flight.rad.annexes import Connection, DirectLeg, Flow
-from lcspkit.flight.rad.conditions import Meaning, has_bare_level
+from lcspkit.flight.rad.conditions import Meaning, Place, has_bare_level
+from lcspkit.flight.rad.offers import Offers
 from lcspkit.flight.rad.passages import NO_LEG, NO_POINT
-from lcspkit.flight.rad.syntax import AirportSet, Block, Heading, Level
+from lcspkit.flight.rad.syntax import AirportSet, Block, Heading
 from lcspkit.flight.rad.verdict import NO, YES, Verdict, between, every, exactly, some, unknown
 from lcspkit.logic.atoms import uses
 from lcspkit.logic.evaluate import holds
 from lcspkit.logic.formula import FALSE, Band
 from lcspkit.support.facade import inner
 
-Offers = dict[tuple[str, str, str], set[str]]  # by end, airport and point: whether by procedure, direct, or both
-
 
 @dataclass(frozen=True)
 class Piece:
-    """One point or leg of an object: that the flight uses it, and that it is at some level there."""
+    """One point or leg of an object: that the flight uses it, and where its levels apply."""
 
     used: Verdict
-    level: Callable[[Level], Verdict]
+    place: Place
 
 
 @dataclass(frozen=True)
@@ -34,6 +30,7 @@ class Subject:
     pieces: list[Piece]
     whole: Verdict
     traffic: Verdict | None = None  # the flights that the row is about, if its object says so
+    offered_elsewhere: bool = False  # another row opens the same leg, perhaps to other traffic
 
 
 def rule_of(block: Block, subject: Subject, meaning: Meaning) -> Verdict:
@@ -50,26 +47,22 @@ def rule_of(block: Block, subject: Subject, meaning: Meaning) -> Verdict:
 
 
 def _availability(block: Block, subject: Subject, meaning: Meaning) -> Verdict:
+    meaning = replace(meaning, wanted=block.heading is not Heading.NOT_AVAILABLE)
     if has_bare_level(block.condition):
-        pairs = [(piece.used, meaning.with_level(piece.level).of(block.condition)) for piece in subject.pieces]
+        pairs = [(piece.used, replace(meaning, place=piece.place).of(block.condition)) for piece in subject.pieces]
     else:
         pairs = [(some(piece.used for piece in subject.pieces), meaning.of(block.condition))]
     if block.heading is Heading.NOT_AVAILABLE:
         return every(~(used & condition) for used, condition in pairs)
-    return every(used.implies(condition) for used, condition in pairs)
+    otherwise = unknown("a direct leg that another row offers too") if subject.offered_elsewhere else NO
+    return every(used.implies(condition | otherwise) for used, condition in pairs)
 
 
 def flow_subject(flow: Flow, meaning: Meaning) -> Subject:
-    passages, state = meaning.passages, meaning.state
     if not flow.airways:
-
-        def point(name: str) -> Piece:
-            return Piece(at(name, None), lambda level: at(name, level.band))
-
-        def at(name: str, band: Band | None) -> Verdict:
-            return passages.passage((name,), state, band).verdict
-
-        return Subject(list(map(point, flow.places)), some(at(name, None) for name in flow.places))
+        routes = [(name,) for name in flow.places]
+        pieces = [Piece(meaning.passages.passage(r, meaning.state).verdict, meaning.along(r)) for r in routes]
+        return Subject(pieces, some(piece.used for piece in pieces))
     start, end = flow.places
     stretches = [_stretch(start, airway, end, None, meaning) for airway in flow.airways]
     if len(set(map(len, stretches))) == 1:  # a flight may change from the lower airway to the upper on the way
@@ -79,11 +72,11 @@ def flow_subject(flow: Flow, meaning: Meaning) -> Subject:
     return Subject([piece for stretch in stretches for piece in stretch], whole)
 
 
-def direct_subject(leg: DirectLeg, meaning: Meaning) -> Subject:
+def direct_subject(leg: DirectLeg, offers: Offers, meaning: Meaning) -> Subject:
     pieces = _stretch(leg.start, DIRECT, leg.end, leg.band, meaning)
     if not leg.available and pieces[0].used.doubts == (NO_LEG,):
         return Subject([], NO)  # what is not there is closed in full
-    return Subject(pieces, pieces[0].used)
+    return Subject(pieces, pieces[0].used, offered_elsewhere=offers.has_rival(leg))
 
 
 def _stretch(start: str, airway: str, end: str, band: Band | None, meaning: Meaning) -> list[Piece]:
@@ -91,18 +84,9 @@ def _stretch(start: str, airway: str, end: str, band: Band | None, meaning: Mean
         return meaning.passages.legs(start, airway, end, meaning.state, band)
 
     def piece(position: int, used: Verdict) -> Piece:
-        return Piece(used, lambda level: legs(level.band)[position])
+        return Piece(used, Place(lambda band: legs(band)[position], ((start, airway, end),)))
 
     return [piece(*numbered) for numbered in enumerate(legs(band))]
-
-
-def offers_of(connections: Iterable[Connection], airports: AirportLists) -> Offers:
-    offers: Offers = defaultdict(set)
-    for row in connections:
-        for code in airports.codes(row.airports):
-            for point in row.by_procedure + row.direct:
-                offers[row.end, code, point] |= _kinds(row, point)
-    return offers
 
 
 def connection_subject(row: Connection, offers: Offers, meaning: Meaning) -> Subject:
@@ -133,20 +117,11 @@ def connection_subject(row: Connection, offers: Offers, meaning: Meaning) -> Sub
     def piece(name: str) -> Piece:
         used = traffic & connected(name)
         # The network has one leg for both a procedure and a direct, and closing one must leave the other open.
-        if any(offers[row.end, code, name] - _kinds(row, name) for code in codes):
+        if offers.has_other_kind(row, name):
             used &= unknown("a procedure and a direct leg to the same point")
 
-        def at_level(level: Level) -> Verdict:
-            if level.requested:
-                return unknown("a cruising level next to the airport")
-            spot = passages.gazetteer.spot(name, meaning.state, airports)
-            return passages.at(spot, level.band) if spot else unknown(NO_POINT)
-
-        return Piece(used, at_level)
+        spot = passages.gazetteer.spot(name, meaning.state, airports)
+        return Piece(used, Place(lambda band: passages.at(spot, band) if spot else unknown(NO_POINT)))
 
     names = list(dict.fromkeys(row.by_procedure + row.direct))
-    return Subject(list(map(piece, names)), some(map(connected, names)), traffic)
-
-
-def _kinds(row: Connection, point: str) -> set[str]:
-    return {kind for kind, points in (("procedure", row.by_procedure), ("direct", row.direct)) if point in points}
+    return Subject(list(map(piece, names)), some(map(connected, names)), traffic, offers.has_rival(row))

@@ -43,11 +43,12 @@ class Via:
 
     routes: tuple[Route, ...]
     band: Band | None = None
+    requested: bool = False
 
 
 @dataclass(frozen=True)
 class Level:
-    """A level at the object of the restriction."""
+    """A level at the object of the restriction. A `requested` level is the filed cruising level, RFL."""
 
     band: Band
     requested: bool = False
@@ -57,9 +58,11 @@ class Level:
 class Airspace:
     """A statement that takes the volumes of airspaces to decide."""
 
-    relation: str
+    relation: str  # IN, OVERFLY, ENTERING, EXITING, or XNG from `names` into `beyond`
     names: tuple[str, ...]
+    beyond: tuple[str, ...] = ()
     band: Band | None = None
+    requested: bool = False
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,7 @@ _CONDITIONS = _compiled(
     (r"\b(ARR|DEP|VIA) \1\b", r"\1"),
     (r"\b(NAS|AD|PT):", ""),
     (r" _(?=GROUP|AREA)", "_"),
+    (r"\b([A-Z]{4})FIR ?/ ?UIR\b", r"(\1FIR, \1UIR)"),
     (r"\bDCT TO\b", "DCT"),
     (r"\bDCT FROM (\w+)", r"\1 DCT *"),
     (r"\bCROSSING AIRSPACE BOUNDARY FROM (\w+) TO (\w+)", r"XNG \1 - \2 BDRY"),

@@ -1,0 +1,207 @@
+"""All rules in flat arrays, from which a flight picks the few that it can break.
+
+A rule set has thousands of rules, and most speak of places far from any one flight. There their atoms are false, and
+three-valued logic (true, false, unknown) shows that the rule holds whatever else the flight does.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, count
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lcspkit.errors import InputError, suggestion
+from lcspkit.flight.airspaces import Chart
+from lcspkit.flight.network import Network
+from lcspkit.logic.formula import Atom, Formula
+from lcspkit.logic.rows import flattened
+from lcspkit.logic.rule import Rule, whereabouts
+from lcspkit.support.collector import collector_paused
+from lcspkit.support.facade import inner
+from lcspkit.support.jit import inlined, kernel
+
+ON_POINTS, ON_LEG, DEPARTS, ARRIVES, ENTERS, VARIABLE = range(6)
+KINDS = {"uses": ON_LEG, "departs": DEPARTS, "arrives": ARRIVES, "enters": ENTERS, "var": VARIABLE}
+KINDS |= dict.fromkeys(("visits", "before", "along", "via"), ON_POINTS)
+
+NO, UNKNOWN, YES = -1, 0, 1
+NEXT_ATOM = -1  # in place of a step's number of operands
+
+
+class Table(NamedTuple):
+    """A word is a name in an atom, such as a point, an airway or a pattern. Equal words have one number."""
+
+    shapes: np.ndarray  # by rule
+    first_step: np.ndarray  # by shape, into `steps`
+    steps: np.ndarray  # postfix programs. A row is: of so many operands, at least so many and at most so many are true
+    kinds: np.ndarray  # by atom, the rules end to end
+    first_word: np.ndarray  # by atom, into `words`
+    words: np.ndarray
+
+
+class RuleIndex:
+    """Raises an InputError for a rule that a flight on this network cannot understand."""
+
+    def __init__(self, network: Network, rules: tuple[Rule, ...], chart: Chart) -> None:
+        self.network, self.rules, self.chart = network, rules, chart
+        inner(network).prepare()
+        with collector_paused():
+            start = time.perf_counter()
+            self._index()
+            self.setup_seconds = time.perf_counter() - start
+
+    def atoms_of_kind(self, kind: int) -> list[Atom]:
+        return [self._atoms[i] for i in np.flatnonzero(self._table.kinds == kind).tolist()]
+
+    def place_of(self, atom: Atom) -> str:
+        """What a message calls the first rule with this atom."""
+        return next(whereabouts(rule, n) for n, rule in enumerate(self.rules) if atom in inner(rule).atoms)
+
+    def breakable(self, points: np.ndarray | list[int], origin: int, destination: int) -> list[tuple[int, Rule]]:
+        """The rules that a flight through no other points than these can break, with their positions."""
+        if not self.rules:
+            return []
+        names, idents, passed = self.network.names, self.network.idents, np.asarray(points).tolist()
+        true_words = np.zeros((ARRIVES + 1, len(self._table.words) + 1), np.bool_)
+        true_words[ON_POINTS, self._numbers([names[p] for p in passed] + [idents[p] for p in passed])] = True
+        for kind, end in ((DEPARTS, origin), (ARRIVES, destination)):
+            patterns = [f"{idents[end][:length]}*" for length in range(len(idents[end]) + 1)]
+            true_words[kind, self._numbers([names[end], idents[end], *patterns])] = True
+        return [(number, self.rules[number]) for number in _breakable(self._table, true_words).tolist()]
+
+    def _numbers(self, words: list[str]) -> list[int]:
+        return [self._word_numbers[word] for word in self._word_numbers.keys() & words]
+
+    def _index(self) -> None:
+        """Every solve is charged for this, so it runs no Python statement for each rule or atom."""
+        anatomies = list(map(inner, self.rules))
+        self._atoms = atoms = list(chain.from_iterable([anatomy.atoms for anatomy in anatomies]))
+        try:
+            kinds = np.frombuffer(bytearray([KINDS[atom.op] for atom in atoms]), np.uint8)
+        except KeyError:
+            raise self._refusal(next(atom for atom in atoms if atom.op not in KINDS)) from None
+        names = [atom.names for atom in atoms]
+        first_word = np.zeros(len(atoms) + 1, np.int32)
+        np.cumsum(np.fromiter(map(len, names), np.int32, len(names)), out=first_word[1:])
+        self._word_numbers, words = _numbered(chain.from_iterable(names), first_word[-1])
+        strangers = self._word_numbers.keys() - inner(self.network).bearers.keys()
+        if not all(isinstance(word, str) for word in strangers):  # from Python, a point called "7" may come as 7
+            self._word_numbers, words = _numbered(map(str, chain.from_iterable(names)), first_word[-1])
+            strangers = self._word_numbers.keys() - inner(self.network).bearers.keys()
+        first_rules, shapes = _numbered([anatomy.shape for anatomy in anatomies], len(anatomies))
+        first_step, steps = flattened([list(_program(self.rules[n].formula)) for n in first_rules.values()])
+        shapes = np.array(list(first_rules.values()), np.int32).searchsorted(shapes)
+        self._table = Table(shapes, first_step // 3, steps.reshape(-1, 3), kinds, first_word, words)
+        self.variables = dict.fromkeys([atom.names[0] for atom in self.atoms_of_kind(VARIABLE)], False)
+        self._check_points(strangers)
+        self._check_airspaces()
+
+    def _check_points(self, strangers: set[str]) -> None:
+        """`strangers` are the words that name no point."""
+        table, is_stranger = self._table, np.zeros(len(self._table.words), np.bool_)
+        is_stranger[[self._word_numbers[word] for word in strangers]] = True
+        places = np.flatnonzero(is_stranger[table.words])
+        owners = table.first_word.searchsorted(places.astype(np.int32), "right") - 1
+        kinds, positions = table.kinds[owners], places - table.first_word[owners]
+        for fault in np.flatnonzero((kinds == ON_POINTS) | ((kinds == ON_LEG) & (positions < 2)))[:1]:
+            atom = self._atoms[owners[fault]]
+            name = str(atom.names[positions[fault]])
+            hint = suggestion(name, inner(self.network).bearers)
+            raise InputError(f"{self.place_of(atom)}: the network has no point {name!r}{hint}")
+
+    def _check_airspaces(self) -> None:
+        known = self.chart.volumes
+        for atom in self.atoms_of_kind(ENTERS):
+            if not known:
+                advice = "give a GeoJSON file with --airspaces, or in Python with airspaces=read_airspaces(...)"
+                raise InputError(f"{self.place_of(atom)}: {atom} needs airspaces; {advice}")
+            for name in map(str, atom.names):
+                if name not in known and not name.endswith("*"):
+                    raise InputError(f"{self.place_of(atom)}: there is no airspace {name!r}{suggestion(name, known)}")
+
+    def _refusal(self, atom: Atom) -> InputError:
+        cause = "totals are" if atom.op == "total" else "attributes are"
+        return InputError(
+            f"{self.place_of(atom)}: a flight cannot use {atom}; {cause} for graphs. "
+            f"A flight's atoms are {', '.join(sorted(KINDS))}"
+        )
+
+
+def _numbered(items: Iterable[Any], size: int) -> tuple[dict[Any, int], np.ndarray]:
+    """Each distinct item with its number, which is the position where it first occurs; and the number of every item."""
+    numbers: dict[Any, int] = {}
+    return numbers, np.fromiter(map(numbers.setdefault, items, count()), np.int32, size)
+
+
+def _program(formula: Formula) -> Iterator[int]:
+    """The rows of `Table.steps`, end to end. Every connective is a range for the number of true operands."""
+    if formula.key:
+        yield from (NEXT_ATOM, 0, 0)
+        return
+    op, size, limit, negation = formula.op, len(formula.parts), formula.count, (1, 0, 0)
+    for position, part in enumerate(formula.parts):
+        yield from _program(part)
+        if op == "->" and not position:
+            yield from negation
+    limit = min(limit, size + 1)
+    ranges: dict[str, Sequence[int]] = {
+        "not": (0, 0),
+        "and": (size, size),
+        "or": (1, size),
+        "->": (1, size),
+        "<->": (1, 1, *negation),
+        "atleast": (limit, size),
+        "atmost": (0, limit),
+        "exactly": (limit, limit),
+    }
+    yield from (size, *ranges[op])
+
+
+@inlined
+def _atom_value(table: Table, true_words: np.ndarray, atom: int) -> int:
+    kind, first, end = table.kinds[atom], table.first_word[atom], table.first_word[atom + 1]
+    value = UNKNOWN
+    if kind <= ON_LEG:
+        for i in range(first, first + 2 if kind == ON_LEG else end):
+            if not true_words[ON_POINTS, table.words[i]]:
+                value = NO
+    elif kind <= ARRIVES:
+        value = NO
+        for i in range(first, end):
+            if true_words[kind, table.words[i]]:
+                value = YES
+    return value
+
+
+@kernel
+def _breakable(table: Table, true_words: np.ndarray) -> np.ndarray:
+    """The rules whose value is not YES.
+
+    `true_words` says by word: in row ON_POINTS whether the flight may pass such a point, and in rows DEPARTS and
+    ARRIVES whether it matches that end.
+    """
+    steps, stack = table.steps, np.empty(len(table.steps), np.int8)
+    found, size, atom = np.empty(len(table.shapes), np.int32), 0, 0
+    for rule in range(len(table.shapes)):
+        top = 0
+        for step in range(table.first_step[table.shapes[rule]], table.first_step[table.shapes[rule] + 1]):
+            operands, least, most = steps[step, 0], steps[step, 1], steps[step, 2]
+            if operands == NEXT_ATOM:
+                stack[top] = _atom_value(table, true_words, atom)
+                atom += 1
+            else:
+                top -= operands
+                surely, possibly = 0, 0
+                for i in range(top, top + operands):
+                    surely += stack[i] == YES
+                    possibly += stack[i] != NO
+                inside, outside = least <= surely and possibly <= most, possibly < least or most < surely
+                stack[top] = YES if inside else NO if outside else UNKNOWN
+            top += 1
+        if stack[0] != YES:
+            found[size] = rule
+            size += 1
+    return found[:size]
