@@ -8,8 +8,9 @@ from typing import Any
 
 from lcspkit.bench import problems
 from lcspkit.bench.generators.airways import airways
+from lcspkit.bench.generators.everyday import anywhere, budgets
 from lcspkit.bench.generators.families import cover, forbidden_pairs, grid, streets
-from lcspkit.bench.generators.world import World, flight_world
+from lcspkit.bench.generators.world import RadFiles, World, flight_world, rad_world
 from lcspkit.bench.paper import FLIGHT_EXPERIMENTS, PAPER
 from lcspkit.bench.plan import Configuration, Group, Plan, Settings
 from lcspkit.bench.problems import Problem, generated
@@ -33,6 +34,8 @@ _FAMILIES: dict[str, tuple[Callable[..., Any], list[tuple[Any, ...]]]] = {
     "Forbidden pairs": (forbidden_pairs, [(10, 10, 150), (20, 20, 3000), (40, 30, 20000)]),
     "Airways with traffic rules": (airways, [("EDDF", "EGLL", 30), ("LEMD", "EFHK", 300), ("EGLL", "OMDB", 1000)]),
     "Streets with stops": (streets, [(6, 2, 10), (20, 4, 100), (30, 8, 1500)]),
+    "Streets with budgets": (budgets, [(6, 1, 5), (20, 2, 50), (40, 3, 300)]),
+    "Stops, wishes and zones anywhere": (anywhere, [(6, 2, 2, 2), (20, 6, 6, 20), (40, 10, 10, 60)]),
     "Set covering": (cover, [(30, 8), (200, 50), (1000, 200)]),
 }
 
@@ -49,6 +52,7 @@ class Request:
     specs: tuple[str, ...] = ()
     files: list[Problem] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)  # why some of the user's files are not among them
+    rad: RadFiles | None = None
 
 
 def plan_of(request: Request, screener: Screener) -> Plan:
@@ -63,11 +67,12 @@ def _flights(request: Request, screener: Screener) -> Plan:
         experiment = experiment._replace(flights=QUICK_FLIGHTS, levels=QUICK_LEVELS)
     experiment = experiment._replace(most_km=request.most_km or experiment.most_km)
     levels, wanted = settings.levels or experiment.levels, request.flights or experiment.flights
-    world = flight_world(settings.seed)
-    screening = screener([problems.flight(world.seed, *pair, levels) for pair in experiment.pairs(world)], wanted)
+    world = rad_world(request.rad, settings.seed) if request.rad else flight_world(settings.seed)
+    flights = [problems.flight(world.seed, *pair, levels, request.rad) for pair in experiment.pairs(world)]
+    screening = screener(flights, wanted)
     kind = "inside one country of Europe" if experiment.domestic else "between large airports"
     notes = [
-        _world_note(world),
+        _world_note(world, real=request.rad is not None),
         f"Flights are {kind}, at most {experiment.most_km:,} km long, on {levels or 'the default'} levels.",
         screening.note(),
     ]
@@ -144,7 +149,7 @@ _OTHERS = {"backends": _backends, "scaling": _scaling}
 
 def _for_family(request: Request, family: Callable[..., Any]) -> list[Configuration]:
     """The published algorithm is for acyclic graphs; on others its preset would measure our own search."""
-    return _named(request.specs or (BACKENDS if family is streets else (*BACKENDS, PAPER)))
+    return _named(request.specs or (BACKENDS if family in (streets, budgets, anywhere) else (*BACKENDS, PAPER)))
 
 
 def _named(specs: Iterable[str], present: Iterable[Configuration] = ()) -> list[Configuration]:
@@ -152,9 +157,11 @@ def _named(specs: Iterable[str], present: Iterable[Configuration] = ()) -> list[
     return [Configuration(spec, spec) for spec in dict.fromkeys(specs) if spec not in taken]
 
 
-def _world_note(world: World) -> str:
+def _world_note(world: World, real: bool = False) -> str:
     size = f"{len(world.network.names):,} points and {len(world.network.tails):,} rows of segments"
+    rules = f"{len(world.rules):,} restrictions"
+    origin = f"its {rules} are the RAD's" if real else f"its direct legs and {rules} are generated"
     return (
-        f"The world has {size}. Its airways are real; its direct legs and {len(world.rules):,} restrictions are "
-        "generated. It is loaded and indexed once for all flights, which no run's time includes."
+        f"The world has {size}. Its airways are real; {origin}. "
+        "It is loaded and indexed once for all flights, which no run's time includes."
     )

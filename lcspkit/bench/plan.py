@@ -20,6 +20,7 @@ class Settings:
     time_limit: float
     memory_limit_mb: float
     levels: int | None = None
+    rad: str | None = None  # a hash of its files
 
 
 class Configuration(NamedTuple):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
-from lcspkit.bench.generators.world import flight_world
+from lcspkit.bench.generators.world import RadFiles, flight_world, rad_world
 from lcspkit.bench.results import one_line
 from lcspkit.core.instance import Instance
 from lcspkit.flight.cache import digest
@@ -35,28 +35,32 @@ def generated(family: Callable[..., Instance], *arguments: Any, seed: int, size:
 def given(name: str, instance: Instance) -> Problem:
     """The instance travels with each run, since a worker may not see the user's files."""
     ends = [instance.source, instance.target, instance.directed]
-    fingerprint = digest(map(str, [ends, instance.arcs, *instance.rules]))
+    parts: list[bytes | str] = list(map(str, [ends, instance.arcs, *instance.rules, *["walk"] * instance.walk]))
+    problem, graph = inner(instance), inner(instance).graph
+    data = [graph.back_weights, *[column for amounts in problem.sums.values() for column in amounts]]
+    parts += [column.tobytes() for column in data if column is not None]
+    fingerprint = digest(parts + [str(own) for own in problem.meanings.values() if own[0].endswith("_any")])
     return Problem(one_line(name), partial(pickle.loads, pickle.dumps(instance)), fingerprint=fingerprint)
 
 
-def flight(seed: int, origin: str, destination: str, levels: int | None) -> Problem:
-    """A flight in the generated world of this seed."""
+def flight(seed: int, origin: str, destination: str, levels: int | None, rad: RadFiles | None = None) -> Problem:
+    """A flight under the RAD, or else in the generated world of this seed."""
     name = f"{origin}-{destination}" + (f"-{levels}" if levels else "")
-    return Problem(name, partial(_flight, seed, origin, destination, levels), levels)
+    return Problem(name, partial(_flight, seed, origin, destination, levels, rad), levels)
 
 
-def _flight(seed: int, origin: str, destination: str, levels: int | None) -> Flight:
+def _flight(seed: int, origin: str, destination: str, levels: int | None, rad: RadFiles | None) -> Flight:
     from lcspkit.flight import Flight
 
-    network, restrictions = _indexed(seed)
+    network, restrictions = _indexed(seed, rad)
     return Flight(network, origin, destination, restrictions, levels=levels)
 
 
 @lru_cache(maxsize=1)
-def _indexed(seed: int) -> tuple[Network, Restrictions]:
+def _indexed(seed: int, rad: RadFiles | None) -> tuple[Network, Restrictions]:
     from lcspkit.flight import Restrictions
 
-    world = flight_world(seed)
-    restrictions = Restrictions(world.network, world.rules)
+    world = rad_world(rad, seed) if rad else flight_world(seed)
+    restrictions = Restrictions(world.network, world.rules, airspaces=world.airspaces)
     inner(restrictions).setup_seconds = 0.0  # indexed once for all flights; in every run it would drown the differences
     return world.network, restrictions

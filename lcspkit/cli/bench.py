@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import shlex
 from collections.abc import Iterator
+from os.path import abspath
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -46,6 +47,9 @@ class Positive(click.ParamType):
 @click.option("--flights", type=click.IntRange(1), metavar="N", help="How many flights that are not trivial.")
 @click.option("--max-km", type=click.IntRange(1), metavar="KM", help="The longest flight to draw.")
 @click.option("--levels", type=click.IntRange(2, 1000), metavar="N", help="As for fly; the paper has 181.")
+@click.option("--rad", metavar="WORKBOOK.xlsx", multiple=True, help="Fly under this RAD, not generated restrictions.")
+@click.option("--fra", metavar="POINTS.xlsx", help="With --rad, as for fly.")
+@click.option("--airspaces", metavar="FILE.geojson", multiple=True, help="With --rad, as for fly.")
 @click.option("--jobs", type=int, metavar="N", help="Run on so many processes of this machine.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
 @input_options
@@ -86,20 +90,28 @@ def _request(
     flights: int | None,
     max_km: int | None,
     levels: int | None,
+    rad: tuple[str, ...],
+    fra: str | None,
+    airspaces: tuple[str, ...],
     **reading: Any,
 ) -> Request:
     from lcspkit.bench.experiments import QUICK_TIME_LIMITS, TIME_LIMITS, Request
+    from lcspkit.bench.generators.world import RadFiles
     from lcspkit.bench.plan import Settings
 
-    if experiment not in FLIGHT_EXPERIMENTS and (flights or max_km or levels):
-        raise InputError(f"--flights, --max-km and --levels are for {', '.join(FLIGHT_EXPERIMENTS)}; not {experiment}")
+    if experiment not in FLIGHT_EXPERIMENTS and (flights or max_km or levels or rad):
+        flags = "--flights, --max-km and --levels are" if not rad else "--rad is"
+        raise InputError(f"{flags} for {', '.join(FLIGHT_EXPERIMENTS)}; not {experiment}")
+    if not rad and (fra or airspaces):
+        raise InputError("--fra and --airspaces say how to read a RAD; give one with --rad")
+    real = RadFiles(tuple(map(abspath, rad)), fra and abspath(fra), tuple(map(abspath, airspaces))) if rad else None
     if paths and experiment != "backends":
         raise InputError(f"{paths[0]}: only the experiment 'backends' runs on your own files")
     if not paths and any(reading.values()):
         raise InputError("options such as --from and --rules say how to read an INPUT, and none is given")
     time_limit = time_limit or (QUICK_TIME_LIMITS if quick else TIME_LIMITS)[experiment]
-    settings = Settings(experiment, quick, seed, time_limit, memory_limit, levels)
-    return Request(settings, flights, max_km, tuple(map(_checked, specs)), *_read(paths, reading))
+    settings = Settings(experiment, quick, seed, time_limit, memory_limit, levels, real.fingerprint() if real else None)
+    return Request(settings, flights, max_km, tuple(map(_checked, specs)), *_read(paths, reading), real)
 
 
 def _checked(spec: str) -> str:

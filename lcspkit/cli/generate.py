@@ -58,6 +58,34 @@ def streets(output: str, **options: Any) -> None:
 
 
 @command.command()
+@click.option("--size", default=20, help="Crossings along one side.")
+@click.option("--limits", default=2, help="Kinds of toll, each with a budget.")
+@click.option("--rules", default=50, help="Forbidden pairs.")
+@_seed
+@_output
+def budgets(output: str, **options: Any) -> None:
+    """Two-way streets with tolls and budgets."""
+    from lcspkit.bench.generators import everyday
+
+    _write(everyday.budgets, options, output)
+
+
+@command.command()
+@click.option("--size", default=20, help="Crossings along one side.")
+@click.option("--stops", default=6, help="Crossings that the path must visit.")
+@click.option("--wishes", default=6, help="Crossings that cost a penalty if it misses them.")
+@click.option("--zones", default=20, help="Areas that charge once.")
+@click.option("--walk", is_flag=True, help="Vertices and arcs may repeat.")
+@_seed
+@_output
+def anywhere(output: str, **options: Any) -> None:
+    """Two-way streets with stops, wishes and zones anywhere."""
+    from lcspkit.bench.generators import everyday
+
+    _write(everyday.anywhere, options, output)
+
+
+@command.command()
 @click.option("--sets", default=500, help="Sets, each a detour that the path may pay for.")
 @click.option("--rules", default=100, help="Elements, each of which some visited set must hold.")
 @_seed

@@ -47,7 +47,7 @@ class GraphTask(Task):
             return self.model(run)
         return self._once("explicit", lambda: expansion_of(self.problem, self._groundwork.roads, run))
 
-    def stages(self, run: Run) -> Iterator[tuple[Model, float]]:
+    def stages(self, run: Run, lazy: bool = False) -> Iterator[tuple[Model, float]]:
         """Corridors of the arcs that a path of some length can reach. Most of a large graph is never looked at."""
         for ceiling, arcs in self._corridors(run) if self._once("stages", self._is_staged) else ():
             model = GraphModel(self.problem, True, run, self._query(True, run)._replace(arcs=arcs))

@@ -79,6 +79,13 @@ class Model(ABC):
     def arcs_of(self, candidate: Candidate) -> np.ndarray:
         """By arc, whether it may be a part of this path."""
 
+    def grown_for(self, path: Path) -> tuple[Model, Path] | None:
+        """For a model that has left out a rule which this path breaks: a larger one, and the path in that.
+
+        Variables keep their numbers, and this model is of no further use.
+        """
+        return None
+
     def rule_name(self, number: int) -> str:
         return label(self.rules[number], number)
 

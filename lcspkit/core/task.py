@@ -39,8 +39,11 @@ class Task(ABC):
     def explicit(self, run: Run) -> GraphModel:
         """The whole problem with every arc stored, for a general solver."""
 
-    def stages(self, run: Run) -> Iterator[tuple[Model, float]]:
-        """Growing parts of the problem, each with every path up to a ceiling. The caller exhausts each below that."""
+    def stages(self, run: Run, lazy: bool = False) -> Iterator[tuple[Model, float]]:
+        """Growing parts of the problem, each with every path up to a ceiling. The caller exhausts each below that.
+
+        A `lazy` caller asks `Model.grown_for` of every path, so its models may leave out rules.
+        """
         yield self.model(run), math.inf
 
     @abstractmethod

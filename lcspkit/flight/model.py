@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Hashable
 from itertools import chain
 from typing import TYPE_CHECKING
@@ -13,11 +14,14 @@ from lcspkit.core.run import Candidate, Run
 from lcspkit.flight.altitudes import cost_tables
 from lcspkit.flight.boxes import ANY, ATOM, COLUMNS, PLACE, Atoms, Heights, split
 from lcspkit.flight.grounding import Grounding
-from lcspkit.flight.legs import points_of
+from lcspkit.flight.legs import TrueAtoms, points_of
 from lcspkit.flight.space import Space
 from lcspkit.graph.digraph import digraph
-from lcspkit.graph.levels import FROM_HIGH, TO_HIGH, Levels
+from lcspkit.graph.levels import FROM_HIGH, FROM_LOW, TO_HIGH, TO_LOW, Levels
 from lcspkit.graph.marks import marks_of
+from lcspkit.logic.compiled import Compiled
+from lcspkit.logic.evaluate import failing
+from lcspkit.logic.rule import Rule
 from lcspkit.support.facade import inner
 from lcspkit.support.jit import grouped
 
@@ -30,15 +34,47 @@ class FlightModel(Model):
 
     exact_costs = False
 
-    def __init__(self, flight: FlightProblem, space: Space, distribute: bool, run: Run) -> None:
-        self._flight, self._space = flight, space
+    def __init__(
+        self, flight: FlightProblem, space: Space, distribute: bool, run: Run, touched: set[int] | None = None
+    ) -> None:
+        """With `touched`, it has only the rules at these positions, and adds to them as paths break others."""
+        self._flight, self._space, self._run, self._touched = flight, space, run, touched
         self.rules, self.acyclic = flight.rules, True
-        grounding = Grounding(flight, space, distribute)
-        self.cnf = grounding.cnf
-        for number, rule in flight.demands_at(space.points):
-            run.check()
-            self.cnf.add_rule(number, rule.formula, rule.penalty)
-        self._build_graph(self._table(grounding.visits, space.graph.size), self._table(grounding.uses, len(space.rows)))
+        self._grounding = Grounding(flight, space, distribute)
+        self.cnf = self._grounding.cnf
+        if touched is None:
+            self._encode(flight.demands_at(space.points))
+        else:
+            self._encode([*[(number, flight.rules[number]) for number in sorted(touched)], *flight.duties()])
+
+    def grown_for(self, path: Path) -> tuple[Model, Path] | None:
+        """It gets all the rules on the path's points, since the next path mostly differs only in its levels."""
+        if self._touched is None:
+            return None
+        flight, candidate = self._flight, self.candidate(path, np.empty(0), 0)
+        near = [own for own in flight.rules_at(points_of(flight, candidate)) if own[0] not in self._touched]
+        broken = set(failing(near, TrueAtoms(flight, candidate))) if near else ()
+        if not broken:
+            return None
+        added = [own for own in near if own[0] in broken or all(key[0] != "enters" for key in inner(own[1]).keys)]
+        self._touched.update(number for number, _ in added)
+        larger = copy.copy(self)
+        return larger, larger.including(added, self._pairs[path.arcs], candidate, path)
+
+    def including(self, rules: list[tuple[int, Rule]], pairs: np.ndarray, flown: Candidate, path: Path) -> Path:
+        """Encode more rules. Returns the path, which flies these pairs of points, in the new boxes."""
+        self.compiled = Compiled(self.cnf)
+        self._encode(rules)
+        step_of = np.full(len(self._space.rows), -1)
+        step_of[pairs] = np.arange(len(pairs))
+        arcs = np.flatnonzero(step_of[self._pairs] >= 0).astype(np.int32)
+        steps, boxes, filed = step_of[self._pairs[arcs]], self.levels.boxes[arcs], self._filed[arcs]
+        start, end, rows = path.detail[steps], path.detail[steps + 1], np.array(flown.arcs)[steps]
+        fits = (boxes[:, FROM_LOW] <= start) & (start <= boxes[:, FROM_HIGH])
+        fits &= (boxes[:, TO_LOW] <= end) & (end <= boxes[:, TO_HIGH])
+        airway = self._space.network.airway
+        order = np.lexsort([(filed != ANY) & (airway[filed] != airway[rows]), ~fits, steps])
+        return path._replace(arcs=arcs[order[steps[order].searchsorted(np.arange(len(pairs)))]])
 
     def candidate(self, path: Path, solution: np.ndarray, cost: float) -> Candidate:
         levels = [0] if path.detail is None else path.detail.tolist()
@@ -56,6 +92,13 @@ class FlightModel(Model):
 
     def names(self, vertices: np.ndarray) -> list[Hashable]:
         return [self._space.network.names[point] for point in self._space.points[vertices].tolist()]
+
+    def _encode(self, rules: list[tuple[int, Rule]]) -> None:
+        for number, rule in rules:
+            self._run.check()
+            self.cnf.add_rule(number, rule.formula, rule.penalty)
+        space, grounding = self._space, self._grounding
+        self._build_graph(self._table(grounding.visits, space.graph.size), self._table(grounding.uses, len(space.rows)))
 
     def _table(self, rows: list[tuple[int, ...]], places: int) -> Atoms:
         """Without the atoms of rules that turned out to hold anyway."""

@@ -69,8 +69,12 @@ class FlightProblem:
         return self.restrictions.breakable(points, self.origin, self.destination)
 
     def demands_at(self, points: np.ndarray) -> list[tuple[int, Rule]]:
-        """What a model must encode: those rules, and with the position -1 what a given route asks."""
-        return self.rules_at(points) + [(-1, duty) for duty in (self.track.duties() if self.track else ())]
+        """What a model must encode: those rules, and the duties."""
+        return self.rules_at(points) + self.duties()
+
+    def duties(self) -> list[tuple[int, Rule]]:
+        """What a given route asks, as rules with the position -1."""
+        return [(-1, duty) for duty in (self.track.duties() if self.track else ())]
 
     def matches(self, key: AtomKey) -> bool:
         """The value of `departs` or `arrives`."""

@@ -7,6 +7,7 @@ three-valued logic (true, false, unknown) shows that the rule holds whatever els
 from __future__ import annotations
 
 import time
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, count
 from typing import Any, NamedTuple
@@ -21,7 +22,7 @@ from lcspkit.logic.rows import flattened
 from lcspkit.logic.rule import Rule, whereabouts
 from lcspkit.support.collector import collector_paused
 from lcspkit.support.facade import inner
-from lcspkit.support.jit import inlined, kernel
+from lcspkit.support.jit import inlined, kernel, span
 
 ON_POINTS, ON_LEG, DEPARTS, ARRIVES, ENTERS, VARIABLE = range(6)
 KINDS = {"uses": ON_LEG, "departs": DEPARTS, "arrives": ARRIVES, "enters": ENTERS, "var": VARIABLE}
@@ -35,6 +36,7 @@ class Table(NamedTuple):
     """A word is a name in an atom, such as a point, an airway or a pattern. Equal words have one number."""
 
     shapes: np.ndarray  # by rule
+    sizes: np.ndarray  # by shape, its number of atoms
     first_step: np.ndarray  # by shape, into `steps`
     steps: np.ndarray  # postfix programs. A row is: of so many operands, at least so many and at most so many are true
     kinds: np.ndarray  # by atom, the rules end to end
@@ -54,23 +56,24 @@ class RuleIndex:
             self.setup_seconds = time.perf_counter() - start
 
     def atoms_of_kind(self, kind: int) -> list[Atom]:
-        return [self._atoms[i] for i in np.flatnonzero(self._table.kinds == kind).tolist()]
+        return [Atom(*self._keys[i]) for i in np.flatnonzero(self._table.kinds == kind).tolist()]
 
     def place_of(self, atom: Atom) -> str:
         """What a message calls the first rule with this atom."""
-        return next(whereabouts(rule, n) for n, rule in enumerate(self.rules) if atom in inner(rule).atoms)
+        return next(whereabouts(rule, n) for n, rule in enumerate(self.rules) if atom.key in inner(rule).keys)
 
     def breakable(self, points: np.ndarray | list[int], origin: int, destination: int) -> list[tuple[int, Rule]]:
         """The rules that a flight through no other points than these can break, with their positions."""
         if not self.rules:
             return []
         names, idents, passed = self.network.names, self.network.idents, np.asarray(points).tolist()
-        true_words = np.zeros((ARRIVES + 1, len(self._table.words) + 1), np.bool_)
+        true_words = np.zeros((ARRIVES + 1, len(self._word_numbers)), np.bool_)
         true_words[ON_POINTS, self._numbers([names[p] for p in passed] + [idents[p] for p in passed])] = True
         for kind, end in ((DEPARTS, origin), (ARRIVES, destination)):
             patterns = [f"{idents[end][:length]}*" for length in range(len(idents[end]) + 1)]
             true_words[kind, self._numbers([names[end], idents[end], *patterns])] = True
-        return [(number, self.rules[number]) for number in _breakable(self._table, true_words).tolist()]
+        named = true_words.any(axis=0) | self._open_words
+        return [(number, self.rules[number]) for number in _breakable(self._table, true_words, named).tolist()]
 
     def _numbers(self, words: list[str]) -> list[int]:
         return [self._word_numbers[word] for word in self._word_numbers.keys() & words]
@@ -78,36 +81,39 @@ class RuleIndex:
     def _index(self) -> None:
         """Every solve is charged for this, so it runs no Python statement for each rule or atom."""
         anatomies = list(map(inner, self.rules))
-        self._atoms = atoms = list(chain.from_iterable([anatomy.atoms for anatomy in anatomies]))
+        self._keys = keys = list(chain.from_iterable([anatomy.keys for anatomy in anatomies]))
         try:
-            kinds = np.frombuffer(bytearray([KINDS[atom.op] for atom in atoms]), np.uint8)
+            kinds = np.frombuffer(bytearray([KINDS[key[0]] for key in keys]), np.uint8)
         except KeyError:
-            raise self._refusal(next(atom for atom in atoms if atom.op not in KINDS)) from None
-        names = [atom.names for atom in atoms]
-        first_word = np.zeros(len(atoms) + 1, np.int32)
+            raise self._refusal(next(Atom(*key) for key in keys if key[0] not in KINDS)) from None
+        names = [key[1] for key in keys]
+        first_word = np.zeros(len(keys) + 1, np.int32)
         np.cumsum(np.fromiter(map(len, names), np.int32, len(names)), out=first_word[1:])
         self._word_numbers, words = _numbered(chain.from_iterable(names), first_word[-1])
         strangers = self._word_numbers.keys() - inner(self.network).bearers.keys()
         if not all(isinstance(word, str) for word in strangers):  # from Python, a point called "7" may come as 7
             self._word_numbers, words = _numbered(map(str, chain.from_iterable(names)), first_word[-1])
             strangers = self._word_numbers.keys() - inner(self.network).bearers.keys()
-        first_rules, shapes = _numbered([anatomy.shape for anatomy in anatomies], len(anatomies))
-        first_step, steps = flattened([list(_program(self.rules[n].formula)) for n in first_rules.values()])
-        shapes = np.array(list(first_rules.values()), np.int32).searchsorted(shapes)
-        self._table = Table(shapes, first_step // 3, steps.reshape(-1, 3), kinds, first_word, words)
+        shapes = _numbered([anatomy.shape for anatomy in anatomies], len(anatomies))[1]
+        examples = np.unique(shapes, return_index=True)[1].tolist()
+        first_step, steps = flattened([list(_program(self.rules[number].formula)) for number in examples])
+        sizes = np.array([len(anatomies[number].keys) for number in examples], np.int32)
+        self._table = Table(shapes, sizes, first_step // 3, steps.reshape(-1, 3), kinds, first_word, words)
+        self._open_words = np.zeros(len(self._word_numbers), np.bool_)  # of atoms that any flight may make true
+        self._open_words[words[np.repeat(kinds >= ENTERS, np.diff(first_word))]] = True
         self.variables = dict.fromkeys([atom.names[0] for atom in self.atoms_of_kind(VARIABLE)], False)
         self._check_points(strangers)
         self._check_airspaces()
 
     def _check_points(self, strangers: set[str]) -> None:
         """`strangers` are the words that name no point."""
-        table, is_stranger = self._table, np.zeros(len(self._table.words), np.bool_)
+        table, is_stranger = self._table, np.zeros(len(self._word_numbers), np.bool_)
         is_stranger[[self._word_numbers[word] for word in strangers]] = True
         places = np.flatnonzero(is_stranger[table.words])
         owners = table.first_word.searchsorted(places.astype(np.int32), "right") - 1
         kinds, positions = table.kinds[owners], places - table.first_word[owners]
         for fault in np.flatnonzero((kinds == ON_POINTS) | ((kinds == ON_LEG) & (positions < 2)))[:1]:
-            atom = self._atoms[owners[fault]]
+            atom = Atom(*self._keys[owners[fault]])
             name = str(atom.names[positions[fault]])
             hint = suggestion(name, inner(self.network).bearers)
             raise InputError(f"{self.place_of(atom)}: the network has no point {name!r}{hint}")
@@ -131,9 +137,10 @@ class RuleIndex:
 
 
 def _numbered(items: Iterable[Any], size: int) -> tuple[dict[Any, int], np.ndarray]:
-    """Each distinct item with its number, which is the position where it first occurs; and the number of every item."""
-    numbers: dict[Any, int] = {}
-    return numbers, np.fromiter(map(numbers.setdefault, items, count()), np.int32, size)
+    """Each distinct item with its number, and the number of every item."""
+    numbers = defaultdict[Any, int](count().__next__)
+    numbered = np.fromiter(map(numbers.__getitem__, items), np.int32, size)
+    return dict(numbers), numbered
 
 
 def _program(formula: Formula) -> Iterator[int]:
@@ -177,17 +184,23 @@ def _atom_value(table: Table, true_words: np.ndarray, atom: int) -> int:
 
 
 @kernel
-def _breakable(table: Table, true_words: np.ndarray) -> np.ndarray:
+def _breakable(table: Table, true_words: np.ndarray, named: np.ndarray) -> np.ndarray:
     """The rules whose value is not YES.
 
     `true_words` says by word: in row ON_POINTS whether the flight may pass such a point, and in rows DEPARTS and
-    ARRIVES whether it matches that end.
+    ARRIVES whether it matches that end. Rules without a `named` word have only false atoms: one speaks for its shape.
     """
     steps, stack = table.steps, np.empty(len(table.steps), np.int8)
     found, size, atom = np.empty(len(table.shapes), np.int32), 0, 0
+    holds_untouched = np.zeros(len(table.sizes), np.bool_)
     for rule in range(len(table.shapes)):
-        top = 0
-        for step in range(table.first_step[table.shapes[rule]], table.first_step[table.shapes[rule] + 1]):
+        top, shape, is_touched = 0, table.shapes[rule], False
+        for i in span(table.first_word[atom], table.first_word[atom + table.sizes[shape]]):
+            is_touched |= named[np.uint32(table.words[i])]
+        if holds_untouched[shape] and not is_touched:
+            atom += table.sizes[shape]
+            continue
+        for step in range(table.first_step[shape], table.first_step[shape + 1]):
             operands, least, most = steps[step, 0], steps[step, 1], steps[step, 2]
             if operands == NEXT_ATOM:
                 stack[top] = _atom_value(table, true_words, atom)
@@ -204,4 +217,6 @@ def _breakable(table: Table, true_words: np.ndarray) -> np.ndarray:
         if stack[0] != YES:
             found[size] = rule
             size += 1
+        elif not is_touched:
+            holds_untouched[shape] = True
     return found[:size]

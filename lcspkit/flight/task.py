@@ -40,20 +40,28 @@ class FlightTask(Task):
     def explicit(self, run: Run) -> Expansion:
         return self._once("explicit", lambda: Expansion(self.problem, self.space().within(math.inf), run))
 
-    def stages(self, run: Run) -> Iterator[tuple[Model, float]]:
+    def stages(self, run: Run, lazy: bool = False) -> Iterator[tuple[Model, float]]:
         """Corridors around the shortest route. Most of the ellipse, and of the rules, is never looked at."""
         through, rate = self.space().through, cost_tables(self.problem.aircraft, self.problem.levels)[3][-1]
+        # What a part of the rules lets one conclude about a free variable need not hold under all of them.
+        touched = set[int]() if lazy and not self.problem.restrictions.variables else None
+
+        def model(length: float) -> FlightModel:
+            if touched is None:
+                return self._within(length, True, run)
+            return FlightModel(self.problem, self.space().within(length), True, run, touched)
+
         shortest, detour = through.min(initial=math.inf), FIRST_DETOUR
         usable = np.count_nonzero(through < math.inf)
         while np.count_nonzero(through <= shortest + detour) < 0.7 * usable:
             length = shortest + detour
             ceiling = length * rate * (1 - 1e-10)  # whatever leaves the corridor burns more than this
-            yield self._within(length, True, run), ceiling
+            yield model(length), ceiling
             if run.cost <= ceiling:
                 return
             run.prove(ceiling)
             detour = min(detour * WIDENING, run.cost / rate * (1 + 1e-9) - shortest)
-        yield self.model(run), math.inf
+        yield model(math.inf), math.inf
 
     def failing(self, candidate: Candidate) -> list[int]:
         flight = self.problem

@@ -7,13 +7,15 @@ from collections.abc import Hashable, Iterable
 from itertools import pairwise
 
 import numpy as np
+import shapely
 
 from lcspkit.flight.sources import read_coastlines
 from lcspkit.report.case import Case
-from lcspkit.report.scene import Scene, frame_around
+from lcspkit.report.scene import Area, Scene, frame_around
 from lcspkit.support.facade import inner
 
 MOST_SEGMENTS = 2500
+MOST_AIRSPACES = 40
 SMALLEST_VIEW = 0.02  # radians, about 130 km
 HORIZON = 2.6  # radians from the centre; beyond it the projection tears lines apart
 
@@ -58,6 +60,7 @@ def flight_scene(case: Case, also: list[list[Hashable]]) -> Scene:
         caption=(shown if len(arc_of) < len(graph.tails) else "Every segment in the search space.")
         + ("" if coasts else " Coastlines need the extra 'navdata'."),
         bearers=dict(bearers),
+        airspaces=_airspaces(case, project, frame),
         coasts=_in_view(coasts, project, frame),
         graticule=_in_view(_graticule(10 if reach > 0.25 else 5 if reach > 0.08 else 1), project, frame),
     )
@@ -77,6 +80,27 @@ class Projection:
         seen = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]) @ self._axes
         sine = np.hypot(seen[:, 0], seen[:, 1])
         return seen[:, :2] * (np.arctan2(sine, seen[:, 2]) / np.maximum(sine, 1e-12))[:, None]
+
+
+def _airspaces(case: Case, project: Projection, frame: np.ndarray) -> list[Area]:
+    """Those that the rules name which shaped the route, or which the unrestricted one breaks, as far as in view."""
+    flight, view = case.problem, shapely.box(*frame[0], *frame[1])
+    if not flight.restrictions.chart.volumes:
+        return []
+    positions = (case.shaping and case.shaping[0]) or case.broken
+    patterns = [
+        name for n in positions for op, names, _ in inner(flight.rules[n]).keys if op == "enters" for name in names
+    ]
+    areas = dict[bytes, Area]()  # an FIR and the UIR above it mostly have one outline
+    for volume in flight.restrictions.chart.volumes_of(patterns):
+        outline = shapely.segmentize(volume.shape.simplify(np.degrees(np.ptp(frame, axis=0).max()) / 1500), 0.5)
+        shape = shapely.transform(outline, lambda points: project(points[:, 1], points[:, 0]))
+        if np.hypot(*shapely.get_coordinates(shape).T).max() < HORIZON and (seen := shape.buffer(0) & view).area:
+            rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(shape))]
+            spot = shapely.get_coordinates(seen.representative_point())
+            same = areas.get(key := volume.shape.wkb)
+            areas[key] = Area(f"{same.name}, {volume.name}" if same else volume.name, rings, spot[0])
+    return list(areas.values())[:MOST_AIRSPACES]
 
 
 def _graticule(degrees: int) -> list[np.ndarray]:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,12 @@ if TYPE_CHECKING:
 
 MOST_ARCS = 7000  # besides those of the paths
 GRID = 20_000  # the page gets whole coordinates, this many to the longer side
+
+
+class Area(NamedTuple):
+    name: str
+    rings: list[np.ndarray]  # outlines and holes
+    spot: np.ndarray  # where its name stands
 
 
 @dataclass
@@ -42,6 +48,7 @@ class Scene:
     spots: list[float] | None = None  # how far along an arc its weight stands
     coasts: list[np.ndarray] = field(default_factory=list)
     graticule: list[np.ndarray] = field(default_factory=list)
+    airspaces: list[Area] = field(default_factory=list)
 
     @cached_property
     def number(self) -> dict[Hashable, int]:
@@ -90,6 +97,7 @@ class Scene:
             "plainVertices": self.along(self.plain),
             "coasts": list(map(whole, self.coasts)),
             "graticule": list(map(whole, self.graticule)),
+            "airspaces": [[name, list(map(whole, rings)), whole(spot)] for name, rings, spot in self.airspaces],
         }
 
 

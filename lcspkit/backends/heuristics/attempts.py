@@ -58,9 +58,8 @@ def _attempt(
     values, decisions, pools = root.values, list[int](), Pools(root.run, megabytes)
     for fixed in count():
         while True:  # on a contradiction, go on with half of the decisions
-            trial, literals = values.copy(), np.array(decisions, np.int32)
-            refinement = Refinement.of(root.model, root.run, root.checker, trial, literals, pools, within, beam)
-            if refinement:
+            trial, refinement = values.copy(), Refinement(root.model, root.run, pools, beam)
+            if refinement.start(root.checker, trial, decisions, within):
                 break
             if not (decisions := decisions[: len(decisions) // 2]):
                 return not fixed

@@ -23,11 +23,24 @@ class Sweeps:
         self._model, self._run, self._alive, self._pools = model, run, alive, pools
         self._remaining, self._farthest = sweep_back(model.graph, alive), reaches(model.graph, alive)
         self._starts, self._literals = flattened([])
+        self._tracked: list[Clause] = []
         self._margin, self._least_threshold = 0.0, 0.0
         self.floor = float(self._remaining[0])  # no path costs less
 
     def track(self, cuts: list[Clause]) -> None:
-        starts, literals = flattened(cuts[: max(FEWEST_TRACKED, len(self._starts))])
+        self._add(cuts[: max(FEWEST_TRACKED, len(self._starts))])
+
+    def state(self) -> tuple[list[Clause], float]:
+        return self._tracked, self._margin
+
+    def resume(self, tracked: list[Clause], margin: float, floor: float) -> None:
+        """Go on from the `state` of a search in a smaller model."""
+        self._add(tracked)
+        self._margin, self.floor = margin, max(self.floor, floor)
+
+    def _add(self, clauses: list[Clause]) -> None:
+        self._tracked += clauses
+        starts, literals = flattened(clauses)
         self._starts = np.concatenate([self._starts, starts[1:] + self._starts[-1]])
         self._literals = np.concatenate([self._literals, literals])
 

@@ -23,7 +23,7 @@ from lcspkit.support.stopping import Stopped
 def solve(task: Task, run: Run, memory: float = DEFAULT_MEMORY) -> None:
     run.stats.update(searches=0, relaxations=0, tracked=0)
     pools = Pools(run, memory)
-    for model, ceiling in task.stages(run):
+    for model, ceiling in task.stages(run, lazy=True):
         if model.graph.size == 1:  # nothing to search: only free variables and penalties are left to choose
             return bnb.solve(task, run)
         run.stats.update(model.sizes())
@@ -37,8 +37,8 @@ def _exhaust(model: Model, run: Run, ceiling: float, pools: Pools, within: np.nd
     cases: list[tuple[float, int, tuple[int, ...]]] = [(0.0, next(tickets), ())]
     while root is not None and cases and cases[0][0] < min(model.cutoff(run), ceiling):
         least, _, decisions = heapq.heappop(cases)
-        refinement = Refinement.of(model, run, checker, root.copy(), np.array(decisions, np.int32), pools, within)
-        if refinement is None:
+        refinement = Refinement(model, run, pools)
+        if not refinement.start(checker, root.copy(), decisions, within):
             continue
         others = min(cases[0][0] if cases else math.inf, ceiling)
         try:

@@ -2,8 +2,10 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -11,7 +13,8 @@ from scipy.spatial import KDTree
 from lcspkit.bench.generators.planting import check_counts
 from lcspkit.bench.generators.traffic import restrictions
 from lcspkit.errors import missing_extra
-from lcspkit.flight.cache import cached
+from lcspkit.flight.airspaces import Airspaces, read_airspaces
+from lcspkit.flight.cache import cached, digest
 from lcspkit.flight.network import DIRECT, Network, extended
 from lcspkit.flight.sources import read_network, write_network
 from lcspkit.flight.sources.navdata import AIRPORT_FILE, navdata_folder, read_airports
@@ -33,6 +36,7 @@ class World:
     rules: list[Rule]
     hubs: list[str]  # the large airports, between which flights are drawn
     seed: int
+    airspaces: Airspaces | None = None
 
     def pairs(self) -> list[tuple[str, str]]:
         """Every ordered pair of hubs, in a random order that the seed fixes."""
@@ -58,6 +62,31 @@ def flight_world(seed: int = 1, segments: int = SEGMENTS, rules: int = RESTRICTI
     inputs = [*(array.tobytes() for array in arrays), read_bytes(folder / AIRPORT_FILE)]
     with collector_paused():
         return cached("world", [f"{seed} {segments} {rules}", *inputs], make)
+
+
+class RadFiles(NamedTuple):
+    """Real restrictions, in place of the generated ones. Every worker must find the files under these paths."""
+
+    workbooks: tuple[str, ...]
+    fra: str | None
+    airspaces: tuple[str, ...]
+
+    def fingerprint(self) -> str:
+        return digest(read_bytes(path) if path else b"" for path in (*self.workbooks, self.fra, *self.airspaces))[:12]
+
+
+@lru_cache(maxsize=1)
+def rad_world(files: RadFiles, seed: int) -> World:
+    """The real airways under an edition of the RAD, with the large airports of Europe."""
+    from lcspkit.flight.rad import read_rad
+
+    folder = navdata_folder()
+    if folder is None:
+        raise missing_extra("navdata", "an experiment on the RAD")
+    airspaces = read_airspaces(files.airspaces) if files.airspaces else None
+    rad = read_rad(files.workbooks, read_network(), fra=files.fra, airspaces=airspaces)
+    hubs = [hub for hub in _hubs(folder / AIRPORT_FILE, rad.network) if hub[0] in "EL"]
+    return World(rad.network, rad.rules, hubs, seed, airspaces)
 
 
 def write_world(world: World, folder: FilePath, pairs: int) -> None:

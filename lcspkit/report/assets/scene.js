@@ -97,6 +97,7 @@ class SceneView {
     filled(this.canvas, { width: this.width, height: this.height }, []).replaceChildren(
       lines(graticule, "graticule"),
       lines(coasts, "coast"),
+      svg("g", {}, this.scene.airspaces.map(([, rings]) => lines(rings, "airspace"))),
       this.detailed ? "" : this.arcLayer("arcs", this.scene.tails.map((_, arc) => arc)),
       svg("path", { class: "dots", d: dots ? this.points.map((point) => `M${pointText(point)}h0`).join("") : "" }),
       this.front,
@@ -131,7 +132,8 @@ class SceneView {
       labels.reserveLine(this.points[tails[arc]], this.points[this.scene.heads[arc]]);
     }
     const texts = this.detailed ? this.everyLabel(labels) : this.someLabels(labels, circle);
-    this.front.replaceChildren(svg("g", {}, parts, texts));
+    const areas = this.scene.airspaces.map(([name, , spot]) => labels.beside(this.pixel(spot), 0, name, "area"));
+    this.front.replaceChildren(svg("g", {}, parts, texts, areas));
   }
 
   everyLabel(labels) {
