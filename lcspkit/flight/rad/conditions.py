@@ -170,7 +170,9 @@ class Meaning:
         there = partial(self._inside if statement.relation == "IN" else self._crossed, statement)
         if statement.band is None:
             return there(None)
-        return self._level(Level(statement.band, statement.requested), Place(there, tuple(zip(names))))
+        # Every flight from an airport there is low in the airspace, so "below" can only be meant of its cruise.
+        cruising = statement.requested or (statement.relation == "IN" and statement.band[0] <= 0 and not self.wanted)
+        return self._level(Level(statement.band, cruising), Place(there, tuple(zip(names))))
 
     def _inside(self, statement: syntax.Airspace, band: Band | None) -> Verdict:
         regions = self.passages.regions
