@@ -5,11 +5,23 @@ from collections.abc import Iterable
 
 
 class LcspError(Exception):
-    """The base of all our errors."""
+    """The base of all our errors.
+
+    >>> all(issubclass(kind, LcspError) for kind in (InputError, LimitError, VerificationError))
+    True
+    """
 
 
 class InputError(LcspError, ValueError):
-    """A file, graph, rule or option is wrong. The message names the place and the cause."""
+    """A file, graph, rule or option is wrong. The message names the place and the cause.
+
+    >>> import lcspkit as lk
+    >>> try:
+    ...     lk.read("missing.json")
+    ... except lk.InputError as error:
+    ...     print(str(error).partition(":")[0])
+    missing.json
+    """
 
 
 class RuleTypeError(InputError, TypeError):
@@ -17,15 +29,33 @@ class RuleTypeError(InputError, TypeError):
 
 
 class VerificationError(LcspError):
-    """A backend gave an answer that the rules as written do not bear out."""
+    """A backend gave an answer that the rules as written do not bear out.
+
+    >>> import networkx as nx, lcspkit as lk
+    >>> ring = lk.Instance(nx.cycle_graph(5), 0, 2, "closed: not visits(1)")
+    >>> lk.solve(ring, lambda _, progress: progress.found([0, 2]))  # doctest: +IGNORE_EXCEPTION_DETAIL
+    Traceback (most recent call last):
+    VerificationError: it breaks closed
+    """
 
 
 class LimitError(LcspError):
-    """A limit stopped a function that can return nothing but a proved answer."""
+    """A limit stopped a function that can return nothing but a proved answer.
+
+    >>> import networkx as nx, lcspkit as lk
+    >>> lk.shortest_path(nx.path_graph(2), 0, 1, backend=lambda *_: False)  # doctest: +IGNORE_EXCEPTION_DETAIL
+    Traceback (most recent call last):
+    LimitError: no proof within the limits
+    """
 
 
 class RuleWarning(UserWarning):
-    """A rule is legal but looks like a slip."""
+    """A rule is legal but looks like a slip.
+
+    >>> import warnings, networkx as nx, lcspkit as lk
+    >>> with warnings.catch_warnings(action="ignore", category=lk.RuleWarning):
+    ...     instance = lk.Instance(nx.path_graph(2), 0, 1, "var(only_once)")
+    """
 
 
 class ReadingWarning(UserWarning):

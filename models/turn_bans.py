@@ -1,7 +1,6 @@
 """A banned left turn, where the way out is three right turns round the block.
 
-That drive crosses one junction twice, so it is no simple path of junctions. It is a simple path of streets: in the
-line graph a street is a vertex and a turn is an arc.
+That drive crosses one junction twice, so it is a walk and no simple path.
 
               north --- corner
                 |          |
@@ -13,7 +12,7 @@ line graph a street is a vertex and a turn is an arc.
 import networkx as nx
 
 import lcspkit as lk
-from lcspkit import uses
+from lcspkit import along
 
 METRES = {
     ("south", "crossing"): 100,
@@ -23,29 +22,19 @@ METRES = {
     ("corner", "east"): 80,
     ("east", "crossing"): 80,
 }
-START, GOAL = "south", "west"
-BANNED_TURNS = [("south", "crossing", "west")]
 
 
-def on_junctions() -> lk.Instance:
-    town = nx.DiGraph((a, b, {"weight": metres}) for (a, b), metres in METRES.items())
-    bans = [~(uses(a, b) & uses(b, c)) for a, b, c in BANNED_TURNS]
-    return lk.Instance(town, START, GOAL, bans, name="junctions")
-
-
-def on_streets() -> lk.Instance:
-    turns = nx.line_graph(nx.DiGraph(list(METRES)))
-    turns.add_edges_from((START, street) for street in METRES if street[0] == START)
-    turns.add_edges_from((street, GOAL) for street in METRES if street[1] == GOAL)
-    bans = [~uses((a, b), (b, c)) for a, b, c in BANNED_TURNS]
-    return lk.Instance(turns, START, GOAL, bans, weight=lambda _, entered, __: METRES.get(entered, 0), name="streets")
+def build(walk: bool) -> lk.Instance:
+    town = nx.Graph((a, b, {"weight": metres}) for (a, b), metres in METRES.items())
+    rules = [lk.Rule(~along("south", "crossing", "west"), "no left turn")]
+    rules += [lk.Rule(~along(back, turn, back), f"no U-turn at {turn}") for turn in town for back in town[turn]]
+    return lk.Instance(town, "south", "west", rules, name="turn bans", walk=walk)
 
 
 def main() -> None:
-    print("As a path of junctions:", lk.solve(on_junctions()).status)
-    result = lk.solve(on_streets())
-    streets = [vertex for vertex in result.path or () if isinstance(vertex, tuple)]
-    print(f"As a path of streets: {result.cost} m,", " > ".join([START, *(end for _, end in streets)]))
+    print("As a simple path:", lk.solve(build(walk=False)).status)
+    result = lk.solve(build(walk=True))
+    print(f"As a walk: {result.cost} m in {len(result.edges or ())} streets")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ doctest if it has prompts, and otherwise a script, whose output is the `text` bl
 
 import contextlib
 import doctest
+import importlib
 import io
 import os
 import re
@@ -186,3 +187,22 @@ def test_links_lead_somewhere(name):
         if anchor:
             headings = re.findall(r"^#+ (.*)", file.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+MODULES = sorted(
+    ".".join(file.relative_to(ROOT).with_suffix("").parts)
+    for file in (ROOT / "lcspkit").rglob("*.py")
+    if ">>>" in file.read_text(encoding="utf-8")
+)
+
+
+@pytest.mark.parametrize("name", MODULES)
+def test_the_examples_in_docstrings(name, checkout):
+    outcome = doctest.testmod(importlib.import_module(name))
+    assert outcome.attempted > 0 == outcome.failed
+
+
+@pytest.mark.parametrize("module", [lcspkit, lcspkit.flight])
+def test_every_public_function_and_class_has_an_example(module):
+    public = [getattr(module, name) for name in module.__all__]
+    assert [thing for thing in public if callable(thing) and ">>>" not in (thing.__doc__ or "")] == []

@@ -6,8 +6,10 @@ import runpy
 from pathlib import Path
 from types import SimpleNamespace
 
+import nbformat
 import networkx as nx
 import pytest
+from nbclient import NotebookClient
 
 import lcspkit as lk
 import lcspkit.flight
@@ -15,14 +17,15 @@ import lcspkit.flight
 MODELS = Path(__file__).parent.parent / "models"
 INSTANCES = MODELS.parent / "instances"
 PRINTS = {
-    "delivery_round": "Cost 33, with the penalty for: coffee",
+    "delivery_round": "with the penalty for: coffee",
     "flight_plan": "These rules alone make the optimum",
     "forbidden_pairs": "11 steps: start download parse plain check store end",
     "own_backend": "The backends agree.",
     "own_branching": "branching=most_blamed,selection=cheap_then_deep",
     "set_covering": "scip              cost 141",
     "soft_conflicts": "optimal, cost 13",
-    "turn_bans": "520 m, south > crossing > north > corner > east > crossing > west",
+    "turn_bans": "As a walk: 520 m in 6 streets",
+    "toll_budget": "Up to 16 in tolls: 108 minutes",
 }
 
 
@@ -65,25 +68,34 @@ def test_forbidden_pairs_lists_every_run_that_can_happen():
 
 def test_the_delivery_round_is_the_best_of_all():
     delivery = model("delivery_round")
-
-    def cost(path):
-        return sum(itertools.starmap(delivery.minutes, itertools.pairwise(path))) + 3 * (delivery.CAFE not in path)
-
-    def delivers(path):
-        return all(fetch in path and drop in path[path.index(fetch) :] for fetch, drop in delivery.PARCELS.values())
-
     town = nx.grid_2d_graph(delivery.BLOCKS, delivery.BLOCKS)
-    rounds = list(filter(delivers, nx.all_simple_paths(town, delivery.DEPOT, delivery.HOME)))
-    result = lk.solve(delivery.build())
-    assert result.path in rounds
-    assert result.cost == cost(result.path) == min(map(cost, rounds))
+    apart = dict(nx.shortest_path_length(town, weight=lambda here, there, _: delivery.minutes(here, there)))
+    stops, costs = list(itertools.chain(*delivery.PARCELS.values())), []
+    for order in itertools.chain(itertools.permutations(stops), itertools.permutations([*stops, delivery.CAFE])):
+        if all(order.index(fetch) < order.index(drop) for fetch, drop in delivery.PARCELS.values()):
+            legs = itertools.pairwise([delivery.DEPOT, *order, delivery.DEPOT])
+            costs.append(sum(apart[a][b] for a, b in legs) + 3 * (delivery.CAFE not in order))
+    assert lk.solve(delivery.build()).cost == min(costs)
 
 
-def test_a_turn_ban_needs_the_line_graph():
+def test_a_turn_ban_needs_a_walk():
     turns = model("turn_bans")
-    assert lk.solve(turns.on_junctions()).status == "infeasible"
-    assert lk.solve(turns.on_streets()).cost == sum(turns.METRES.values())
-    assert lk.solve(turns.on_streets().with_rules([])).cost == lk.solve(turns.on_junctions().with_rules([])).cost
+    assert "--walk" in lk.solve(turns.build(walk=False)).hint
+    assert lk.solve(turns.build(walk=True)).cost == sum(turns.METRES.values())
+
+
+@pytest.mark.parametrize(("budget", "minutes"), [(0, 175), (7, 140), (11.7, 123), (16, 108)])
+def test_the_toll_budget(budget, minutes):
+    assert lk.solve(model("toll_budget").build(budget)).cost == minutes
+
+
+def test_the_notebook_runs_in_a_kernel():
+    pytest.importorskip("libpysal")
+    notebook = nbformat.read(MODELS / "school_run.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=600, kernel_name="python3").execute()
+    shown = [output.get("data", output) for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert sum("image/png" in data for data in shown) == 3
+    assert any("The backends agree." in data.get("text/html", "") for data in shown)
 
 
 def test_a_conflict_is_paid_for_both_arcs_and_for_neither():

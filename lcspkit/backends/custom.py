@@ -16,7 +16,15 @@ from lcspkit.support.stopping import Stopped
 
 
 class Progress:
-    """Where such a backend reports. Its proof says that no path is cheaper than the best one that it reported."""
+    """Where such a backend reports. Its proof says that no path is cheaper than the best one that it reported.
+
+    >>> import networkx as nx, lcspkit as lk
+    >>> def first_arc(instance, progress):
+    ...     progress.found([0])
+    ...     return False
+    >>> lk.solve(lk.Instance(nx.path_graph(2), 0, 1), first_arc).status
+    'feasible'
+    """
 
     def __init__(self, task: GraphTask, run: Run) -> None:
         self._task, self._run = task, run

@@ -16,7 +16,15 @@ from lcspkit.errors import InputError, LcspError, suggestion
 
 
 class NoPathError(LcspError, nx.NetworkXNoPath):
-    """No path obeys the rules."""
+    """No path obeys the rules.
+
+    >>> import networkx as nx, lcspkit as lk
+    >>> try:
+    ...     lk.shortest_path(nx.path_graph(3), 0, 2, rules="not visits(1)")
+    ... except nx.NetworkXNoPath as error:
+    ...     print(error)
+    no allowed path leads from 0 to 2; lcspkit.explain says why
+    """
 
 
 class Edges(NamedTuple):

@@ -43,7 +43,13 @@ class Trace:
 
 @dataclass(frozen=True)
 class Verdict:
-    """What the rules as written say about a path. It is true if the path is allowed."""
+    """What the rules as written say about a path. It is true if the path is allowed.
+
+    >>> import networkx as nx, lcspkit as lk
+    >>> ring = lk.Instance(nx.cycle_graph(5), 0, 2, "closed: not visits(1)")
+    >>> lk.verify(ring, [0, 1, 2])
+    Verdict(allowed=False, cost=2, violated=['closed'], broken=[], fault=None)
+    """
 
     allowed: bool
     cost: float | None  # with penalties; None if it is no path
@@ -65,7 +71,15 @@ class Provenance(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """`status` is optimal, infeasible, feasible (stopped with a path) or unknown. What does not apply is None."""
+    """`status` is optimal, infeasible, feasible (stopped with a path) or unknown. What does not apply is None.
+
+    Each key of the JSON output is an attribute. `edges` index the graph, and `totals` has the sums that rules name.
+
+    >>> import networkx as nx, lcspkit as lk
+    >>> result = lk.solve(lk.Instance(nx.path_graph(3), 0, 2, "total(hops) <= 5"))
+    >>> result.edges, result.totals, result.gap
+    ([(0, 1), (1, 2)], {'total(hops)': 2}, 0.0)
+    """
 
     instance: str
     backend: str

@@ -11,7 +11,17 @@ from lcspkit.errors import InputError
 
 @dataclass(frozen=True)
 class Aircraft:
-    """The defaults are the paper's PedRicAir. It changes level at the start of a leg, and cruises for the rest."""
+    """The defaults are the paper's PedRicAir. It changes level at the start of a leg, and cruises for the rest.
+
+    Args:
+        speed, climb_rate: In metres a second.
+        fuel_per_km: In kilograms.
+        best_altitude: In metres.
+        growth: The factor on consumption for each 500 m from there.
+
+    >>> Aircraft(speed=140, climb_rate=7).best_altitude
+    11300.0
+    """
 
     speed: float = 240.1  # m/s
     climb_rate: float = 12.7  # m/s, also in descent

@@ -21,8 +21,21 @@ from lcspkit.support.facade import inner
 class Flight:
     """The least fuel between two points of a network. `lcspkit.solve`, `compare` and `explain` take it.
 
-    `levels` is a number of altitudes from 0 to 11,300 m; without it there is one every 1,000 ft up to FL410. The flight
-    stays where a detour is at most `stretch` times the direct distance. With `route`, only the levels are chosen.
+    Args:
+        network: From `read_network`.
+        origin, destination: Airports or points.
+        rules: `Restrictions`, or rules as for an `Instance`.
+        levels: So many altitudes from 0 to 11,300 m. By default there is one every 1,000 ft up to FL410.
+        stretch: The flight stays where a detour is at most so many times the direct distance.
+        route: Points and airways as filed. Only the levels are then chosen.
+        aircraft: By default, the paper's.
+        airspaces: From `read_airspaces`, if some rule has `enters`.
+
+    >>> import lcspkit as lk
+    >>> from lcspkit.flight import Flight, read_network
+    >>> network = read_network("models/data/airspace")
+    >>> lk.solve(Flight(network, "WEST", "EAST", "not visits(BIRCH)")).path
+    ['WEST', 'ALDER', 'HAZEL', 'CEDAR', 'EAST']
     """
 
     def __init__(

@@ -25,6 +25,16 @@ ROUNDING = 1e-12  # relative, between two ways of working out one distance
 
 @dataclass(frozen=True)
 class Leg:
+    """One step of a flight, from point to point.
+
+    >>> import lcspkit as lk
+    >>> from lcspkit.flight import Flight, read_network
+    >>> network = read_network("models/data/airspace")
+    >>> leg = lk.solve(Flight(network, "WEST", "EAST")).legs[0]
+    >>> leg.start, leg.airway, leg.end, round(leg.fuel_kg)
+    ('WEST', 'DCT', 'ALDER', 1670)
+    """
+
     start: str
     end: str
     airway: str

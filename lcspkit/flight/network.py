@@ -20,6 +20,10 @@ class Network:
     """Points, and one row for each direction of each airway between two of them. Get one from `read_network`.
 
     Rows are sorted by tail and then head, so those of one pair of points stand together.
+
+    >>> from lcspkit.flight import read_network
+    >>> read_network("models/data/airspace").names[0]
+    'WEST'
     """
 
     names: list[str]  # unique

@@ -13,7 +13,14 @@ from lcspkit.formats.geojson import collection, feature, line_through
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class FlightResult(Result):
-    """`cost` is the fuel in kg plus any penalties, and `path` has the names of the points."""
+    """`cost` is the fuel in kg plus any penalties, and `path` has the names of the points.
+
+    >>> import lcspkit as lk
+    >>> from lcspkit.flight import Flight, read_network
+    >>> network = read_network("models/data/airspace")
+    >>> lk.solve(Flight(network, "WEST", "EAST", "not visits(BIRCH)")).route
+    'WEST/F370 DCT ALDER UN2 CEDAR/F000 DCT EAST'
+    """
 
     altitudes_m: list[float] | None = None
     duration_s: float | None = None

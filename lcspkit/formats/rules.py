@@ -9,6 +9,15 @@ from lcspkit.support.collector import collector_paused
 
 
 def read_rules(path: FilePath, encoding: str | None = None) -> list[Rule]:
+    """The rules in a .rules file, one a line.
+
+    Args:
+        path: The file.
+        encoding: Its encoding, if it is not Unicode.
+
+    >>> [rule.name for rule in read_rules("models/data/airspace/restrictions.rules")]
+    ['exercise', 'stay high']
+    """
     rules, reader = [], RuleReader()
     with collector_paused():
         for number, line in read_lines(path, encoding):

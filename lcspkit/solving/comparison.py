@@ -19,7 +19,16 @@ HEADINGS = ("backend", "status", "cost", "bound", "gap", "seconds")
 
 
 class Comparison(Sequence[Result]):
-    """The results in the order of the backends. It prints as a table."""
+    """The results in the order of the backends. It prints as a table.
+
+    Args:
+        results: Of one problem.
+
+    >>> import networkx as nx, lcspkit as lk
+    >>> ring = lk.Instance(nx.cycle_graph(5), 0, 2, "closed: not visits(1)")
+    >>> [result.cost for result in lk.compare(ring, ["bnb", "labels"])]
+    [3, 3]
+    """
 
     def __init__(self, results: Iterable[Result]) -> None:
         self._results = list(results)
@@ -70,7 +79,14 @@ class Comparison(Sequence[Result]):
 
 
 class DisagreementError(VerificationError):
-    """Backends contradict each other. `comparison` has their results."""
+    """Backends contradict each other. `comparison` has their results.
+
+    >>> import networkx as nx, lcspkit as lk
+    >>> ring = lk.Instance(nx.cycle_graph(5), 0, 2, "closed: not visits(1)")
+    >>> lk.compare(ring, ["bnb", lambda instance, progress: True])  # doctest: +IGNORE_EXCEPTION_DETAIL
+    Traceback (most recent call last):
+    DisagreementError: the backends disagree on instance
+    """
 
     def __init__(self, comparison: Comparison) -> None:
         super().__init__(comparison)

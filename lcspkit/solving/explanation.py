@@ -20,6 +20,12 @@ class Explanation:
     """The names of rules that alone give the problem's answer: no path, or the same optimum.
 
     With `minimal`, none of them can be dropped. If the problem itself was not solved in time, there are none.
+
+    >>> import networkx as nx, lcspkit as lk
+    >>> ring = lk.Instance(nx.cycle_graph(5), 0, 2, "closed: not visits(1)")
+    >>> print(lk.explain(ring))
+    This rule alone makes the optimum 3:
+      closed
     """
 
     instance: str

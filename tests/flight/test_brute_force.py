@@ -1,5 +1,7 @@
 """Flights on random small networks against enumeration, by formulas written out again from the paper."""
 
+import fnmatch
+import functools
 import itertools
 import math
 import os
@@ -7,14 +9,18 @@ import random
 import warnings
 
 import pytest
+import shapely
 
 import lcspkit as lk
 from lcspkit.backends.registry import parse_spec
-from lcspkit.flight import Flight, arrives, departs
+from lcspkit.flight import Airspaces, Flight, arrives, departs, enters
+from lcspkit.flight.airspaces import Chart, Volume
 from lcspkit.flight.network import network_of
 from lcspkit.solving.solver import solve_spec
-from lcspkit.support.facade import inner
+from lcspkit.support.facade import inner, wrapped
+from tests.backends.test_helpers import after_heuristics, assert_sound
 from tests.brute import BACKENDS, assert_solves, least_penalty, random_formula
+from tests.flight.sphere import samples
 
 MORE = int(os.environ.get("LCSPKIT_SEEDS", "1"))
 SEARCHES = [f"bnb:preset=paper,search={search}" for search in ("astar", "lpa", "lpa-n", "sweep")]
@@ -40,6 +46,12 @@ def meets(band, one, other):
     return band is None or (max(one, other) >= band[0] * 30.48 - 1e-6 and min(one, other) <= band[1] * 30.48 + 1e-6)
 
 
+def volume(name, box):
+    south, west, side, low, high = box
+    parts = [shapely.box(west + turn, south, west + turn + side, south + side) for turn in (0, -360)]
+    return Volume(name, shapely.union_all(parts) & shapely.box(-180, -90, 180, 90), low, high)
+
+
 class FlightCase:
     def __init__(self, seed):
         rng = random.Random(seed)
@@ -55,9 +67,20 @@ class FlightCase:
         ]
         self.stretch = rng.choice([1.03, 1.2])
 
+        # Boxes in longitude and latitude, by their south-west corner, size and levels.
+        self.boxes = {
+            name: (39 + rng.uniform(0, 1.5), west + rng.uniform(0.3, 6), rng.uniform(0.3, 1.5), *rng.choice(BANDS))
+            for name in ("EA", "EB", "LC")
+        }
+        self.through = functools.cache(self.through)
+
         def atom():
             kind, band = rng.random(), rng.choice([None, None, (0, 150), (200, 660), (125, 135), (100, 250)])
             tail, head = sorted(rng.sample(range(size), 2))
+            if seed % 2 and rng.random() < 0.5:
+                names = sorted(rng.sample(range(size), 3))
+                stretch = rng.choice([lk.along, lk.via])(*[self.names[point] for point in names])
+                return rng.choice([stretch, *[enters(name, fl=band) for name in ("EA", "E*", "LC")]])
             if kind < 0.4:
                 return lk.visits(rng.choice(self.names[1:]), fl=band)
             if kind < 0.8:
@@ -70,7 +93,24 @@ class FlightCase:
         ]
         network = network_of([(name, *place) for name, place in zip(self.names, self.places, strict=True)], self.rows)
         with warnings.catch_warnings(action="ignore", category=lk.RuleWarning):
-            self.flight = Flight(network, "AAAA", "ZZZZ", self.rules, len(self.altitudes), self.stretch)
+            airspaces = wrapped(Airspaces, Chart(itertools.starmap(volume, self.boxes.items())))
+            self.flight = Flight(
+                network, "AAAA", "ZZZZ", self.rules, len(self.altitudes), self.stretch, airspaces=airspaces
+            )
+
+    def through(self, name, tail, head):
+        south, west, side, _, _ = self.boxes[name]
+        lat, lon = samples(self.places[tail], self.places[head])
+        return bool(((south <= lat) & (lat <= south + side) & ((lon - west) % 360 <= side)).any())
+
+    def enters(self, pattern, band, stops):
+        for name in fnmatch.filter(self.boxes, pattern):
+            low, high = self.boxes[name][3:]
+            low, high = max(low, band[0] if band else 0), min(high, band[1] if band else math.inf)
+            for a, b in itertools.pairwise(stops):
+                if low <= high and meets((low, high), a[1], b[1]) and self.through(name, a[0], b[0]):
+                    return True
+        return False
 
     def moves(self, tail, start):
         ends = [[distance(place, end) for end in (self.places[0], self.places[-1])] for place in self.places]
@@ -112,7 +152,13 @@ class FlightCase:
                         (self.names[a[0]], self.names[b[0]], b[2])[: len(names)] == names and meets(band, a[1], b[1])
                         for a, b in itertools.pairwise(stops)
                     )
-                return names in itertools.combinations(called, 2) if op == "before" else op == "departs"
+                if op == "enters":
+                    return self.enters(names[0], band, stops)
+                if op == "along":
+                    return any(tuple(called[at : at + 3]) == names for at in range(len(called)))
+                return (
+                    names in itertools.combinations(called, len(names)) if op in ("before", "via") else op == "departs"
+                )
 
             penalty = least_penalty(self.rules, atom)
             if penalty is not None and (best is None or burn + penalty < best):
@@ -142,3 +188,12 @@ def test_the_rules_matter_in_these_cases(cases):
     plain = [solve_spec(inner(flight).with_rules(()), parse_spec("auto"), None).cost for flight, _ in cases]
     assert sum(ruled is not None and ruled > free + 1e-6 for (_, ruled), free in zip(cases, plain, strict=True)) >= 15
     assert sum(ruled is None and free is not None for (_, ruled), free in zip(cases, plain, strict=True)) >= 5
+
+
+def test_heuristics_offer_only_allowed_flights(cases):
+    found = 0
+    for flight, optimum in cases[:50]:
+        task, standing = after_heuristics(flight, 12)
+        assert_sound(task, standing, optimum)
+        found += standing.best is not None
+    assert found >= 0.8 * sum(optimum is not None for _, optimum in cases[:50])

@@ -40,6 +40,11 @@ class Conflict:
     """What a branching rule sees. A rule is a function of it that returns one of `variables`.
 
     A literal is a variable or its negative. `clauses` are the open literals of what the node's path violates.
+
+    >>> import networkx as nx, lcspkit as lk
+    >>> ring = lk.Instance(nx.cycle_graph(6), 0, 3, "not (visits(1) and visits(2))")
+    >>> lk.solve(ring, "bnb", branching=lambda conflict: max(conflict.variables, key=conflict.implied)).cost
+    3
     """
 
     def __init__(self, probe: Probe, clauses: list[list[int]]) -> None:

@@ -20,6 +20,11 @@ class Node:
 
     It may read `number` (in order of creation), `depth`, `bound` (above the plain shortest path) and `violations`
     (how many clauses the parent's path breaks).
+
+    >>> import networkx as nx, lcspkit as lk
+    >>> ring = lk.Instance(nx.cycle_graph(5), 0, 2, "closed: not visits(1)")
+    >>> lk.solve(ring, "bnb", selection=lambda node: (node.depth, node.bound)).cost
+    3
     """
 
     number: int

@@ -55,6 +55,16 @@ def read_rad(
         fra: The list of free-route points. With it, the result's network has those points and direct legs too.
         at: A time in UTC. With a date, or with nothing for the edition's first day, only what applies all day counts.
         airspaces: From `read_airspaces`, to decide what the RAD says of states and FIRs. Flights need the same ones.
+
+    >>> import openpyxl
+    >>> from lcspkit.flight import read_network
+    >>> book = openpyxl.Workbook()
+    >>> book.active.title, headings = "Annex 2B", "ID,Airway,From,To,Point or Airspace,Utilization,Time"
+    >>> book.active.append(f"{headings},Change Ind.,Valid From,Valid Until".split(","))
+    >>> book.active.append(["XA2001", "", "", "", "BIRCH", "NOT AVBL FOR TFC ARR EAST", "H24"])
+    >>> book.save("rad.xlsx")
+    >>> print(*read_rad("rad.xlsx", read_network("models/data/airspace"), at="2030-01-01").rules)
+    XA2001: not (visits(BIRCH) and arrives(EAST))
     """
     if not isinstance(network, Network):
         raise InputError(f"expected a network from read_network, not {type(network).__name__}")

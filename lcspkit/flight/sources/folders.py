@@ -18,6 +18,12 @@ def read_network(folder: FilePath | None = None) -> Network:
 
     X-Plane's airways are joined to the airports of an airports.dat beside them, or else of bluesky-navdata if that is
     installed. Files that were read before come from a cache.
+
+    Args:
+        folder: Its files may be gzipped.
+
+    >>> read_network("models/data/airspace")
+    <Network: 7 points, 10 segments>
     """
     if folder is None and (folder := navdata_folder()) is None:
         raise missing_extra("navdata", "the default airway network")
