@@ -192,7 +192,7 @@ def test_links_lead_somewhere(name):
 MODULES = sorted(
     ".".join(file.relative_to(ROOT).with_suffix("").parts)
     for file in (ROOT / "lcspkit").rglob("*.py")
-    if ">>>" in file.read_text(encoding="utf-8")
+    if ">>> " in file.read_text(encoding="utf-8")
 )
 
 

@@ -31,9 +31,11 @@ def test_a_weight_under_another_name_is_not_ignored_in_silence():
         lk.shortest_path(nx.path_graph(3), 0, 2, ["visits(1)"])
 
 
-def test_negative_weights_on_a_cycle_are_refused():
-    with pytest.raises(lk.InputError, match="from 'a' to 'b' has the negative weight -1"):
-        lk.Instance(digraph(("s", "a", 1), ("a", "b", -1), ("b", "a", 3), ("b", "t", 1)), "s", "t")
+def test_negative_weights_on_a_cycle_are_refused_for_a_walk_alone():
+    graph = digraph(("s", "a", 1), ("a", "b", -4), ("b", "a", 3), ("b", "t", 1))
+    assert lk.solve(lk.Instance(graph, "s", "t")).cost == -2
+    with pytest.raises(lk.InputError, match="from 'a' to 'b' has the negative weight -4"):
+        lk.solve(lk.Instance(graph, "s", "t", walk=True))
 
 
 @pytest.mark.parametrize("backend", BACKENDS)

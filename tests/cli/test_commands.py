@@ -32,6 +32,10 @@ def test_solve_prints_one_object_for_each_input(lcspkit):
         "arcs": [0, 2],
         "variables": {"z": True},
         "broken": ["wish"],
+        "edges": [["s", "a"], ["a", "t"]],
+        "totals": {},
+        "gap": 0,
+        "hint": None,
     }
     assert (unread["instance"], unread["status"], unread["cost"]) == ("bad", "error", None)
     assert unread["message"] in outcome.stderr
@@ -97,7 +101,7 @@ def test_a_bad_result_file(lcspkit, content, message):
 
 def test_explain(lcspkit):
     assert lcspkit("explain", "stuck.json", "--json").lines == [
-        {"instance": "instance", "status": "infeasible", "rules": ["west", "east"], "minimal": True}
+        {"instance": "instance", "status": "infeasible", "rules": ["west", "east"], "minimal": True, "hint": None}
     ]
     assert "  east: not uses(b, t)" in lcspkit("explain", "stuck.json").stdout
     assert lcspkit("explain", "bad.json", "--json").lines[0]["status"] == "error"

@@ -19,12 +19,13 @@ def test_a_graph_file_and_rules_become_an_instance_file(saved, tmp_path):
     rules = ["--rules", saved("a.cnf", "p cnf 3 1\n-3 0\n"), "--rule", "wish [penalty 2]: not visits(2)"]
     assert export(saved("roads.csv", ROADS), *READING, *rules, "-o", tmp_path / "a.json.gz").exit_code == 0
     assert json.loads(gzip.decompress((tmp_path / "a.json.gz").read_bytes())) == {
-        "lcsp": 1,
+        "lcsp": 2,
         "name": "roads",
         "source": "1",
         "target": "3",
         "directed": False,
         "arcs": [["1", "2", 1.5], ["3", "2", 1.5], ["1", "3", 2]],
+        "arc_data": {"km": [1.5, 1.5, 2], "min": [9, 9, 9]},
         "rules": ["not uses(1, 3)", {"name": "wish", "formula": "not visits(2)", "penalty": 2}],
     }
     assert export(tmp_path / "a.json.gz", "-o", tmp_path / "a.lp").exit_code == 0

@@ -47,7 +47,7 @@ def test_a_tntp_zone_may_end_a_path_but_not_be_passed(ends, path, saved):
         ("a.gr", "sp 4", "sp 4000000000", "line 2: 4000000000 vertices are declared for 3 arcs; the limit is"),
         ("a.tntp", "LINKS> 4", "LINKS> 5", "line 3: 5 links are declared, but the file has 4"),
         ("a.tntp", "\t900\t4\t;\n", "\t9", "line 10: expected 4 cells as in the first link, found 3"),
-        ("a.tntp", "2.25", "inf", "line 9: the weight is infinite"),
+        ("a.tntp", "2.25", "-inf", "line 9: the weight is infinite"),
         ("a.tntp", "NODE> 3", "NODE> x", "line 2: expected a whole number after <FIRST THRU NODE>"),
         ("a.tntp", "<FIRST", "FIRST", "line 2: expected a link, <METADATA> or a ~ comment"),
         ("a.tntp", "capacity", "time", "the weight could be 'time' or 'length'; choose with --weight"),

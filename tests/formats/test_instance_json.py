@@ -20,13 +20,13 @@ def test_an_instance_file(saved):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"lcsp": 1', '"lcsp": 2', "version 2, newer than the 1 that we read"),
+        ('"lcsp": 1', '"lcsp": 3', "version 3, newer than the 2 that we read"),
         ('"lcsp": 1,', "", "this is not an instance file"),
         ('"rules"', '"rule"', "unknown key 'rule'; did you mean 'rules'"),
         ('"penalty"', '"penality"', "rules[1]: unknown key 'penality'"),
         ('"rules"', '"arcs"', "the key 'arcs' occurs twice"),
         ("70.5", "NaN", "arcs[0] ('Aachen' to 'Köln'): the weight is NaN"),
-        ("70.5", "1e999", "the weight is infinite"),
+        ("70.5", "-1e999", "the weight is infinite"),
         ("70.5", "true", "the weight True is not a number"),
         (", 70.5", "", "arcs[0]: the weight is missing"),
         ('["Köln"', "[1.5", "arcs[1]: a vertex is a string or an integer"),

@@ -57,7 +57,7 @@ def test_an_infeasible_problem_names_its_reason(written, town):
 
 def test_a_path_that_is_not_proved_is_not_called_optimal(written, town):
     text, _ = written(replace(lk.solve(town), status="feasible", bound=10))
-    assert "Stopped with a path that costs 12. None can cost less than 10." in text
+    assert "Stopped with a path that costs 12. None can cost less than 10, a gap of 16.67%." in text
     assert "Best path found" in text and "Optimal path" not in text
 
 

@@ -54,6 +54,7 @@ def whole_objective(linear: LinearModel) -> Objective:
         scale = Fraction(10) ** exponent
         whole = {value: round(fraction * scale) for value, fraction in exact.items()}
         costs, distance = _reduced(linear, _added(variables, [whole[value] for value in values]))
+        distance += costs.pop(TRUE, 0)
         if sum(costs.values()) + abs(distance) <= MAX_WHOLE_SUM:
             break
         exponent -= 1
@@ -68,10 +69,11 @@ def whole_objective(linear: LinearModel) -> Objective:
 
 
 def _priced(linear: LinearModel) -> tuple[list[int], list[float]]:
-    """The variable of each arc and then of each soft rule, and what the instance charges for each."""
+    """The variable of each arc and of each penalty, and what it costs. Negative cycles leave a constant too."""
     model, links = linear.model, linear.skeleton.link_of
     variables = [linear.link_variables[link] for link in links[links >= 0].tolist()]
-    return [*variables, *model.cnf.penalties], [*model.weights[links >= 0].tolist(), *model.cnf.penalties.values()]
+    others = model.cnf.penalties | ({TRUE: model.shift} if model.shift else {})
+    return [*variables, *others], [*model.weights[links >= 0].tolist(), *others.values()]
 
 
 def _added(variables: list[int], values: Iterable[Number]) -> dict[int, Number]:

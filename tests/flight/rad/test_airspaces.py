@@ -9,7 +9,7 @@ import lcspkit as lk
 from lcspkit.flight import Flight, read_airspaces, read_rad
 from tests.flight.rad.workbooks import BY_NORDA, MAIN, TO_D, flow, network, outcomes, row, write_rad
 
-BOXES = {"XAAAFIR": (-1, -1, 6, 0.3), "XNNNFIR": (2, 0.3, 6, 2), "YCCCFIR": (6, -1, 15, 2)}
+BOXES = {"XAAAFIR": (-1, -1, 6, 0.22), "XNNNFIR": (2, 0.22, 6, 2), "YCCCFIR": (6, -1, 15, 2)}
 
 
 @pytest.fixture
