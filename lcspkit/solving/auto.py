@@ -1,6 +1,7 @@
 """The default: start with the method that is most often fastest, and give the cores to those that make progress."""
 
 import math
+import sys
 
 from lcspkit.backends.registry import OPTIONS, helper, parse_spec
 from lcspkit.core.graph_model import GraphModel
@@ -15,9 +16,13 @@ PLANS = {
     "acyclic": {"bnb": 0.015, "heuristics": 0.5, "cpsat": 0.8, "scip": math.inf},
     "cyclic": {"heuristics": 0.08, "tours": 0.2, "cpsat": 0.3, "scip": math.inf},
     "walk": {"heuristics": 0.08, "tours": 0.12, "bnb": math.inf},
-    "logical": {"cpsat": 0.005, "heuristics": 10.0, "scip": math.inf},
+    "logical": {"cpsat": 0.03, "heuristics": 1.0, "scip": math.inf},
+    "choices": {"cpsat": 0.005, "heuristics": 1.0, "scip": 30.0},
+    "penalties": {"cpsat": 0.005, "scip": math.inf},
 }
 NATIVE, GENERAL = ("labels", "bnb"), ("cpsat", "scip")
+CPSAT_ALONE = ("choices", "penalties")  # small problems of logic: CP-SAT has its model at once, and gets both cores
+WORTH_AN_IMPORT = 0.15  # seconds. Loading OR-Tools takes about one, which a small problem must not wait for.
 SEATS = 2  # for the methods that can prove an answer; the heuristics rest when they make no progress
 SMALL = 3000  # arcs; on larger graphs a general solver needs longer to get anywhere, and so it joins later
 REDUCED = 0.5  # of the arcs: with so few left, it pays to start a backend again
@@ -39,15 +44,15 @@ class Auto:
             vacant = len(seated) < SEATS and any("stopped_by" in run.stats for run in race.runs.values())
             if name not in race.runs and (race.seconds >= due or vacant):
                 natives = [run for run in seated if run.name in NATIVE]
-                if name in OPTIONS and natives and (len(seated) >= SEATS or kind == "logical"):
+                if name in OPTIONS and natives and (len(seated) >= SEATS or kind in CPSAT_ALONE):
                     min(natives, key=lambda run: run.bound).stop()
-                self._enter(race, name)
+                self._enter(race, name, **{"by_cores": True} if (name, kind) == ("cpsat", "choices") else {})
         if "tours" in race.runs and kind == "cyclic":
             self._follow_the_tours(race)
 
-    def _enter(self, race: Race, name: str) -> None:
+    def _enter(self, race: Race, name: str, **options: bool) -> None:
         self._given[name] = self._left
-        race.enter(parse_spec(name) if name in OPTIONS else helper(name))
+        race.enter(parse_spec(name)._replace(options=options) if name in OPTIONS else helper(name))
 
     def _follow_the_tours(self, race: Race) -> None:
         """Labels that trail the best tour will not catch up, unless that tour has ruled out most of the graph."""
@@ -76,6 +81,8 @@ class Auto:
             plan["cpsat"] = max(plan["cpsat"], 2 + head_start)
         if kind == "cyclic" and tours and tours.ended and race.runs["labels"].bound < tours.bound:
             plan["cpsat"] = 0
+        if "cpsat" in plan and "ortools.sat.python.cp_model" not in sys.modules:
+            plan["cpsat"] = max(plan["cpsat"], WORTH_AN_IMPORT)
         if model.wishes and model.limits:  # labels have a method of their own for this, and it finds paths too
             plan = {name: due + 1 for name, due in plan.items() if name != "tours"}
         return kind, plan
@@ -93,5 +100,6 @@ def _kind_of(model: GraphModel) -> str:
     chain_of_choices = model.acyclic and model.width <= 4 and not model.limits
     penalties = len(cnf.penalties) - len(model.wishes)
     if chain_of_choices or penalties >= max(graph.size / 2, 20) or len(cnf.free) >= max(graph.size / 10, 20):
-        return "logical"
+        is_small = len(graph.tails) + len(cnf.clauses) <= 20 * SMALL
+        return "logical" if not is_small else "choices" if chain_of_choices else "penalties"
     return "acyclic" if model.acyclic else "cyclic"

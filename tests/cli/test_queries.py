@@ -70,7 +70,9 @@ def test_geojson_follows_the_streets_in_the_direction_of_travel(lcspkit, crs, x,
         assert line["geometry"]["coordinates"] == [[8.1, 50], [8.06, 50.02], [8.03, 50.01], [8, 50]]
 
 
-@pytest.mark.parametrize("family", [["budgets", "--limits", 1], ["anywhere", "--stops", 2, "--wishes", 2, "--zones", 2]])
+@pytest.mark.parametrize(
+    "family", [["budgets", "--limits", 1], ["anywhere", "--stops", 2, "--wishes", 2, "--zones", 2]]
+)
 def test_everyday_families(lcspkit, family):
     assert lcspkit("generate", *family, "--size", 4, "-o", "a.json").exit_code == 0
     assert lcspkit("compare", "a.json").exit_code == 0

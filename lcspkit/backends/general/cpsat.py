@@ -20,10 +20,11 @@ from lcspkit.support.stopping import Stopped
 LARGEST_SUM = 2**61  # of all the amounts in a row; CP-SAT adds in 64 bits
 
 
-def solve(task: Task, run: Run, workers: int | None = None) -> None:
+def solve(task: Task, run: Run, workers: int | None = None, by_cores: bool = False) -> None:
+    """With `by_cores`, the second of two workers raises the bound core by core, in place of improving solutions."""
     linear = LinearModel.of(task, run)
     for objective in objectives(linear, run):
-        model, solver = _Writer(objective).model, _solver(workers or min(max(os.cpu_count() or 2, 2), 8))
+        model, solver = _Writer(objective).model, _solver(workers or min(max(os.cpu_count() or 2, 2), 8), by_cores)
         run.stats.update(variables=linear.size, constraints=len(model.proto.constraints))
         solver.best_bound_callback = objective.prove
         with run.interruptible(solver.stop_search):
@@ -39,7 +40,7 @@ def solve(task: Task, run: Run, workers: int | None = None) -> None:
             raise Stopped
 
 
-def _solver(workers: int) -> cp_model.CpSolver:
+def _solver(workers: int, by_cores: bool) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     parameters = solver.parameters
     parameters.num_workers = workers
@@ -47,6 +48,9 @@ def _solver(workers: int) -> cp_model.CpSolver:
     parameters.catch_sigint_signal = False
     if workers <= 2:  # with so few, the default portfolio leaves out the search that has the full LP
         parameters.subsolvers.append("max_lp")
+    if workers == 2 and by_cores:
+        parameters.subsolvers.append("core")
+        parameters.num_full_subsolvers = 2
     if workers == 1:
         parameters.linearization_level = 2
     return solver

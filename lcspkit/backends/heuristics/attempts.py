@@ -18,13 +18,14 @@ from lcspkit.support.jit import kernel
 from lcspkit.support.stopping import OutOfRoom
 
 NARROWEST, WIDEST = 2, 64  # labels that a vertex extends in a beam search
-NEIGHBOURHOOD_MEGABYTES, BEAM_MEGABYTES = 4, 128
+LEAST_MEGABYTES = 4  # of a search. So little room also keeps it short, and the other heuristics waiting no longer.
+BYTES_PER_VERTEX = 5000  # for each label of a beam's width
 
 
 def dives(root: Root, rng: Random) -> Iterator[None]:
     """Mend what the best path breaks by fixing a literal of each such clause, and never take that back."""
     while True:
-        yield from _attempt(root, rng, root.alive, NARROWEST, 1, BEAM_MEGABYTES)
+        yield from _attempt(root, rng, root.alive, NARROWEST, 1)
         yield
 
 
@@ -32,7 +33,7 @@ def beams(root: Root, rng: Random) -> Iterator[None]:
     """Track every clause that a path breaks, but keep few labels, and more each time."""
     beam = NARROWEST
     while beam <= WIDEST:
-        yield from _attempt(root, rng, root.alive, beam, math.inf, BEAM_MEGABYTES)
+        yield from _attempt(root, rng, root.alive, beam, math.inf)
         beam *= 2
 
 
@@ -46,15 +47,15 @@ def neighbourhoods(root: Root, rng: Random) -> Iterator[None]:
             centres = np.array(rng.choices(on_path, k=rng.choice([1, 1, 2])), np.int32)
             near = _around(graph, root.alive, centres, int(size * rng.uniform(0.5, 1.5)))
             within = root.alive & (within | (near[graph.tails] & near[graph.heads]))
-            finished = yield from _attempt(root, rng, within, 0, 40, NEIGHBOURHOOD_MEGABYTES)
+            finished = yield from _attempt(root, rng, within, 0, 40)
             size = min(size * 1.1, graph.size) if finished else max(size * 0.7, 6.0)
         yield
 
 
-def _attempt(
-    root: Root, rng: Random, within: np.ndarray, beam: int, patience: float, megabytes: float
-) -> Generator[None, None, bool]:
+def _attempt(root: Root, rng: Random, within: np.ndarray, beam: int, patience: float) -> Generator[None, None, bool]:
     """Refine for `patience` rounds, then fix literals, and so on. Returns whether it got by without fixing any."""
+    per_vertex = BYTES_PER_VERTEX * (beam or 0.04) * (1 if root.model.exact_costs else 20)  # a flight's are vectors
+    megabytes = min(max(LEAST_MEGABYTES, root.model.graph.size * per_vertex / 2**20), 256)
     values, decisions, pools = root.values, list[int](), Pools(root.run, megabytes)
     for fixed in count():
         while True:  # on a contradiction, go on with half of the decisions

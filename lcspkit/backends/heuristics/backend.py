@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from random import Random
 
 from lcspkit.backends.heuristics.attempts import beams, dives, neighbourhoods
+from lcspkit.backends.labels.guides import MOST_STOPS
 from lcspkit.backends.tours.errands import errands_of
 from lcspkit.backends.tours.legs import Legs
 from lcspkit.backends.tours.touring import touring
@@ -48,8 +49,10 @@ def solve(task: Task, run: Run) -> None:
 def heuristics_for(root: Root) -> list[Heuristic]:
     model, rng = root.model, Random(0)
     heuristics = [Heuristic(neighbourhoods(root, rng), 1), Heuristic(dives(root, rng), 0.5)]
-    if not model.sweepable:
+    if not model.exact_costs:
+        return heuristics
+    errands = errands_of(root)
+    if not model.sweepable and len(errands.needs) <= MOST_STOPS:  # the estimates of a beam know of no more
         heuristics.insert(0, Heuristic(beams(root, rng), 1))
-    if not model.acyclic and (errands := errands_of(root)):
-        heuristics.insert(0, Heuristic(touring(root, errands, Legs(root, errands, model.graph.costs), rng), 10))
-    return heuristics
+    tours = touring(root, errands, Legs(root, errands, model.graph.costs), rng)
+    return [Heuristic(tours, 10 if len(errands.needs) else 1), *heuristics]

@@ -29,7 +29,7 @@ def solve(task: Task, run: Run) -> None:
     if root is None:
         return
     errands = None if model.acyclic else errands_of(root)
-    if errands is None:
+    if errands is None or not len(errands.needs):
         raise Stopped
     legs, paid = Legs(root, errands, model.graph.costs), root.checker.paid(root.values)
     run.stats.update(model.sizes(), sites=len(errands.wants) - 2)

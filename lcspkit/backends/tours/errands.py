@@ -41,8 +41,8 @@ class _Want(NamedTuple):
     stage: tuple[int, int] | None = None
 
 
-def errands_of(root: Root) -> Errands | None:
-    """None if the rules ask for no visit, or for more than a table of distances can hold."""
+def errands_of(root: Root) -> Errands:
+    """Demands for which a table of distances has no room are left out."""
     return _Collector(root).errands()
 
 
@@ -58,7 +58,7 @@ class _Collector:
         self._required: set[_Want] = set()
         self._orders: list[tuple[_Want, _Want]] = []
 
-    def errands(self) -> Errands | None:
+    def errands(self) -> Errands:
         model, values = self._model, self._root.values
         for atom in model.marks.atoms[values[model.marks.atoms] > 0].tolist():
             self._require(self._want(atom))
@@ -74,7 +74,7 @@ class _Collector:
         for clause in self._hopeful_clauses():
             self._root.run.check()
             self._add_clause(clause)
-        return self._arrays() if self._demands else None
+        return self._arrays()
 
     def _hopeful_clauses(self) -> list[list[int]]:
         """The open literals of those that are not yet true, and that no path can satisfy by avoiding an atom."""

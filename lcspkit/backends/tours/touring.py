@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count
 from random import Random
@@ -21,11 +22,15 @@ ROUNDS_PER_SITE = 20
 def touring(root: Root, errands: Errands, plain: Legs, rng: Random) -> Iterator[None]:
     """Each step tries one tour."""
     graph, sites = root.model.graph, len(errands.wants)
-    no_tolls = lessons = np.zeros(len(graph.tails))
+    fees, no_tolls = _fees(root), np.zeros(len(graph.tails))
+    lessons = no_tolls
     legs, tolls, best, least, tangled = plain, no_tolls, None, math.inf, False
     for step in count():
         if step % 4 == 3 and lessons.any():
             tolls = lessons * rng.choice([0.1, 0.3, 0.6, 1.0])
+            legs = Legs(root, errands, graph.costs + tolls)
+        elif step % 4 != 3 and fees.any():
+            tolls = fees * (rng.uniform(0.3, 1.4) if step else 0.8)
             legs = Legs(root, errands, graph.costs + tolls)
         elif step % 4 == 1:
             legs, tolls = plain, no_tolls
@@ -43,6 +48,19 @@ def touring(root: Root, errands: Errands, plain: Legs, rng: Random) -> Iterator[
             best, least = tour, cost
         lessons, tangled = untangler.tolls, tangled or bool(untangler.tolls.any())
         yield
+
+
+def _fees(root: Root) -> np.ndarray:
+    """By arc, a guess at its share of the penalties for entering a zone: a path meets about √n of n places in it."""
+    model, zones = root.model, defaultdict[int, list[int]](list)
+    for clause in model.cnf.clauses if model.cnf.penalties else ():
+        if len(clause) == 2 and clause[0] < 0 and clause[1] in model.cnf.penalties and not root.values[clause[1]]:
+            zones[clause[1]].append(-clause[0])
+    by_atom = np.zeros(len(root.values))
+    for penalty, atoms in zones.items():
+        by_atom[atoms] += model.cnf.penalties[penalty] / math.sqrt(len(atoms))
+    marks = model.marks
+    return np.bincount(marks.arcs, np.repeat(by_atom, np.diff(marks.first_arc)), len(root.alive)).astype(np.float64)
 
 
 def _unreduced(root: Root, errands: Errands, lengths: np.ndarray) -> np.ndarray:
