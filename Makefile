@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 OUT := demo-output
 
-.PHONY: demo test lint
+.PHONY: demo test test-lowest lint
 
 demo: $(VENV)/.demo
 	@mkdir -p $(OUT)
@@ -18,6 +18,13 @@ demo: $(VENV)/.demo
 
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile
+
+test-lowest:
+	uv venv --clear --python $(PYTHON) $(VENV)/lowest
+	uv pip install --python $(VENV)/lowest --resolution lowest-direct -e ".[all]"
+	uv pip freeze --python $(VENV)/lowest --exclude-editable > $(VENV)/lowest/pins.txt
+	uv pip install --python $(VENV)/lowest --constraints $(VENV)/lowest/pins.txt -e ".[dev]"
+	$(VENV)/lowest/bin/python -m pytest -q -n 2 --dist loadfile
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

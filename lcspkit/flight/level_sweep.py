@@ -3,6 +3,8 @@
 Without clauses there is one label at each point, and this is the plain sweep of the branch and bound.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from lcspkit.backends.labels.masks import FULL, Payments, settle
@@ -14,6 +16,14 @@ from lcspkit.graph.marks import Marks
 from lcspkit.support.jit import inlined, kernel, span
 
 LOW, HIGH, BASE = range(3)  # a label's levels, and where its level 0 would lie in the pool of costs
+
+
+class LevelPass(NamedTuple):
+    cost: float  # with penalties; infinite if no flight is within the threshold, and FULL if out of room or stopped
+    relaxations: int  # one for each level reached across an arc
+    arcs: np.ndarray
+    levels: np.ndarray  # at each point
+    mask: np.ndarray  # of the flight's last label
 
 
 def bytes_per_label(width: int, height: int) -> int:
@@ -91,10 +101,11 @@ def level_sweep(
     width: int,
     capacity: int,
     stop: np.ndarray,
-) -> tuple[float, int, np.ndarray, np.ndarray, np.ndarray]:
+) -> LevelPass:
     """The best flight under the tracked clauses, if it costs no more than `threshold`.
 
-    Returns its cost, the relaxations (one for each level reached across an arc), its arcs, its levels and its mask.
+    As `sweep`, but a point has one label for each mask, and that holds a cost for each level. An arc is a banded
+    min-plus product on those costs (`relax`), and dominance is tested level by level once the point is complete.
     """
     size, height, words = len(remaining), len(levels.rates), payments.clears.shape[1]
     masks, spans = np.empty((capacity, width), np.int64), np.empty((capacity, 3), np.int64)
@@ -129,7 +140,7 @@ def level_sweep(
                 relaxations += high + 1 - low
                 for way in range(len(sums) if low <= high else 0):
                     if end == capacity or sums[way] == FULL or stop[0]:
-                        return FULL, relaxations, path, path_levels, mask
+                        return LevelPass(FULL, relaxations, path, path_levels, mask)
                     for word in range(width):
                         mask[word] = settled[way * width + word]
                     heir = _find(masks, start, end, mask)
@@ -151,7 +162,7 @@ def level_sweep(
             end, top = _close(masks, words, spans, costs, steps, cheapest, start, end, top, room)
         first[head + 1] = end
     if first[size - 1] == end:
-        return np.inf, relaxations, path, path_levels, mask
+        return LevelPass(np.inf, relaxations, path, path_levels, mask)
     best, at = end - 1, size  # every arc into the target ends at level 0, where one label dominates all
     label, level = best, 0
     while label:
@@ -159,4 +170,4 @@ def level_sweep(
         label, arc = steps[spans[label, BASE] + level] >> 32, steps[spans[label, BASE] + level] & 0xFFFFFFFF
         level = best_source(levels, arc, costs[spans[label, BASE] :], spans[label, LOW], spans[label, HIGH], level)
         path[at], path_levels[at] = arc, level
-    return cheapest[best], relaxations, path[at:].copy(), path_levels[at:].copy(), masks[best].copy()
+    return LevelPass(cheapest[best], relaxations, path[at:].copy(), path_levels[at:].copy(), masks[best].copy())

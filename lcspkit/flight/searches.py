@@ -36,11 +36,12 @@ class LevelSweeps(Sweeps):
         graph = model.graph, levels, model.marks, schedule, payments, self._alive, self._remaining
         search = partial(level_sweep, *graph, threshold, width, stop=self._run.flag)
         size = bytes_per_label(width, len(levels.rates))
-        cost, relaxations, arcs, path_levels, mask = self._pools.fit(search, size)
-        self._run.count("relaxations", relaxations)
-        if cost == np.inf:
+        found = self._pools.fit(search, size)
+        self._run.count("relaxations", found.relaxations)
+        if found.cost == np.inf:
             return threshold, None
-        return cost, (Path(levels.cost_of(arcs, path_levels), arcs, path_levels), payments.paid(mask))
+        path = Path(levels.cost_of(found.arcs, found.levels), found.arcs, found.levels)
+        return found.cost, (path, payments.paid(found.mask))
 
 
 class LevelRouting(LabelRouting):

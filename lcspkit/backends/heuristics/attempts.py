@@ -54,7 +54,7 @@ def neighbourhoods(root: Root, rng: Random) -> Iterator[None]:
 
 def _attempt(root: Root, rng: Random, within: np.ndarray, beam: int, patience: float) -> Generator[None, None, bool]:
     """Refine for `patience` rounds, then fix literals, and so on. Returns whether it got by without fixing any."""
-    per_vertex = BYTES_PER_VERTEX * (beam or 0.04) * (1 if root.model.exact_costs else 20)  # a flight's are vectors
+    per_vertex = BYTES_PER_VERTEX * (beam or 0.04) * (1 if root.model.exact_costs else 20)  # those carry more
     megabytes = min(max(LEAST_MEGABYTES, root.model.graph.size * per_vertex / 2**20), 256)
     values, decisions, pools = root.values, list[int](), Pools(root.run, megabytes)
     for fixed in count():

@@ -73,11 +73,11 @@ class Sweeps:
         model, width = self._model, payments.words[1]
         graph = model.graph, model.marks, schedule, payments, self._alive, self._remaining
         search = partial(sweep.sweep, *graph, threshold, width, stop=self._run.flag)
-        cost, cut_off, relaxations, arcs, mask = self._pools.fit(search, sweep.bytes_per_label(width))
-        self._run.count("relaxations", relaxations)
-        if cost == math.inf:
-            return cut_off, None
-        return cost, (Path(float(model.graph.costs[arcs].sum()), arcs), payments.paid(mask))
+        found = self._pools.fit(search, sweep.bytes_per_label(width))
+        self._run.count("relaxations", found.relaxations)
+        if found.cost == math.inf:
+            return found.cut_off, None
+        return found.cost, (Path(float(model.graph.costs[found.arcs].sum()), found.arcs), payments.paid(found.mask))
 
 
 @singledispatch

@@ -1,5 +1,7 @@
 """One pass of labels over an acyclic graph, in topological order."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from lcspkit.backends.labels.masks import FULL, Payments, settle
@@ -7,6 +9,14 @@ from lcspkit.backends.labels.schedule import CHECKS, Schedule, carry, effect_of
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.marks import Marks
 from lcspkit.support.jit import inlined, kernel
+
+
+class Pass(NamedTuple):
+    cost: float  # with penalties; infinite if no path is within the threshold, and FULL if out of room or stopped
+    cut_off: float  # the least estimate above the threshold, which is then a lower bound
+    relaxations: int
+    arcs: np.ndarray
+    mask: np.ndarray  # of the path's last label
 
 
 def bytes_per_label(width: int) -> int:
@@ -24,7 +34,7 @@ def _admit(
     cost: float,
     mask: np.ndarray,
 ) -> int:
-    """Make room for a label among those from `first` to `end`. Returns its place, or -1 if one of them dominates it."""
+    """The dominance test at one vertex, whose labels run from `first` to `end`. Returns the new one's place, or -1."""
     other = first
     while other < end:
         only_ours, only_theirs = 0, 0
@@ -59,10 +69,11 @@ def sweep(
     width: int,
     capacity: int,
     stop: np.ndarray,
-) -> tuple[float, float, int, np.ndarray, np.ndarray]:
+) -> Pass:
     """The best path under the tracked clauses, if it costs no more than `threshold`.
 
-    Returns its cost, the least estimate that the threshold cut off, the relaxations, its arcs and its mask.
+    This is label setting with dominance, pulled along the arcs into each vertex in turn. A label is a cost and a mask
+    of `width` words, and there is room for `capacity`. `remaining` bounds the cost from each vertex over `alive` arcs.
     """
     first_in, in_arcs, tails, arc_costs = graph.first_in, graph.in_arcs, graph.tails, graph.costs
     size, words, soft = len(remaining), payments.clears.shape[1], len(payments.prices) > 0
@@ -89,7 +100,7 @@ def sweep(
                 cost = costs[label] + arc_costs[arc]
                 relaxations += 1
                 if end == capacity or stop[0]:
-                    return FULL, cut_off, relaxations, path, mask
+                    return Pass(FULL, cut_off, relaxations, path, mask)
                 if cost + ahead > threshold:
                     cut_off = min(cut_off, cost + ahead)
                 elif not carry(masks, label, effect, mask):
@@ -100,7 +111,7 @@ def sweep(
                     settled, sums = settle(payments, mask, effect[CHECKS], owners, capacity)
                     for way in range(len(sums)):
                         if end == capacity or sums[way] == FULL or stop[0]:
-                            return FULL, cut_off, relaxations, path, mask
+                            return Pass(FULL, cut_off, relaxations, path, mask)
                         if cost + sums[way] + ahead > threshold:
                             cut_off = min(cut_off, cost + sums[way] + ahead)
                             continue
@@ -113,10 +124,10 @@ def sweep(
         for label in range(start, end):
             cheapest[head] = min(cheapest[head], costs[label])
     if first[size - 1] == end:
-        return np.inf, cut_off, relaxations, path, mask
+        return Pass(np.inf, cut_off, relaxations, path, mask)
     best, at = end - 1, size  # no burden is left at the target, so one label dominates all
     label = best
     while label:
         at -= 1
         label, path[at] = steps[label, 0], steps[label, 1]
-    return costs[best], cut_off, relaxations, path[at:].copy(), masks[best].copy()
+    return Pass(costs[best], cut_off, relaxations, path[at:].copy(), masks[best].copy())
