@@ -79,9 +79,10 @@ class GraphProblem:
 
     def may_gain_from_repeats(self) -> bool:
         """Cutting a cycle out of a walk only makes atoms false, and joins two stretches. Could a rule mind that?"""
+        if roads_of(self.graph).ranks is not None:
+            return False
         wishes = {(key[0], wanted) for rule in self.rules for key, wanted in polarities(rule.formula)}
-        minds = any(op in ("along", "before") or (wanted and op not in ("var", "total")) for op, wanted in wishes)
-        return minds and roads_of(self.graph).ranks is None
+        return any(op in ("along", "before") or (wanted and op not in ("var", "total")) for op, wanted in wishes)
 
     def closing(self, arcs: tuple[int, ...], floor: float = -math.inf) -> GraphProblem:
         return replace(self, closed=arcs, floor=floor)

@@ -78,7 +78,7 @@ class Scene:
         passed, flagged = set(self.along(self.plain)), set[int]()
         for named in map(self.named_by, rules):
             met = passed.intersection(named)
-            flagged.update(named if self.weights is not None or (not met and len(named) <= 3) else met)
+            flagged.update(named if self.weights is not None or (not met and len(named) <= 12) else met)
         return sorted(flagged)
 
     def to_page(self) -> dict[str, Any]:

@@ -45,6 +45,8 @@ def headline(case: Case) -> str:
         least = "" if bound is None else f" None can cost less than {cost_text(case, bound)}{gap}."
         return f"Stopped {found}.{least}"
     answer = f"The optimal {noun} costs {cost_text(case, best.cost)}."
+    if case.rejected and len(case.rejected.path or ()) == 1:  # a round trip, which without rules stays at home
+        return answer
     if case.rejected and case.rejected.cost is not None and best.cost is not None:
         plain, more = case.rejected.cost, best.cost - case.rejected.cost
         part = f" ({more / plain:.1%})" if plain > 0 and 0.0005 <= more / plain < 100 else ""

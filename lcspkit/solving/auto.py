@@ -49,6 +49,9 @@ class Auto:
                 self._enter(race, name, **{"by_cores": True} if (name, kind) == ("cpsat", "choices") else {})
         if "tours" in race.runs and kind == "cyclic":
             self._follow_the_tours(race)
+        if race.time_limit == math.inf and all(run.name == "heuristics" for run in race.running):
+            for run in race.running if plan.keys() <= race.runs.keys() else ():
+                run.stop()  # all that could end with a proof have given up, and these would never end
 
     def _enter(self, race: Race, name: str, **options: bool) -> None:
         self._given[name] = self._left

@@ -29,7 +29,7 @@ class Race:
         self.runs: dict[str, Run] = {}
         self.running: dict[Run, threading.Thread] = {}
         self.interrupted = False
-        self._seconds, self._time_limit, self._gap = elapsed, math.inf, 0.0
+        self._seconds, self.time_limit, self._gap = elapsed, math.inf, 0.0
         self._ended: queue.SimpleQueue[tuple[Run, Any]] = queue.SimpleQueue()
 
     @property
@@ -45,14 +45,14 @@ class Race:
 
     def enter(self, spec: Spec) -> None:
         run = self.runs[spec.name] = Run(spec.name, self.standing, self.seconds)
-        run.time_limit, run.racing = self._time_limit, bool(self.running)
+        run.time_limit, run.racing = self.time_limit, bool(self.running)
         self.running[run] = threading.Thread(target=self._work, args=(spec, run), name=spec.name, daemon=True)
         self.running[run].start()
 
     def supervise(self, time_limit: float, gap: float, steer: Callable[[Race], None]) -> Result | None:
         """The result of the first proof, if there is one in time. `steer` enters and stops runs as it sees fit."""
         # One full collection of a program's objects can take longer than the solve, which makes few cycles itself.
-        self._time_limit, self._gap, collecting = time_limit, gap, gc.isenabled()
+        self.time_limit, self._gap, collecting = time_limit, gap, gc.isenabled()
         if collecting:
             gc.disable()
         try:

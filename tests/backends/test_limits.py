@@ -79,3 +79,16 @@ def test_auto_brings_in_others_when_its_pick_gives_up(monkeypatch, survivor):
 def test_a_wrong_time_limit(limit):
     with pytest.raises(lk.InputError, match="time limit"):
         lk.solve(diamond(), time_limit=limit)
+
+
+def test_auto_ends_with_the_heuristics_path_when_every_backend_gives_up(monkeypatch):
+    def giving_up(task, run):
+        task.model(run)
+        while not run.standing.best and run.name != "labels":
+            run.rest(0.01)
+        raise MemoryError
+
+    for name in ("labels", "bnb", "cpsat", "scip"):
+        monkeypatch.setattr(parse_spec(name).load().__module__ + ".solve", giving_up)
+    result = lk.solve(grid(1, 8, 20))
+    assert (result.status, result.stats["stopped_by"]) == ("feasible", "memory")

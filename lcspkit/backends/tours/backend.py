@@ -20,6 +20,7 @@ from lcspkit.support import clock
 from lcspkit.support.stopping import Stopped
 
 ATTEMPTS = 3  # to untangle the best tour
+MOST_LEGS = 50_000  # in a circuit
 MOST_FLOWS = 25_000  # variables
 
 
@@ -60,6 +61,8 @@ def _best_tour(root: Root, errands: Errands, legs: Legs, paid: float, prove: Cal
     counts = bool(((errands.gains > 0) & (errands.gains < errands.needs)).any())
     if not counts and (solution := held_karp(errands, lengths, run)):
         return solution
+    if np.isfinite(lengths).sum() > MOST_LEGS:
+        raise Stopped
     if run.cost == math.inf:
         next(touring(root, errands, legs, Random(0)))
     with clock.paused():
