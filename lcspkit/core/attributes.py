@@ -7,10 +7,12 @@ import numbers
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from itertools import chain
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -85,6 +87,10 @@ class SparseColumn(LazyColumn):
 
 def columns_of(records: Sequence[Mapping[Any, Any]]) -> dict[str, Sequence[Any]]:
     """The records' attributes by name. Nothing in the result changes when a record does."""
+    if records and sum(map(len, records)) == len(records) * len(records[0]):
+        with suppress(KeyError):  # mostly all have the same names, which then need no search
+            columns = {name: list(map(itemgetter(name), records)) for name in records[0]}
+            return {name: kept for name in columns if isinstance(name, str) and (kept := detached(columns[name]))}
     names = [name for name in dict.fromkeys(chain.from_iterable(records)) if isinstance(name, str)]
     if len(names) <= MOST_DENSE_COLUMNS:
         return {name: kept for name in names if (kept := detached([record.get(name) for record in records]))}

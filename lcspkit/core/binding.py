@@ -3,7 +3,7 @@
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 from lcspkit.core.arcs import ArcList
@@ -22,43 +22,42 @@ SumKey = tuple[str, Selector | None]
 
 def bind(arcs: ArcList, rules: Sequence[Rule]) -> dict[AtomKey, Meaning]:
     """What each atom of the rules refers to. Raises on a name that the graph lacks."""
-    if arcs.has_namesakes:  # equal keys may then be an exact object in one rule and ambiguous text in another
-        atoms: Iterable[Atom] = [atom for rule in rules for atom in inner(rule).atoms]
-    else:
-        atoms = {atom.key: atom for rule in rules for atom in inner(rule).atoms}.values()
+    keys: Iterable[AtomKey] = chain.from_iterable([inner(rule).keys for rule in rules])
+    if not arcs.has_namesakes:  # else equal keys may be an exact object in one rule and ambiguous text in another
+        keys = dict.fromkeys(keys)
     meanings: dict[AtomKey, Meaning] = {}
     on_arcs, tails, heads, find = [], [], [], arcs.find
     try:
-        for atom in atoms:
-            op, names = atom.op, atom.names
-            if atom.band or op in ("departs", "arrives", "enters"):
+        for key in keys:
+            op, names, band = key
+            if band or op in ("departs", "arrives", "enters"):
                 raise InputError("flight levels, departs, arrives and enters apply to flights only")
             if op == "visits":
-                meanings[atom.key] = op, find(names[0])
+                meanings[key] = op, find(names[0])
             elif op == "uses":
                 tails.append(find(names[0]))
                 heads.append(find(names[1]))
-                on_arcs.append(atom)
+                on_arcs.append(key)
             elif op in ON_VERTICES:
-                meanings[atom.key] = op, *map(find, names)
+                meanings[key] = op, *map(find, names)
             elif op == "var":
-                meanings[atom.key] = op, str(names[0])
+                meanings[key] = op, str(names[0])
             else:
-                meanings[atom.key] = _in_the_data(arcs, atom)
-        for atom, parallel in zip(on_arcs, arcs.between_each(tails, heads) if on_arcs else (), strict=True):
+                meanings[key] = _in_the_data(arcs, Atom(*key))
+        for key, parallel in zip(on_arcs, arcs.between_each(tails, heads) if on_arcs else (), strict=True):
             if not parallel:
-                raise _no_arc(arcs, atom)
-            meanings[atom.key] = ("uses", *parallel) if len(atom.names) == 2 else ("uses", _keyed(arcs, parallel, atom))
+                raise _no_arc(arcs, Atom(*key))
+            meanings[key] = ("uses", *parallel) if len(key[1]) == 2 else ("uses", _keyed(arcs, parallel, Atom(*key)))
     except InputError as error:
-        index = next(i for i, rule in enumerate(rules) if atom in inner(rule).atoms)
-        raise InputError(f"{whereabouts(rules[index], index)}: {atom}: {error}") from None
+        index = next(i for i, rule in enumerate(rules) if key in inner(rule).keys)
+        raise InputError(f"{whereabouts(rules[index], index)}: {Atom(*key)}: {error}") from None
     _warn_of_broken_stretches(arcs, meanings)
     return meanings
 
 
 def warn_of_lone_variables(rules: Sequence[Rule]) -> None:
     """A variable that occurs once can always take the convenient value, so it is most likely mistyped."""
-    counts = Counter(atom.names[0] for rule in rules for atom in inner(rule).atoms if atom.op == "var")
+    counts = Counter([key[1][0] for rule in rules for key in inner(rule).keys if key[0] == "var"])
     lone = [name for name, count in counts.items() if count == 1]
     if lone:
         index = next(i for i, rule in enumerate(rules) if Atom("var", (lone[0],)) in inner(rule).atoms)

@@ -10,6 +10,7 @@ from lcspkit.core.binding import warn_of_lone_variables
 from lcspkit.core.conversion import Weight, converted
 from lcspkit.core.graph_problem import Ends, GraphProblem, ends_in
 from lcspkit.logic.rule import Rule, RuleLike, as_rules
+from lcspkit.support.collector import collector_paused
 from lcspkit.support.facade import wrapped
 
 
@@ -42,10 +43,12 @@ class Instance:
         name: str | None = None,
         walk: bool = False,
     ) -> None:
-        arcs, own_name = converted(graph, weight)
-        problem = GraphProblem.of(str(name or own_name or "instance"), arcs, source, target, bool(walk))
-        self._inner = problem.with_rules(as_rules(rules))
-        warn_of_lone_variables(self.rules)
+        with collector_paused():
+            arcs, own_name = converted(graph, weight)
+            problem = GraphProblem.of(str(name or own_name or "instance"), arcs, source, target, bool(walk))
+            self._inner = problem.with_rules(as_rules(rules))
+        if any(key[0] == "var" for key in self._inner.meanings):
+            warn_of_lone_variables(self.rules)
 
     @property
     def name(self) -> str:

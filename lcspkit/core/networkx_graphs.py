@@ -4,7 +4,9 @@ import math
 import numbers
 import warnings
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from itertools import chain, compress
+from operator import itemgetter, methodcaller
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -47,11 +49,15 @@ def arcs_of(graph: Any, weight: Any) -> ArcList:
     edges, back_weights = _edges(graph, number), None
     if callable(weight):
         edges, weights, back_weights = _priced(edges, vertices, weight, graph.is_directed())
-    else:
-        weights = _stored_weights(edges, vertices, weight)
-    vertex_records = [record for _, record in graph.nodes(data=True)]
-    of_vertices = columns_of(vertex_records)
-    positions = _positions(vertices, vertex_records) if any(vertex_records) else {}
+    of_arcs = columns_of(edges.records)
+    if not callable(weight):
+        known = of_arcs.get(weight, ())  # a list of numbers is at hand, and spares a pass over the scattered records
+        plain = isinstance(known, list) and set(map(type, known)) <= {int, float}
+        weights = list(known) if plain else _stored_weights(edges, vertices, weight)
+    vertex_records = list(map(itemgetter(1), graph.nodes(data=True)))
+    described = any(vertex_records)
+    of_vertices = columns_of(vertex_records) if described else {}
+    positions = _positions(vertices, vertex_records) if described else {}
     if positions:
         of_vertices.pop("pos", None)
     return ArcList.checked(
@@ -64,7 +70,7 @@ def arcs_of(graph: Any, weight: Any) -> ArcList:
         multigraph=graph.is_multigraph(),
         positions=positions,
         back_weights=back_weights,
-        attributes=Attributes(columns_of(edges.records), of_vertices, crs=str(graph.graph.get("crs") or "")),
+        attributes=Attributes(of_arcs, of_vertices, crs=str(graph.graph.get("crs") or "")),
     )
 
 
@@ -88,7 +94,7 @@ def _edges(graph: Any, number: dict[Hashable, int]) -> Edges:
 
 
 def _inner_values(mappings: Any) -> list[Any]:
-    return list(chain.from_iterable(mapping.values() for mapping in mappings))
+    return list(chain.from_iterable(map(methodcaller("values"), mappings)))
 
 
 def _priced(
@@ -110,16 +116,16 @@ def _stored_weights(edges: Edges, vertices: list[Hashable], name: Hashable) -> l
     records = edges.records
     if name is None:
         return [1] * len(records)
+    with suppress(KeyError):
+        return list(map(itemgetter(name), records))
     if name == "weight":
-        if records and not any(name in record for record in records):
+        if not any(name in record for record in records):
             _warn_of_other_weights(records[0])
         return [record.get(name, 1) for record in records]
-    try:
-        return [record[name] for record in records]
-    except KeyError:  # networkx would take 1 here too, which turns a mistyped name into a count of arcs
-        arc = next(arc for arc, record in enumerate(records) if name not in record)
-        ends = f"from {vertices[edges.tails[arc]]!r} to {vertices[edges.heads[arc]]!r}"
-        raise InputError(f"the arc {ends} has no attribute {name!r}{suggestion(name, records[arc])}") from None
+    # networkx would take 1 here too, which turns a mistyped name into a count of arcs
+    arc = next(arc for arc, record in enumerate(records) if name not in record)
+    ends = f"from {vertices[edges.tails[arc]]!r} to {vertices[edges.heads[arc]]!r}"
+    raise InputError(f"the arc {ends} has no attribute {name!r}{suggestion(name, records[arc])}")
 
 
 def _warn_of_other_weights(data: dict[Any, Any]) -> None:

@@ -57,6 +57,7 @@ class Run(Stoppable):
         super().__init__()
         self.name, self.standing, self.stopwatch = name, standing, Stopwatch(elapsed)
         self.started = elapsed
+        self.improvements = 0  # how many of its paths were the best so far
         self.stats: dict[str, Any] = {}
         self.time_limit = math.inf  # on the stopwatch; it is enforced from outside, but a solver may like to know
         self.racing = False  # whether another backend may finish first
@@ -72,7 +73,7 @@ class Run(Stoppable):
     def offer(self, candidate: Candidate) -> None:
         with self.standing.lock:
             if candidate.cost < self.cost and not self.ended:
-                self.standing.best = candidate
+                self.standing.best, self.improvements = candidate, self.improvements + 1
                 self.standing.note(self.stopwatch.seconds)
 
     def prove(self, bound: float) -> None:

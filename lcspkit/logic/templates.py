@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
@@ -38,7 +38,7 @@ def add_rules(cnf: Cnf, rules: Sequence[Rule], check: Callable[[], None]) -> Non
 def _template(rule: Rule, distribute: bool) -> list[Clause] | None:
     """The rule's clauses with the variable i + 2 for its atom i. None if they need gates."""
     scratch = Cnf(lambda key: key[1][0], distribute)
-    for _ in inner(rule).atoms:
+    for _ in inner(rule).keys:
         scratch.variable(ATOM)
     scratch.add_rule(0, _numbered(rule.formula, count(TRUE + 1)), None)
     return None if scratch.gates or not all(scratch.clauses) else scratch.clauses
@@ -52,8 +52,8 @@ def _numbered(formula: Formula, numbers: Iterator[int]) -> Formula:
 
 def _add_alike(cnf: Cnf, template: list[Clause], rules: Sequence[Rule], numbers: list[int]) -> None:
     literals, owners = cnf.literals, np.array(numbers)
-    table = np.array([literals[atom.key] for number in numbers for atom in inner(rules[number]).atoms], np.int32)
-    table = table.reshape(len(numbers), -1)
+    keys = chain.from_iterable([inner(rules[number]).keys for number in numbers])
+    table = np.array(list(map(literals.__getitem__, keys)), np.int32).reshape(len(numbers), -1)
     for clause in map(np.array, template):
         clauses = table[:, np.abs(clause) - (TRUE + 1)] * np.sign(clause)
         variables = np.sort(np.abs(clauses), axis=1)

@@ -84,6 +84,8 @@ class Auto:
             plan["cpsat"] = max(plan["cpsat"], 2 + head_start)
         if kind == "cyclic" and tours and tours.ended and race.runs["labels"].bound < tours.bound:
             plan["cpsat"] = 0
+        if kind == "acyclic" and race.standing.best:  # the tree's dives improve it too, and both cores are busy
+            plan["heuristics"] += 2.5
         if "cpsat" in plan and "ortools.sat.python.cp_model" not in sys.modules:
             plan["cpsat"] = max(plan["cpsat"], WORTH_AN_IMPORT)
         if model.wishes and model.limits:  # labels have a method of their own for this, and it finds paths too

@@ -34,13 +34,13 @@ def solve(task: Task, run: Run) -> None:
     heuristics, watch = heuristics_for(root), run.stopwatch
     started = improved = watch.seconds
     while True:
-        heuristic, start, cost = min(heuristics, key=lambda own: own.charged), watch.seconds, run.cost
+        heuristic, start, known = min(heuristics, key=lambda own: own.charged), watch.seconds, run.improvements
         if next(heuristic.steps, StopIteration):
             heuristics.remove(heuristic)
         run.check()
         spent = watch.seconds - start
         heuristic.charged += (spent + 1e-4) / heuristic.share
-        if run.cost < cost:
+        if run.improvements > known:
             heuristic.share, improved = min(1.5 * heuristic.share, 10), watch.seconds
         stalled = (watch.seconds - improved) / max(improved - started, EAGER) - 1
         run.rest(spent * min(stalled, LONGEST_REST if run.standing.best else 1))
