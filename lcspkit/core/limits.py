@@ -41,6 +41,11 @@ def in_whole_numbers(amounts: np.ndarray, limit: float, inclusive: bool) -> tupl
     if limit <= 0:
         return (amounts > 0).astype(np.int64), int(limit == 0 and not inclusive)
     threshold = limit * (1 - CLOSE) if inclusive else limit / (1 - CLOSE)
+    if max(amounts.max(initial=0), threshold) < 2**BITS and np.array_equal(whole := amounts.astype(np.int64), amounts):
+        sample = whole[:: len(whole) // 256 + 1]
+        if np.gcd.reduce(sample[sample <= threshold]) == 1:  # the commonest case, in few passes
+            need = math.ceil(threshold) if inclusive else math.floor(threshold) + 1
+            return np.minimum(whole, need, out=whole), need
     small = amounts[(amounts > 0) & (amounts <= threshold)]
     unit = _common_unit(small, threshold) or threshold / 2**BITS
     need = math.ceil(threshold / unit) if inclusive else math.floor(threshold / unit) + 1

@@ -108,7 +108,7 @@ def _numbers(column: Sequence[Any] | np.ndarray) -> tuple[np.ndarray, np.ndarray
     """The entries as floats, NaN for what is no number; and which are None."""
     if isinstance(column, np.ndarray) or set(map(type, column)) <= {int, float, bool}:
         try:
-            return np.array(column, np.float64), np.zeros(len(column), bool)
+            return np.fromiter(column, np.float64, len(column)), np.zeros(len(column), bool)
         except (OverflowError, TypeError, ValueError):
             pass
     return np.array(list(map(_number, column)), np.float64), np.array([entry is None for entry in column], bool)
