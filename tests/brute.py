@@ -73,6 +73,17 @@ def random_formula(rng, atom, depth):
     )()
 
 
+def simple_ways(graph, source, target, behind=()):
+    """The edges of each simple path. networkx 3.2 has such a function too, but lets a multigraph's loops in."""
+    if source == target:
+        yield []
+        return
+    for edge in graph.edges(source, **({"keys": True} if graph.is_multigraph() else {})):
+        if edge[1] != source and edge[1] not in behind:
+            for rest in simple_ways(graph, edge[1], target, (*behind, source)):
+                yield [edge, *rest]
+
+
 class Case:
     """A random instance. `paths()` lists every allowed path with its cost."""
 
@@ -111,9 +122,8 @@ class Case:
             self.instance = lk.Instance(graph, self.source, self.target, self.rules, name=f"case {seed}")
 
     def paths(self, rules=None):
-        ways = [[]] if self.source == self.target else nx.all_simple_edge_paths(self.graph, self.source, self.target)
         found = []
-        for way in ways:
+        for way in simple_ways(self.graph, self.source, self.target):
             vertices = [self.source, *[head for _, head, _ in way]]
             taken = way if self.graph.is_directed() else way + [(head, tail, key) for tail, head, key in way]
 

@@ -11,7 +11,7 @@ import networkx as nx
 import lcspkit as lk
 from lcspkit.logic.polarity import polarities
 from lcspkit.support.facade import inner
-from tests.brute import WEIGHTS, least_penalty, random_formula
+from tests.brute import WEIGHTS, least_penalty, random_formula, simple_ways
 
 AMOUNTS = {
     "whole": lambda rng: rng.randint(0, 5),
@@ -120,7 +120,7 @@ class RouteCase:
         """Of all allowed simple paths, in order."""
         found = []
         for source, target in itertools.product(self.sources, self.targets):
-            for way in [[]] if source == target else nx.all_simple_edge_paths(self.graph, source, target):
+            for way in simple_ways(self.graph, source, target):
                 found.append(self.cost([source, *[head for _, head, _ in way]], way))
         return sorted(cost for cost in found if cost is not None)
 

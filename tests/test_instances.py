@@ -9,6 +9,7 @@ import networkx as nx
 import pytest
 
 import lcspkit as lk
+from tests.brute import simple_ways
 
 FOLDER = Path(__file__).parent.parent / "instances"
 ROWS = re.findall(r"^\| \[([\w-]+)\]\(\1\.json\) \| (\S+) \|(.*)", (FOLDER / "README.md").read_text("utf-8"), re.M)
@@ -43,7 +44,7 @@ def test_a_backend_proves_the_optimum(name, backend):
 def test_no_path_is_better(name):
     instance = read(name)
     graph = nx.MultiDiGraph((tail, head, position) for position, (tail, head, _) in enumerate(instance.arcs))
-    paths = nx.all_simple_edge_paths(graph, instance.source, instance.target)
+    paths = simple_ways(graph, instance.source, instance.target)
     verdicts = [lk.verify(instance, arcs=[position for *_, position in path]) for path in paths]
     assert min((verdict.cost for verdict in verdicts if verdict), default=None) == OPTIMA[name]
 

@@ -16,7 +16,7 @@ from scipy.sparse import csgraph
 
 import lcspkit as lk
 from lcspkit.core import graph_task
-from tests.brute import BACKENDS, assert_solves
+from tests.brute import BACKENDS, assert_solves, simple_ways
 from tests.brute_routes import RouteCase
 from tests.samples import digraph, grid
 
@@ -103,7 +103,7 @@ def test_edges_name_the_parallel_one_that_was_taken():
 def test_best_paths_with_a_backend_of_ones_own():
     def trying_all(instance, progress):
         graph = nx.MultiDiGraph((tail, head, arc, {}) for arc, (tail, head, _) in enumerate(instance.arcs))
-        for steps in nx.all_simple_edge_paths(graph, instance.source, instance.target):
+        for steps in simple_ways(graph, instance.source, instance.target):
             if lk.verify(instance, arcs=(arcs := [arc for *_, arc in steps])):
                 progress.found(arcs)
         return True

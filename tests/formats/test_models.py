@@ -10,6 +10,7 @@ import pytest
 import lcspkit as lk
 from lcspkit import before, uses, var, visits
 from lcspkit.logic.evaluate import holds
+from tests.brute import simple_ways
 from tests.formats.helpers import instance_of
 from tests.formats.outside_solvers import arcs_taken, comments, solved
 
@@ -58,7 +59,7 @@ def cost_of_each_path(instance):
     arcs, graph, costs = instance.arcs, nx.MultiDiGraph() if instance.directed else nx.MultiGraph(), {}
     graph.add_nodes_from(instance.vertices)
     graph.add_edges_from((tail, head, arc) for arc, (tail, head, _) in enumerate(arcs))
-    for steps in nx.all_simple_edge_paths(graph, instance.source, instance.target):
+    for steps in simple_ways(graph, instance.source, instance.target):
         path, taken = [instance.source, *(step[1] for step in steps)], tuple(step[2] for step in steps)
         atoms = [*map(visits, path), *itertools.starmap(before, itertools.combinations(path, 2))]
         atoms += [uses(u, v) for u, v, _ in steps] + [uses(v, u) for u, v, _ in steps if not instance.directed]

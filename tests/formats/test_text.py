@@ -45,7 +45,7 @@ def test_a_file_saved_again_reads_the_same(name, saved):
     [
         (b"", "the file is empty"),
         (b"\xef\xbb\xbf \r\n", "the file is empty"),
-        (gzip.compress(b"from,to\n" * 50)[:-9], "the gzip file is cut short"),
+        (gzip.compress(b"from,to\n" * 50, mtime=0)[:-9], "the gzip file is cut short"),
         (b"%PDF-1.4", "this is a PDF document, not text"),
     ],
 )
