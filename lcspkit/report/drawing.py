@@ -41,9 +41,9 @@ def draw(result: Result, ax: Any = None) -> Any:
         name = f"{plain_name}, {cost_text(case, case.rejected.cost)}"
         handles += ax.plot(*_course(scene, scene.plain).T, "--", color=PLAIN, linewidth=2, zorder=2.5, label=name)
     if flagged := scene.flagged([case.problem.rules[number] for number in case.broken]):
-        size, name = 640 if scene.weights is not None else 70 if len(flagged) < 30 else 4, "Named by a broken rule"
+        size = 640 if scene.weights is not None else 70 if len(flagged) < 30 else 4
         ax.scatter(*scene.places[flagged].T, s=size, facecolors="none", edgecolors=FLAG, linewidths=1.5, zorder=3)
-        handles += ax.plot([], [], "o", markerfacecolor="none", color=FLAG, label=name)
+        handles += ax.plot([], [], "o", markerfacecolor="none", color=FLAG, label="In a rule that the shortest breaks")
     if handles:
         ax.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, frameon=False, fontsize=9)
     ax.set_title(f"{printable(result.instance)}: {result.status}", **AS_TEXT)

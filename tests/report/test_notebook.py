@@ -53,7 +53,7 @@ def test_a_long_path_keeps_its_ends():
 
 def test_a_drawing_has_both_paths(town, ax):
     assert lk.solve(town).draw(ax) is ax
-    assert legend(ax) == ["Optimal path, 12", "Plain shortest path, 8", "Named by a broken rule"]
+    assert legend(ax) == ["Optimal path, 12", "Plain shortest path, 8", "In a rule that the shortest breaks"]
     places = {text.get_text(): text.get_position() for text in ax.texts}
     best, plain = (line.get_xydata() for line in ax.lines[:2])
     for course, path in ((best, "scfht"), (plain, "sadgt")):
