@@ -8,7 +8,7 @@ import signal
 import sys
 import threading
 import uuid
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from multiprocessing import resource_tracker
@@ -19,6 +19,7 @@ from lcspkit.errors import InputError, LcspError, missing_extra
 
 CONNECT_SECONDS = 10
 TASKS_IN_FLIGHT = 500  # enough to keep a large cluster busy, and few enough for its scheduler
+FEWEST_BUNDLES, LARGEST_BUNDLE = 100, 10  # Dask spends as long on a task as a quick solve takes
 
 Answer = TypeVar("Answer")
 
@@ -50,9 +51,9 @@ def run_batch(
     [1000, 10, 100]
     """
     early: dict[int, Answer] = {}
-    due = 0
+    due, bundle = 0, min(len(tasks) // FEWEST_BUNDLES + 1, LARGEST_BUNDLE)
     with Workers(jobs, scheduler) as workers:
-        for index, answer in workers.run(function, tasks, load=load, description=description, lost=lost):
+        for index, answer in workers.run(function, tasks, load=load, description=description, lost=lost, bundle=bundle):
             early[index] = answer
             while due in early:
                 yield early.pop(due)
@@ -93,12 +94,16 @@ class Workers:
         load: Callable[[], Any] | None = None,
         description: str = "Running",
         lost: Callable[[Any], Answer] | None = None,
+        bundle: int = 1,
     ) -> Generator[tuple[int, Answer], None, None]:
-        """As `run_batch`, but in the order in which tasks end, with their positions. Each comes exactly once."""
+        """As `run_batch`, but in the order in which tasks end, with their positions. Each comes exactly once.
+
+        A worker gets `bundle` tasks at a time.
+        """
         if not tasks:
             return
         if self._client:
-            answers = self._on_cluster(partial(_call, function, load, uuid.uuid4().hex), tasks, lost)
+            answers = self._on_cluster(partial(_call, function, load, uuid.uuid4().hex), tasks, lost, bundle)
         else:
             answers = enumerate(map(partial(function, load()) if load else function, tasks))
         with progress(description, len(tasks)) as advance:
@@ -107,39 +112,53 @@ class Workers:
                 yield answer
 
     def _on_cluster(
-        self, function: Callable[[Any], Answer], tasks: Sequence[Any], lost: Callable[[Any], Answer] | None
+        self,
+        function: Callable[[Any], Answer],
+        tasks: Sequence[Any],
+        lost: Callable[[Any], Answer] | None,
+        bundle: int,
     ) -> Iterator[tuple[int, Answer]]:
         from distributed import KilledWorker, as_completed
 
-        waiting, positions, ending = enumerate(tasks), {}, as_completed(loop=self._client.loop)
+        waiting = (range(len(tasks))[start : start + bundle] for start in range(0, len(tasks), bundle))
+        positions, ending = dict[Any, Sequence[int]](), as_completed(loop=self._client.loop)
 
-        def submit(count: int) -> None:
-            for index, task in itertools.islice(waiting, count):
+        def submit(bundles: Iterable[Sequence[int]]) -> None:
+            for own in bundles:
                 # A partial, since Dask would look inside a task that is a tuple or a list.
-                future = self._client.submit(partial(function, task), key=f"task-{uuid.uuid4().hex}", priority=-index)
-                positions[future] = index
+                work = partial(_each, function, [tasks[index] for index in own])
+                future = self._client.submit(work, key=f"task-{uuid.uuid4().hex}", priority=-own[0])
+                positions[future] = own
                 ending.add(future)
 
         try:
-            submit(TASKS_IN_FLIGHT)
+            submit(itertools.islice(waiting, TASKS_IN_FLIGHT))
             for future in ending:
+                own, answers = positions[future], []
                 try:
-                    answer = future.result()
+                    answers = future.result()
                 except KilledWorker:
-                    if lost is None:
-                        raise ClusterError(f"task {positions[future] + 1} ended each worker that took it") from None
-                    answer = lost(tasks[positions[future]])
+                    if len(own) > 1:  # one of them is to blame
+                        submit([index] for index in own)
+                    elif lost is None:
+                        raise ClusterError(f"task {own[0] + 1} ended each worker that took it") from None
+                    else:
+                        answers = [lost(tasks[own[0]])]
                 except BaseException:
                     if future.cancelled():
                         raise ClusterError("the scheduler is gone, or has cancelled the batch") from None
                     raise
-                index = positions.pop(future)
+                del positions[future]
                 future.release()
-                yield index, answer
-                submit(1)
+                yield from zip(own, answers, strict=False)
+                submit(itertools.islice(waiting, 1))
         finally:
             for future in positions:
                 future.release()
+
+
+def _each(function: Callable[[Any], Answer], tasks: list[Any]) -> list[Answer]:
+    return list(map(function, tasks))
 
 
 def _call(function: Callable[..., Answer], load: Callable[[], Any] | None, batch: str, task: Any) -> Answer:

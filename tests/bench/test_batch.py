@@ -37,6 +37,22 @@ def test_a_local_cluster_keeps_the_order_loads_once_a_worker_and_passes_errors_o
         list(answers)
 
 
+def fatal_at_seven(task):
+    if task == 7:
+        os._exit(1)
+    return task
+
+
+def test_a_task_that_ends_its_workers_does_not_cost_its_whole_bundle(monkeypatch):
+    dask = pytest.importorskip("dask")
+    monkeypatch.setattr(batch, "FEWEST_BUNDLES", 4)
+    with dask.config.set({"distributed.scheduler.allowed-failures": 1}):
+        answers = list(run_batch(fatal_at_seven, range(14), jobs=2, lost=str))
+    assert list(map(int, answers)) == list(range(14))
+    assert "7" in answers
+    assert sum(isinstance(answer, str) for answer in answers) < 4  # Dask also suspects a task that waited behind it
+
+
 @pytest.mark.parametrize(("jobs", "scheduler", "message"), [(0, None, "at least 1"), (2, "x", "only one of them")])
 def test_bad_options(jobs, scheduler, message):
     with pytest.raises(InputError, match=message):
