@@ -5,14 +5,17 @@ each distinct skeleton and atom is parsed once.
 """
 
 import re
-from itertools import starmap
+import sys
+from functools import lru_cache
+from itertools import chain, starmap, zip_longest
 
 from lcspkit.errors import InputError
-from lcspkit.logic.formula import SIMPLE, Atom, AtomKey, Formula, Name, dissected, refilled
+from lcspkit.logic.formula import SIMPLE, Atom, AtomKey, Formula, Name, checked_band, dissected, refilled
 from lcspkit.logic.parser import HOLE, STRING, parse_formula, parse_skeleton
 
 _ATOM = re.compile(rf'((?:visits|uses|var|before|along|via|departs|arrives|enters)\((?:[^()"#]++|{STRING})*+\))')
 _BARE_ATOM = re.compile(r"(visits|var)\(([\w.]++)\)|uses\(([\w.]++), ?([\w.]++)\)", re.ASCII)
+_BANDED_ATOM = re.compile(r"((?:visits|uses)\([\w.]++(?:, ?[\w.]++)?), ?fl=(\d{1,3})\.\.(\d{1,3})\)", re.ASCII)
 
 
 class Anatomy:
@@ -62,7 +65,7 @@ class Dissector:
         except InputError:
             return None
         if self._keys.not_simple and not self._keys.not_simple.isdisjoint(atoms):
-            anatomy.shape = dissected(anatomy.formula())[1]
+            anatomy.shape = _marked(anatomy.shape, tuple(map(self._keys.not_simple.__contains__, atoms)))
         return anatomy
 
     def _learn(self, gaps: tuple[str, ...]) -> tuple[Formula, str] | None:
@@ -76,6 +79,13 @@ class Dissector:
         return self._skeletons.get(gaps)
 
 
+@lru_cache(4096)
+def _marked(shape: str, not_simple: tuple[bool, ...]) -> str:
+    """The shape of a skeleton as `dissected` would give it with these atoms in its holes."""
+    marks = ["@" if own else "." for own in not_simple]
+    return sys.intern("".join(chain.from_iterable(zip_longest(shape.split("."), marks, fillvalue=""))))
+
+
 class _Keys(dict[str, AtomKey]):
     """By the text of an atom."""
 
@@ -87,6 +97,8 @@ class _Keys(dict[str, AtomKey]):
         if bare := _BARE_ATOM.fullmatch(text):
             op, name, tail, head = bare.groups()
             key = (op, (Name(name),), None) if op else ("uses", (Name(tail), Name(head)), None)
+        elif banded := _BANDED_ATOM.fullmatch(text):
+            key = *self[banded[1] + ")"][:2], checked_band(banded.group(2, 3))
         else:
             key = parse_formula(text).key
             if key[0] not in SIMPLE:

@@ -10,6 +10,7 @@ from pysat.solvers import Solver
 
 import lcspkit as lk
 from lcspkit import uses, var, visits
+from lcspkit.logic.anatomy import Dissector, anatomy_of
 from lcspkit.logic.cardinality import as_clauses
 from lcspkit.logic.cnf import Cnf
 from lcspkit.logic.evaluate import holds
@@ -101,3 +102,14 @@ def test_an_accent_matches_however_it_was_saved():
     assert (
         lk.shortest_path(nx.cycle_graph(["s", "Ko\u0308ln", "x", "t"]), "s", "t", rules=["visits(K\u00f6ln)"])[2] == "x"
     )
+
+
+def test_a_rule_cut_at_its_atoms_equals_the_parsed_one():
+    atoms = ["visits(a)", "uses(a, b)", "uses(a,b,fl=0..90)", "visits(a.1, fl=245..660)", "visits(a, fl=0.5..9)"]
+    atoms += ["uses(a, b, L1, fl=10..10)", "before(a, b)", "along(a, b, c)", 'departs("E*")', "enters(LF, fl=0..90)"]
+    rng, dissector = random.Random(0), Dissector()
+    for _ in range(400):
+        text = rng.choice(["{}", "not ({} and {})", "{} -> {} or not {}"]).format(*rng.choices(atoms, k=3))
+        cut, parsed = dissector.dissect(text), anatomy_of(parse_formula(text))
+        assert (cut.keys, cut.shape) == (parsed.keys, parsed.shape)
+    assert dissector.dissect("visits(a, fl=300..200)") is None
