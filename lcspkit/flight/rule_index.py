@@ -22,7 +22,7 @@ from lcspkit.logic.rows import flattened
 from lcspkit.logic.rule import Rule, whereabouts
 from lcspkit.support.collector import collector_paused
 from lcspkit.support.facade import inner
-from lcspkit.support.jit import inlined, kernel, span
+from lcspkit.support.jit import grouped, kernel, span
 
 ON_POINTS, ON_LEG, DEPARTS, ARRIVES, ENTERS, VARIABLE = range(6)
 KINDS = {"uses": ON_LEG, "departs": DEPARTS, "arrives": ARRIVES, "enters": ENTERS, "var": VARIABLE}
@@ -42,6 +42,9 @@ class Table(NamedTuple):
     kinds: np.ndarray  # by atom, the rules end to end
     first_word: np.ndarray  # by atom, into `words`
     words: np.ndarray
+    first_reader: np.ndarray  # by word, into `readers`
+    readers: np.ndarray  # the rules that have it
+    holds_untouched: np.ndarray  # by shape, whether it is known to hold when all its atoms are false
 
 
 class RuleIndex:
@@ -98,7 +101,11 @@ class RuleIndex:
         examples = np.unique(shapes, return_index=True)[1].tolist()
         first_step, steps = flattened([list(_program(self.rules[number].formula)) for number in examples])
         sizes = np.array([len(anatomies[number].keys) for number in examples], np.int32)
-        self._table = Table(shapes, sizes, first_step // 3, steps.reshape(-1, 3), kinds, first_word, words)
+        first_reader, places = grouped(words, len(self._word_numbers))
+        words_by_rule = np.diff(first_word[sizes[shapes].cumsum()], prepend=0)
+        readers = np.arange(len(shapes), dtype=np.int32).repeat(words_by_rule)[places]
+        programs, known = (first_step // 3, steps.reshape(-1, 3)), np.zeros(len(sizes), np.bool_)
+        self._table = Table(shapes, sizes, *programs, kinds, first_word, words, first_reader, readers, known)
         self._open_words = np.zeros(len(self._word_numbers), np.bool_)  # of atoms that any flight may make true
         self._open_words[words[np.repeat(kinds >= ENTERS, np.diff(first_word))]] = True
         self.variables = dict.fromkeys([atom.names[0] for atom in self.atoms_of_kind(VARIABLE)], False)
@@ -167,22 +174,6 @@ def _program(formula: Formula) -> Iterator[int]:
     yield from (size, *ranges[op])
 
 
-@inlined
-def _atom_value(table: Table, true_words: np.ndarray, atom: int) -> int:
-    kind, first, end = table.kinds[atom], table.first_word[atom], table.first_word[atom + 1]
-    value = UNKNOWN
-    if kind <= ON_LEG:
-        for i in range(first, first + 2 if kind == ON_LEG else end):
-            if not true_words[ON_POINTS, table.words[i]]:
-                value = NO
-    elif kind <= ARRIVES:
-        value = NO
-        for i in range(first, end):
-            if true_words[kind, table.words[i]]:
-                value = YES
-    return value
-
-
 @kernel
 def _breakable(table: Table, true_words: np.ndarray, named: np.ndarray) -> np.ndarray:
     """The rules whose value is not YES.
@@ -190,20 +181,29 @@ def _breakable(table: Table, true_words: np.ndarray, named: np.ndarray) -> np.nd
     `true_words` says by word: in row ON_POINTS whether the flight may pass such a point, and in rows DEPARTS and
     ARRIVES whether it matches that end. Rules without a `named` word have only false atoms: one speaks for its shape.
     """
+    kinds, first_word, words = table.kinds, table.first_word, table.words
     steps, stack = table.steps, np.empty(len(table.steps), np.int8)
     found, size, atom = np.empty(len(table.shapes), np.int32), 0, 0
-    holds_untouched = np.zeros(len(table.sizes), np.bool_)
+    holds_untouched, touched = table.holds_untouched, np.zeros(len(table.shapes), np.bool_)
+    for word in range(len(named)):
+        if named[word]:
+            for i in span(table.first_reader[word], table.first_reader[word + 1]):
+                touched[table.readers[i]] = True
     for rule in range(len(table.shapes)):
-        top, shape, is_touched = 0, table.shapes[rule], False
-        for i in span(table.first_word[atom], table.first_word[atom + table.sizes[shape]]):
-            is_touched |= named[np.uint32(table.words[i])]
+        top, shape, is_touched = 0, table.shapes[rule], touched[rule]
         if holds_untouched[shape] and not is_touched:
             atom += table.sizes[shape]
             continue
         for step in range(table.first_step[shape], table.first_step[shape + 1]):
             operands, least, most = steps[step, 0], steps[step, 1], steps[step, 2]
             if operands == NEXT_ATOM:
-                stack[top] = _atom_value(table, true_words, atom)
+                kind, first, end = kinds[atom], first_word[atom], first_word[atom + 1]
+                stack[top] = NO if kind in (DEPARTS, ARRIVES) else UNKNOWN
+                for i in span(first, first + 2 if kind == ON_LEG else end):
+                    if kind <= ON_LEG and not true_words[ON_POINTS, words[i]]:
+                        stack[top] = NO
+                    elif ON_LEG < kind <= ARRIVES and true_words[kind, words[i]]:
+                        stack[top] = YES
                 atom += 1
             else:
                 top -= operands

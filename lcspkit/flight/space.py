@@ -10,8 +10,11 @@ import numpy as np
 from lcspkit.flight.network import EARTH_RADIUS_M, Network
 from lcspkit.graph.digraph import Digraph, digraph
 from lcspkit.graph.distances import sweep_back, sweep_forward
+from lcspkit.graph.heap import put, remove
 from lcspkit.support.facade import inner
-from lcspkit.support.jit import inlined, kernel
+from lcspkit.support.jit import inlined, kernel, span
+
+ROUNDING = 10.0  # metres; more than two ways of adding up a route can differ by
 
 
 class Space(NamedTuple):
@@ -33,12 +36,20 @@ class Space(NamedTuple):
         return Space(self.network, self.points[kept], part, self.rows[arcs], self.through[arcs])
 
 
-def ellipse(network: Network, origin: int, destination: int, stretch: float) -> Space:
-    """The points near the direct line, and the segments that make progress. Other airports are no waypoints."""
-    within, keys = _inside(inner(network).unit_vectors, network.is_airport, origin, destination, stretch)
-    order = keys.argsort()
+def ellipse(network: Network, origin: int, destination: int, stretch: float, detour: float = math.inf) -> Space:
+    """The points near the direct line, and the segments that make progress. Other airports are no waypoints.
+
+    It may lack what only routes use that are more than `detour` metres longer than the shortest.
+    """
     if origin == destination:
         return along(network, np.array([origin]), np.zeros(1))
+    atlas = inner(network)
+    shape = atlas.unit_vectors, network.is_airport, origin, destination, stretch
+    if detour == math.inf:
+        within, keys = _inside(*shape)
+    else:
+        within, keys = _near_the_shortest(*shape, atlas.first_row, network.heads, atlas.lengths, detour)
+    order = keys.argsort()
     points = np.concatenate([[origin], within[order], [destination]])
     return along(network, points, np.concatenate([[-math.inf], keys[order], [math.inf]]))
 
@@ -69,21 +80,72 @@ def _arc(chord: float) -> float:
     return 2 * math.asin(min(chord / 2, 1.0))
 
 
+@inlined
+def _place(
+    vectors: np.ndarray, point: int, origin: int, destination: int, direct: float, stretch: float
+) -> tuple[float, float]:
+    """The point's key, and its distance from the destination, which is infinite outside the ellipse."""
+    limit = stretch * direct * (1 + 1e-14)  # so that a stretch of 1 keeps the points on the line
+    behind, ahead, key, left = _chord(vectors, origin, point), _chord(vectors, point, destination), 0.0, np.inf
+    if behind + ahead <= limit:  # a chord is shorter than its arc, and cheaper
+        behind, ahead = _arc(behind), _arc(ahead)
+        if behind + ahead <= limit and abs(behind - ahead) < direct:
+            key, left = (behind - ahead) * EARTH_RADIUS_M, ahead * EARTH_RADIUS_M
+    return key, left
+
+
 @kernel
 def _inside(
     vectors: np.ndarray, is_airport: np.ndarray, origin: int, destination: int, stretch: float
 ) -> tuple[np.ndarray, np.ndarray]:
     direct = _arc(_chord(vectors, origin, destination))
-    limit = stretch * direct * (1 + 1e-14)  # so that a stretch of 1 keeps the points on the line
     points, keys, count = np.empty(len(vectors), np.int64), np.empty(len(vectors)), 0
     for point in range(len(vectors)):
-        behind, ahead = _chord(vectors, origin, point), _chord(vectors, point, destination)
-        if behind + ahead <= limit and not is_airport[point]:  # a chord is shorter than its arc, and cheaper
-            behind, ahead = _arc(behind), _arc(ahead)
-            if behind + ahead <= limit and abs(behind - ahead) < direct:
-                points[count], keys[count] = point, (behind - ahead) * EARTH_RADIUS_M
-                count += 1
+        key, left = _place(vectors, point, origin, destination, direct, stretch)
+        if left < np.inf and not is_airport[point]:
+            points[count], keys[count] = point, key
+            count += 1
     return points[:count], keys[:count]
+
+
+@kernel
+def _near_the_shortest(
+    vectors: np.ndarray,
+    is_airport: np.ndarray,
+    origin: int,
+    destination: int,
+    stretch: float,
+    first_row: np.ndarray,
+    row_heads: np.ndarray,
+    row_lengths: np.ndarray,
+    detour: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    """As `_inside`, but only the points of routes within `detour` of the shortest, and a few more.
+
+    They are those that A* has settled when its estimates exceed that length.
+    """
+    size, direct = len(vectors), _arc(_chord(vectors, origin, destination))
+    keys, left, flown = np.empty(size), np.full(size, -1.0), np.full(size, np.inf)  # `left` is -1 until it is needed
+    estimates, items, places = np.empty(size), np.empty(size, np.int32), np.full(size, -1, np.int32)
+    settled, is_settled, count = np.empty(size, np.int64), np.zeros(size, np.bool_), 0
+    keys[origin], left[origin], flown[origin], keys[destination], left[destination] = -np.inf, 0, 0, np.inf, 0
+    waiting = put(estimates, items, places, 0, 0.0, origin)
+    while waiting and estimates[0] <= flown[destination] + detour + ROUNDING:
+        tail = items[0]
+        waiting = remove(estimates, items, places, waiting, tail)
+        if not is_settled[tail] and tail != origin and tail != destination:
+            is_settled[tail], settled[count] = True, tail
+            count += 1
+        for row in span(first_row[tail], first_row[tail + 1]):
+            head, length = np.uint32(row_heads[row]), flown[tail] + row_lengths[row]
+            if length < flown[head]:
+                if left[head] < 0:
+                    keys[head], left[head] = _place(vectors, head, origin, destination, direct, stretch)
+                    left[head] = np.inf if is_airport[head] else left[head]
+                if left[head] < np.inf and keys[head] > keys[tail]:
+                    flown[head] = length
+                    waiting = put(estimates, items, places, waiting, length + left[head], np.int64(head))
+    return settled[:count], keys[settled[:count]]
 
 
 @kernel

@@ -21,9 +21,11 @@ from lcspkit.flight.problem import FlightProblem
 from lcspkit.flight.result import FlightResult
 from lcspkit.flight.space import Space, along, ellipse
 from lcspkit.logic.evaluate import failing
+from lcspkit.support.facade import inner
 
 FIRST_DETOUR = 50_000.0  # metres; the climb from the ground costs about as much fuel as half of that
 WIDENING = 2.5
+NARROW = 4  # where the ellipse allows so many times the detour, a corridor is found without building all of it
 
 searches.register()
 
@@ -35,33 +37,34 @@ class FlightTask(Task):
         return self._once("space", self._space)
 
     def model(self, run: Run, distribute: bool = True) -> FlightModel:
-        return self._within(math.inf, distribute, run)
+        return self._within(self.space(), math.inf, distribute, run)
 
     def explicit(self, run: Run) -> Expansion:
         return self._once("explicit", lambda: Expansion(self.problem, self.space().within(math.inf), run))
 
     def stages(self, run: Run, lazy: bool = False) -> Iterator[tuple[Model, float]]:
         """Corridors around the shortest route. Most of the ellipse, and of the rules, is never looked at."""
-        through, rate = self.space().through, cost_tables(self.problem.aircraft, self.problem.levels)[3][-1]
+        flight = self.problem
+        rate = cost_tables(flight.aircraft, flight.levels)[3][-1]
         # What a part of the rules lets one conclude about a free variable need not hold under all of them.
-        touched = set[int]() if lazy and not self.problem.restrictions.variables else None
+        touched = set[int]() if lazy and not flight.restrictions.variables else None
 
-        def model(length: float) -> FlightModel:
+        def model(space: Space, length: float) -> FlightModel:
             if touched is None:
-                return self._within(length, True, run)
-            return FlightModel(self.problem, self.space().within(length), True, run, touched)
+                return self._within(space, length, True, run)
+            return FlightModel(flight, space.within(length), True, run, touched)
 
-        shortest, detour = through.min(initial=math.inf), FIRST_DETOUR
-        usable = np.count_nonzero(through < math.inf)
-        while np.count_nonzero(through <= shortest + detour) < 0.7 * usable:
+        detour = FIRST_DETOUR
+        while space := self._corridor(detour):
+            shortest = space.through.min()
             length = shortest + detour
             ceiling = length * rate * (1 - 1e-10)  # whatever leaves the corridor burns more than this
-            yield model(length), ceiling
+            yield model(space, length), ceiling
             if run.cost <= ceiling:
                 return
             run.prove(ceiling)
             detour = min(detour * WIDENING, run.cost / rate * (1 + 1e-9) - shortest)
-        yield model(math.inf), math.inf
+        yield model(self.space(), math.inf), math.inf
 
     def failing(self, candidate: Candidate) -> list[int]:
         flight = self.problem
@@ -93,7 +96,17 @@ class FlightTask(Task):
             return along(track.network, np.array(track.points), np.arange(len(track.points), dtype=np.float64))
         return ellipse(flight.network, flight.origin, flight.destination, flight.stretch)
 
-    def _within(self, length: float, distribute: bool, run: Run) -> FlightModel:
-        return self._once(
-            (length, distribute), lambda: FlightModel(self.problem, self.space().within(length), distribute, run)
-        )
+    def _corridor(self, detour: float) -> Space | None:
+        """A space with all routes up to this detour. None if there are none, or if they use most of the ellipse."""
+        flight = self.problem
+        ends = flight.origin, flight.destination
+        if not flight.track and NARROW * detour < (flight.stretch - 1) * inner(flight.network).distance(*ends):
+            space = self._once(("near", detour), lambda: ellipse(flight.network, *ends, flight.stretch, detour))
+            return space if space.through.min(initial=math.inf) < math.inf else None
+        through = self.space().through
+        near = np.count_nonzero(through <= through.min(initial=math.inf) + detour)
+        return self.space() if near < 0.7 * np.count_nonzero(through < math.inf) else None
+
+    def _within(self, space: Space, length: float, distribute: bool, run: Run) -> FlightModel:
+        flight = self.problem
+        return self._once((length, distribute), lambda: FlightModel(flight, space.within(length), distribute, run))

@@ -179,6 +179,14 @@ def test_random_flights(backend, cases):
         assert_solves(flight, backend, optimum)
 
 
+@pytest.mark.parametrize("narrow", [0.001, math.inf])
+def test_corridors_that_widen_many_times(narrow, monkeypatch):
+    monkeypatch.setattr("lcspkit.flight.task.FIRST_DETOUR", 300.0)
+    monkeypatch.setattr("lcspkit.flight.task.NARROW", narrow)
+    for case in map(FlightCase, range(60 * MORE)):
+        assert_solves(case.flight, "auto", case.optimum())
+
+
 def test_pseudo_boolean_bounds(cases):
     for flight, optimum in cases[:20]:
         assert_solves(flight, "sat:method=pb", optimum)
