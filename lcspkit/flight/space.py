@@ -39,7 +39,7 @@ class Space(NamedTuple):
 def ellipse(network: Network, origin: int, destination: int, stretch: float, detour: float = math.inf) -> Space:
     """The points near the direct line, and the segments that make progress. Other airports are no waypoints.
 
-    It may lack what only routes use that are more than `detour` metres longer than the shortest.
+    With a `detour`, it is only sure to hold the routes that are at most so many metres longer than the shortest.
     """
     if origin == destination:
         return along(network, np.array([origin]), np.zeros(1))
