@@ -15,10 +15,11 @@ if TYPE_CHECKING:
     from lcspkit.backends.bnb.branching import Conflict
     from lcspkit.backends.bnb.selection import Node
     from lcspkit.backends.custom import Progress
-    from lcspkit.core.instance import Instance
-    from lcspkit.core.networkx_graphs import NoPathError
-    from lcspkit.core.result import Result, Verdict
+    from lcspkit.check.verdict import Verdict
     from lcspkit.formats.files import read, write
+    from lcspkit.problem.adapters.networkx_graphs import NoPathError
+    from lcspkit.problem.instance import Instance
+    from lcspkit.problem.result import Result
     from lcspkit.solving.comparison import Comparison, DisagreementError, compare
     from lcspkit.solving.explanation import Explanation, explain
     from lcspkit.solving.judging import verify
@@ -35,9 +36,10 @@ _HOMES = {
     "solving.paths": ("best_paths", "shortest_path"),
     "solving.judging": ("verify",),
     "solving.solver": ("solve",),
-    "core.instance": ("Instance",),
-    "core.networkx_graphs": ("NoPathError",),
-    "core.result": ("Result", "Verdict"),
+    "problem.instance": ("Instance",),
+    "problem.adapters.networkx_graphs": ("NoPathError",),
+    "problem.result": ("Result",),
+    "check.verdict": ("Verdict",),
     "formats.files": ("read", "write"),
 }
 

@@ -28,6 +28,10 @@ class RuleTypeError(InputError, TypeError):
     """Something other than a formula stands where one belongs, or a formula was used as a Python bool."""
 
 
+class Refusal(InputError):
+    """A backend cannot solve this problem exactly, and says why. Another one may."""
+
+
 class VerificationError(LcspError):
     """A backend gave an answer that the rules as written do not bear out.
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 import networkx as nx
 
 import lcspkit as lk
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 BACKENDS = ["auto", "bnb", "labels", "scip", "highs", "cpsat", "sat", "sat:method=pb"]
 WEIGHTS = {

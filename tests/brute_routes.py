@@ -10,7 +10,7 @@ import networkx as nx
 
 import lcspkit as lk
 from lcspkit.logic.polarity import polarities
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 from tests.brute import WEIGHTS, least_penalty, random_formula, simple_ways
 
 AMOUNTS = {

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from lcspkit.cli import cli
 from lcspkit.solving.race import Race
 
-os.environ.setdefault("LCSPKIT_KERNELS", "compiled")  # support/test_interpreter.py tries the other way
+os.environ.setdefault("LCSPKIT_KERNELS", "compiled")  # runtime/test_interpreter.py tries the other way
 
 
 class EnoughSolves(BaseException):

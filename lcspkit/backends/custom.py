@@ -3,16 +3,15 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from lcspkit.core.graph_problem import GraphProblem
-from lcspkit.core.graph_task import GraphTask
-from lcspkit.core.instance import Instance
-from lcspkit.core.run import Run
-from lcspkit.core.task import Task
 from lcspkit.errors import InputError, VerificationError
 from lcspkit.logic.atoms import uses
 from lcspkit.logic.rule import Rule
-from lcspkit.support.facade import wrapped
-from lcspkit.support.stopping import Stopped
+from lcspkit.model.graph_task import GraphTask
+from lcspkit.model.task import Task
+from lcspkit.problem.graph_problem import GraphProblem
+from lcspkit.problem.instance import Instance
+from lcspkit.runtime.facade import wrapped
+from lcspkit.runtime.run import Ending, Run
 
 
 class Progress:
@@ -48,11 +47,11 @@ class Progress:
         self._run.prove(cost)
 
 
-def solve(task: Task, run: Run, function: Callable[..., Any], options: dict[str, Any]) -> None:
+def solve(task: Task, run: Run, function: Callable[..., Any], options: dict[str, Any]) -> Ending:
     if not isinstance(task, GraphTask):
         raise InputError("a backend of your own takes instances only")
-    if not function(wrapped(Instance, _as_stated(task.problem)), Progress(task, run), **options):
-        raise Stopped
+    has_proof = function(wrapped(Instance, _as_stated(task.problem)), Progress(task, run), **options)
+    return Ending.PROVED if has_proof else Ending.GAVE_UP
 
 
 def _as_stated(problem: GraphProblem) -> GraphProblem:

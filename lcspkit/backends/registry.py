@@ -3,33 +3,52 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from types import ModuleType
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lcspkit.errors import InputError, suggestion
-from lcspkit.support import clock
+from lcspkit.runtime import clock
 
-DEFAULT_MEMORY = 1024.0  # megabytes of labels
-COMPARED = ("bnb", "labels", "scip", "cpsat", "sat")
-HELPERS = ("tours", "heuristics")  # they cannot answer every problem, so only `auto` runs them
+if TYPE_CHECKING:
+    from lcspkit.runtime.run import Ending
 
-OPTIONS: dict[str, dict[str, Any]] = {  # the words that an option takes, or its type
-    "auto": {},
-    "bnb": {
-        "selection": ("dfs", "most-feasible", "best-first", "plunging", "best-projection", "hybrid"),
-        "branching": ("clause", "moms", "sup", "dup", "cvds", "strong"),
-        "conflict": ("regular", "graph", "core"),
-        "search": ("astar", "lpa", "lpa-n", "sweep"),
-        "preset": ("baseline", "paper"),
-        "trace": bool,
-    },
-    "labels": {"memory": float},
-    "scip": {},
-    "cpsat": {"workers": int},
-    "sat": {"method": ("cores", "pb")},
-    "highs": {},
+
+class Backend(NamedTuple):
+    """All that the rest of the package knows of one."""
+
+    module: str  # under `backends`, with a function `solve(task, run, **options)` that returns an `Ending`
+    options: Mapping[str, Any] = {}  # the words that each takes, or its type
+    compared: bool = False  # whether `compare` runs it by default
+    helper: bool = False  # it cannot answer every problem, so only `auto` runs it
+
+
+BACKENDS = {
+    "auto": Backend(""),  # a race of the others, steered in `solving`
+    "bnb": Backend(
+        "bnb.backend",
+        {
+            "selection": ("dfs", "most-feasible", "best-first", "plunging", "best-projection", "hybrid"),
+            "branching": ("clause", "moms", "sup", "dup", "cvds", "strong"),
+            "conflict": ("regular", "graph", "core"),
+            "search": ("astar", "lpa", "lpa-n", "sweep"),
+            "preset": ("baseline", "paper"),
+            "trace": bool,
+        },
+        compared=True,
+    ),
+    "labels": Backend("labels", {"memory": float}, compared=True),
+    "scip": Backend("general.scip", compared=True),
+    "cpsat": Backend("general.cpsat", {"workers": int}, compared=True),
+    "sat": Backend("general.sat", {"method": ("cores", "pb")}, compared=True),
+    "highs": Backend("general.highs"),
+    "tours": Backend("tours.backend", helper=True),
+    "heuristics": Backend("heuristics.backend", helper=True),
 }
+COMPARED = tuple(name for name, backend in BACKENDS.items() if backend.compared)
+OPTIONS = {
+    name: backend.options for name, backend in BACKENDS.items() if not backend.helper
+}  # for users to choose from
 MAY_BE_FUNCTIONS = ("selection", "branching")
 
 
@@ -39,39 +58,14 @@ class Spec(NamedTuple):
     options: dict[str, Any]
     function: Callable[..., Any] | None = None  # a backend of the user's own
 
-    def load(self) -> Callable[..., None]:
-        """A function of a task, a run and the options. It returns once it has a proof, and else raises `Stopped`."""
+    def load(self) -> Callable[..., Ending]:
+        """Imported on first use, since each solver takes a good part of a second to load."""
         with clock.paused():
-            return _module("custom" if self.function else self.name).solve
+            return import_module(f"lcspkit.backends.{'custom' if self.function else BACKENDS[self.name].module}").solve
 
 
 def helper(name: str) -> Spec:
     return Spec(name, name, {})
-
-
-def _module(name: str) -> ModuleType:
-    """Imported on first use, since each solver takes a good part of a second to load."""
-    module: ModuleType
-    match name:
-        case "bnb":
-            import lcspkit.backends.bnb.backend as module
-        case "labels":
-            import lcspkit.backends.labels.backend as module
-        case "scip":
-            import lcspkit.backends.general.scip as module
-        case "cpsat":
-            import lcspkit.backends.general.cpsat as module
-        case "sat":
-            import lcspkit.backends.general.sat as module
-        case "highs":
-            import lcspkit.backends.general.highs as module
-        case "tours":
-            import lcspkit.backends.tours.backend as module
-        case "heuristics":
-            import lcspkit.backends.heuristics.backend as module
-        case _:
-            import lcspkit.backends.custom as module
-    return module
 
 
 def parse_spec(spec: str | Callable[..., Any], **keywords: Any) -> Spec:

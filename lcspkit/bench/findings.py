@@ -9,9 +9,9 @@ from typing import Any
 from lcspkit.bench.plan import Plan, Settings
 from lcspkit.bench.results import ANSWERS, Row
 from lcspkit.bench.summary import Rows
-from lcspkit.core.result import Provenance, Result
+from lcspkit.problem.result import Provenance, Result
+from lcspkit.runtime.facade import inner
 from lcspkit.solving.comparison import contradictions
-from lcspkit.support.facade import inner
 
 
 @dataclass(frozen=True)

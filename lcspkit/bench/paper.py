@@ -8,7 +8,7 @@ import numpy as np
 
 from lcspkit.bench.generators.world import World
 from lcspkit.bench.plan import Configuration
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 PAPER = "bnb:preset=paper"
 BASELINE = Configuration("baseline", "bnb:preset=baseline")

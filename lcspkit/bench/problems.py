@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 from lcspkit.bench.generators.world import RadFiles, flight_world, rad_world
 from lcspkit.bench.results import one_line
-from lcspkit.core.instance import Instance
 from lcspkit.flight.cache import digest
 from lcspkit.flight.network import Network
-from lcspkit.support.facade import inner
+from lcspkit.problem.instance import Instance
+from lcspkit.runtime.facade import inner
 
 if TYPE_CHECKING:
     from lcspkit.flight import Flight, Restrictions

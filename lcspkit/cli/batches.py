@@ -13,7 +13,7 @@ from lcspkit.cli.running import Session, outcomes
 from lcspkit.errors import InputError, LcspError
 
 if TYPE_CHECKING:
-    from lcspkit.core.result import Result
+    from lcspkit.problem.result import Result
 
 Pair = tuple[str, str]
 

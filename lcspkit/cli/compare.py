@@ -12,10 +12,10 @@ from lcspkit.cli.inputs import input_options
 from lcspkit.cli.running import backend_option, gap_option, json_option, report_option, time_limit_option
 from lcspkit.cli.solve import Queries, solve_each
 from lcspkit.cli.text import path_lines
-from lcspkit.core.result import best_of, printable
+from lcspkit.problem.result import best_of, printable
 
 if TYPE_CHECKING:
-    from lcspkit.core.result import Result
+    from lcspkit.problem.result import Result
 
 
 @click.command("compare")

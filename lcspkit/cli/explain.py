@@ -9,9 +9,9 @@ import click
 from lcspkit.cli import STOPPED
 from lcspkit.cli.inputs import input_options, load
 from lcspkit.cli.running import json_option, time_limit_option
-from lcspkit.core.result import printable
 from lcspkit.errors import InputError
 from lcspkit.formats.text import stem_and_extension
+from lcspkit.problem.result import printable
 
 
 @click.command("explain")

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 from lcspkit.backends.registry import parse_spec
 from lcspkit.cli.text import MOST_LISTED, effort, line, listed
-from lcspkit.core.result import best_of, printable
-from lcspkit.support.facade import inner
+from lcspkit.problem.result import best_of, printable
+from lcspkit.runtime.facade import inner
 
 if TYPE_CHECKING:
-    from lcspkit.core.result import Result
     from lcspkit.flight.result import FlightResult
+    from lcspkit.problem.result import Result
 
 EXPLAINING = 10.0  # seconds, unless there is a time limit
 LONGEST_TEXT = 400

@@ -23,14 +23,14 @@ from lcspkit.cli.running import (
     specs_of,
     time_limit_option,
 )
-from lcspkit.core.result import amended, best_of
 from lcspkit.errors import InputError
-from lcspkit.support.facade import inner
+from lcspkit.problem.result import amended, best_of
+from lcspkit.runtime.facade import inner
 
 if TYPE_CHECKING:
-    from lcspkit.core.result import Result
     from lcspkit.flight.flight import Flight
     from lcspkit.flight.restrictions import Restrictions
+    from lcspkit.problem.result import Result
 
 
 @dataclass(frozen=True)

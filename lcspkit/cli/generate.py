@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from lcspkit.core.instance import Instance
+    from lcspkit.problem.instance import Instance
 
 _seed = click.option("--seed", default=1, help="The same seed gives the same result.")
 _output = click.option("-o", "--output", required=True, metavar="FILE", help=".json, or any format of export.")

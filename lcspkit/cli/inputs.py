@@ -10,7 +10,7 @@ import click
 from lcspkit.logic.formula import Name
 
 if TYPE_CHECKING:
-    from lcspkit.core.instance import Instance
+    from lcspkit.problem.instance import Instance
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

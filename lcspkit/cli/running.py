@@ -14,10 +14,10 @@ import click
 from lcspkit.backends.registry import Spec, parse_spec
 from lcspkit.cli import FAILED, STOPPED, complain, status_of
 from lcspkit.errors import LcspError
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 if TYPE_CHECKING:
-    from lcspkit.core.result import Result
+    from lcspkit.problem.result import Result
     from lcspkit.solving.race import Race
 
 FIRST_PROGRESS, PROGRESS_EVERY = 2.0, 5.0  # seconds
@@ -143,7 +143,7 @@ class _Progress:
         self._name, self._due = name, FIRST_PROGRESS
 
     def __call__(self, race: Race) -> None:
-        from lcspkit.core.result import number, percent
+        from lcspkit.problem.result import number, percent
 
         if race.seconds >= self._due:
             self._due, standing = race.seconds + PROGRESS_EVERY, race.standing

@@ -27,11 +27,11 @@ from lcspkit.cli.text import describe
 from lcspkit.errors import InputError, LcspError, LimitError
 from lcspkit.formats.text import stem_and_extension
 from lcspkit.logic.formula import Name
-from lcspkit.support.facade import inner, wrapped
+from lcspkit.runtime.facade import inner, wrapped
 
 if TYPE_CHECKING:
-    from lcspkit.core.instance import Instance
-    from lcspkit.core.result import Result
+    from lcspkit.problem.instance import Instance
+    from lcspkit.problem.result import Result
 
 
 @click.command("solve")
@@ -80,8 +80,8 @@ class Queries:
         self, session: Session, specs: list[Spec], instance: Instance, again: Callable[[], Instance], reported: bool
     ) -> Iterator[list[Result]]:
         """Each group has one result for each backend."""
-        from lcspkit.core.result import amended
         from lcspkit.formats.pairs import read_pairs
+        from lcspkit.problem.result import amended
 
         if self.best:
             yield from _cheapest(session, specs, instance, self.best)
@@ -106,8 +106,8 @@ def solve_each(
     output: str | None = None,
     **reading: Any,
 ) -> None:
-    from lcspkit.core.result import best_of
     from lcspkit.formats.geojson import Atlas
+    from lcspkit.problem.result import best_of
 
     specs, session = specs_of(backends, bool(report)), Session(time_limit, gap, as_json)
     reported, mapped, gap_line = list[list["Result"]](), list[tuple[Atlas, "Result"]](), ""

@@ -6,7 +6,7 @@ import shutil
 import textwrap
 from collections.abc import Iterable
 
-from lcspkit.core.result import Result, number, percent, printable
+from lcspkit.problem.result import Result, number, percent, printable
 
 MOST_LISTED = 20
 

@@ -11,9 +11,9 @@ from lcspkit.cli import FAILED
 from lcspkit.cli.inputs import input_options, load
 from lcspkit.cli.running import json_option
 from lcspkit.cli.text import line, listed
-from lcspkit.core.result import printable
 from lcspkit.errors import InputError
-from lcspkit.support.facade import inner
+from lcspkit.problem.result import printable
+from lcspkit.runtime.facade import inner
 
 
 @click.command("verify")
@@ -23,8 +23,8 @@ from lcspkit.support.facade import inner
 @input_options
 def command(path: str, result_path: str, as_json: bool, **reading: Any) -> None:
     """Say whether the paths in a result file are allowed, what they cost, and which rules they break."""
-    from lcspkit.core.result import number
     from lcspkit.formats.results import read_claims
+    from lcspkit.problem.result import number
     from lcspkit.solving.judging import verify
     from lcspkit.solving.precision import exceeds
 

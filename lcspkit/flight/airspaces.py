@@ -21,7 +21,7 @@ from lcspkit.flight.polygons import shape_of
 from lcspkit.formats.json_text import parse_json
 from lcspkit.formats.text import FilePath, ReadingWarning, read_text, shown
 from lcspkit.logic.formula import Band
-from lcspkit.support.facade import wrapped
+from lcspkit.runtime.facade import wrapped
 
 NAME_PROPERTIES = ("code", "id", "ident", "name")
 LEVEL_WORDS = {"GND": 0.0, "SFC": 0.0, "UNL": math.inf}

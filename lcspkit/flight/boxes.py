@@ -11,7 +11,7 @@ import numpy as np
 
 from lcspkit.flight.altitudes import FL, SLACK
 from lcspkit.graph.digraph import Digraph
-from lcspkit.support.jit import inlined, kernel
+from lcspkit.runtime.jit import inlined, kernel
 
 COLUMNS = 6
 PLACE, ATOM, LOW, HIGH, AIRWAY, FROM_OUTSIDE = range(COLUMNS)

@@ -7,7 +7,7 @@ import shapely
 
 from lcspkit.flight.airspaces import Volume
 from lcspkit.flight.network import EARTH_RADIUS_M, Network, great_circle
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 # Together these stay below the 100 m within which a leg near an edge may count either way.
 TOLERANCE = 15.0  # metres between a great circle and the line that stands for it

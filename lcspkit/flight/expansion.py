@@ -10,12 +10,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lcspkit.core.arcs import ArcList
-from lcspkit.core.binding import Meaning
-from lcspkit.core.graph_model import GraphModel
-from lcspkit.core.graph_problem import GraphProblem
-from lcspkit.core.model import Path
-from lcspkit.core.run import Candidate, Run
 from lcspkit.errors import InputError
 from lcspkit.flight.airspaces import Volume
 from lcspkit.flight.crossings import Crossings
@@ -23,7 +17,13 @@ from lcspkit.flight.legs import overlaps
 from lcspkit.flight.space import Space
 from lcspkit.logic.formula import FALSE, TRUE, Atom, AtomKey, Band, Formula, all_of, any_of
 from lcspkit.logic.rule import Rule
-from lcspkit.support.facade import inner
+from lcspkit.model.graph_model import GraphModel
+from lcspkit.model.model import Path
+from lcspkit.problem.arcs import ArcList
+from lcspkit.problem.binding import Meaning
+from lcspkit.problem.graph_problem import GraphProblem
+from lcspkit.runtime.facade import inner
+from lcspkit.runtime.run import Candidate, Run
 
 if TYPE_CHECKING:
     from lcspkit.flight.problem import FlightProblem

@@ -16,7 +16,7 @@ from lcspkit.flight.legs import Leg
 from lcspkit.flight.network import DIRECT, Network, extended
 from lcspkit.logic.atoms import uses
 from lcspkit.logic.rule import Rule
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 NEAR_M = 300_000  # a beacon that is named like an airway is meant only if it is this near
 FARTHEST_DETOUR_M = 4_000_000  # beyond the direct distance and as much again; such a point is a namesake

@@ -6,6 +6,7 @@ import math
 import numbers
 from collections.abc import Iterable
 
+import lcspkit.flight.task  # noqa: F401  (which makes flights solvable)
 from lcspkit.errors import InputError, suggestion
 from lcspkit.flight.aircraft import Aircraft
 from lcspkit.flight.airspaces import Airspaces
@@ -15,7 +16,7 @@ from lcspkit.flight.network import Network
 from lcspkit.flight.problem import FlightProblem
 from lcspkit.flight.restrictions import Restrictions
 from lcspkit.logic.rule import Rule, RuleLike
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 
 class Flight:

@@ -16,7 +16,7 @@ from lcspkit.flight.crossings import Crossings
 from lcspkit.flight.space import Space
 from lcspkit.logic.cnf import ATOM, TRUE, Cnf
 from lcspkit.logic.formula import AtomKey, Band
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 if TYPE_CHECKING:
     from lcspkit.flight.problem import FlightProblem

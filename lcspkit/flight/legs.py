@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lcspkit.core.run import Candidate
-from lcspkit.core.verification import NoPath
+from lcspkit.check.verdict import NoPath
 from lcspkit.flight.airspaces import Volume
 from lcspkit.flight.altitudes import FL, SLACK
 from lcspkit.flight.crossings import Crossings
 from lcspkit.logic.formula import Band
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
+from lcspkit.runtime.run import Candidate
 
 if TYPE_CHECKING:
     from lcspkit.flight.problem import FlightProblem

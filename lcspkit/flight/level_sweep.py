@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcspkit.backends.labels.masks import FULL, Payments, settle
-from lcspkit.backends.labels.schedule import CHECKS, Schedule, carry, effect_of
 from lcspkit.flight.moves import best_source, relax
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.levels import Levels
 from lcspkit.graph.marks import Marks
-from lcspkit.support.jit import inlined, kernel, span
+from lcspkit.runtime.jit import inlined, kernel, span
+from lcspkit.search.masks import FULL, Payments, settle
+from lcspkit.search.schedule import CHECKS, Schedule, carry, effect_of
 
 LOW, HIGH, BASE = range(3)  # a label's levels, and where its level 0 would lie in the pool of costs
 

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lcspkit.core.model import Model, Path
-from lcspkit.core.run import Candidate, Run
+from lcspkit.check.formulas import failing
 from lcspkit.flight.altitudes import cost_tables
 from lcspkit.flight.boxes import ANY, ATOM, COLUMNS, PLACE, Atoms, Heights, split
 from lcspkit.flight.grounding import Grounding
@@ -20,10 +19,11 @@ from lcspkit.graph.digraph import digraph
 from lcspkit.graph.levels import FROM_HIGH, FROM_LOW, TO_HIGH, TO_LOW, Levels
 from lcspkit.graph.marks import marks_of
 from lcspkit.logic.compiled import Compiled
-from lcspkit.logic.evaluate import failing
 from lcspkit.logic.rule import Rule
-from lcspkit.support.facade import inner
-from lcspkit.support.jit import grouped
+from lcspkit.model.model import Model, Path
+from lcspkit.runtime.facade import inner
+from lcspkit.runtime.jit import grouped
+from lcspkit.runtime.run import Candidate, Run
 
 if TYPE_CHECKING:
     from lcspkit.flight.problem import FlightProblem

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lcspkit.graph.levels import FROM_HIGH, FROM_LOW, REACH, TO_HIGH, TO_LOW, Levels, sources
-from lcspkit.support.jit import inlined, kernel, span
+from lcspkit.runtime.jit import inlined, kernel, span
 
 
 @inlined

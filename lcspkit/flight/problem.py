@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lcspkit.core.run import Candidate
 from lcspkit.flight.aircraft import Aircraft
 from lcspkit.flight.filing import Track
 from lcspkit.flight.legs import overlaps
@@ -16,9 +14,7 @@ from lcspkit.flight.result import FlightResult
 from lcspkit.flight.rule_index import RuleIndex
 from lcspkit.logic.formula import AtomKey
 from lcspkit.logic.rule import Rule
-
-if TYPE_CHECKING:
-    from lcspkit.flight.task import FlightTask
+from lcspkit.runtime.run import Candidate
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +48,6 @@ class FlightProblem:
     @property
     def setup_seconds(self) -> float:
         return self.restrictions.setup_seconds
-
-    def task(self) -> FlightTask:
-        from lcspkit.flight.task import FlightTask
-
-        return FlightTask(self)
 
     def with_rules(self, rules: tuple[Rule, ...]) -> FlightProblem:
         return replace(self, restrictions=RuleIndex(self.restrictions.network, rules, self.restrictions.chart))

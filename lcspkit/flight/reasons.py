@@ -6,6 +6,7 @@ import math
 from typing import TYPE_CHECKING
 
 from lcspkit.backends.registry import parse_spec
+from lcspkit.flight.task import FlightTask
 from lcspkit.graph.digraph import reachable
 from lcspkit.solving.solver import solve_spec
 
@@ -24,7 +25,7 @@ def obstacle(flight: FlightProblem) -> str | None:
     usable = ~network.is_airport[network.tails] | (network.tails == flight.origin)
     if not reachable(len(network.names), network.tails, network.heads, usable, flight.origin)[flight.destination]:
         return f"the network has no connection {ends}"
-    if flight.task().space().through.min(initial=math.inf) == math.inf:
+    if FlightTask(flight).space().through.min(initial=math.inf) == math.inf:
         return (
             f"the network leads {ends}, but not within the ellipse of stretch {flight.stretch:g} "
             "and with progress on every leg; a larger --stretch may help"

@@ -6,14 +6,14 @@ import warnings
 from collections.abc import Iterable
 from itertools import pairwise
 
-from lcspkit.core.binding import warn_of_lone_variables
 from lcspkit.errors import InputError, RuleWarning
 from lcspkit.flight.airspaces import Airspaces, Chart
 from lcspkit.flight.network import Network
 from lcspkit.flight.rule_index import ENTERS, ON_LEG, ON_POINTS, RuleIndex
 from lcspkit.logic.formula import Atom
 from lcspkit.logic.rule import RuleLike, as_rules
-from lcspkit.support.facade import inner
+from lcspkit.problem.binding import warn_of_lone_variables
+from lcspkit.runtime.facade import inner
 
 
 class Restrictions:

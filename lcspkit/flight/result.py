@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from lcspkit.core.result import Result
 from lcspkit.flight.legs import Leg
 from lcspkit.formats.geojson import collection, feature, line_through
+from lcspkit.problem.result import Result
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -20,9 +20,9 @@ from lcspkit.flight.network import Network
 from lcspkit.logic.formula import Atom, Formula
 from lcspkit.logic.rows import flattened
 from lcspkit.logic.rule import Rule, whereabouts
-from lcspkit.support.collector import collector_paused
-from lcspkit.support.facade import inner
-from lcspkit.support.jit import grouped, kernel, span
+from lcspkit.runtime.collector import collector_paused
+from lcspkit.runtime.facade import inner
+from lcspkit.runtime.jit import grouped, kernel, span
 
 ON_POINTS, ON_LEG, DEPARTS, ARRIVES, ENTERS, VARIABLE = range(6)
 KINDS = {"uses": ON_LEG, "departs": DEPARTS, "arrives": ARRIVES, "enters": ENTERS, "var": VARIABLE}

@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 
 from lcspkit.backends.bnb.routing import HeapRouting, LabelRouting, Routing, routing_for
-from lcspkit.backends.labels.acyclic import Sweeps, sweeps_for
-from lcspkit.backends.labels.masks import Payments, Pools
-from lcspkit.backends.labels.schedule import Schedule
-from lcspkit.core.model import Path
-from lcspkit.core.run import Run
 from lcspkit.flight.level_sweep import bytes_per_label, level_sweep
 from lcspkit.flight.model import FlightModel
 from lcspkit.graph.heap_search import HeapSearch
+from lcspkit.model.model import Path
+from lcspkit.runtime.run import Run
+from lcspkit.search.acyclic import Sweeps, sweeps_for
+from lcspkit.search.masks import Payments, Pools
+from lcspkit.search.schedule import Schedule
 
 
 class LevelSweeps(Sweeps):

@@ -11,8 +11,8 @@ from lcspkit.flight.network import EARTH_RADIUS_M, Network
 from lcspkit.graph.digraph import Digraph, digraph
 from lcspkit.graph.distances import sweep_back, sweep_forward
 from lcspkit.graph.heap import put, remove
-from lcspkit.support.facade import inner
-from lcspkit.support.jit import inlined, kernel, span
+from lcspkit.runtime.facade import inner
+from lcspkit.runtime.jit import inlined, kernel, span
 
 ROUNDING = 10.0  # metres; more than two ways of adding up a route can differ by
 

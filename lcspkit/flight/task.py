@@ -8,9 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lcspkit.core.model import Model
-from lcspkit.core.run import Candidate, Run
-from lcspkit.core.task import Task
+from lcspkit.check.formulas import failing
 from lcspkit.flight import searches
 from lcspkit.flight.altitudes import cost_tables
 from lcspkit.flight.expansion import Expansion
@@ -20,8 +18,10 @@ from lcspkit.flight.model import FlightModel
 from lcspkit.flight.problem import FlightProblem
 from lcspkit.flight.result import FlightResult
 from lcspkit.flight.space import Space, along, ellipse
-from lcspkit.logic.evaluate import failing
-from lcspkit.support.facade import inner
+from lcspkit.model.model import Model
+from lcspkit.model.task import Task, solves
+from lcspkit.runtime.facade import inner
+from lcspkit.runtime.run import Candidate, Run
 
 FIRST_DETOUR = 50_000.0  # metres; the climb from the ground costs about as much fuel as half of that
 WIDENING = 2.5
@@ -30,6 +30,7 @@ NARROW = 4  # where the ellipse allows so many times the detour, a corridor is f
 searches.register()
 
 
+@solves(FlightProblem)
 class FlightTask(Task):
     problem: FlightProblem
 

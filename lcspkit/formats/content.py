@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from lcspkit.core.arcs import ArcList
-from lcspkit.core.graph_problem import Ends
 from lcspkit.errors import InputError
 from lcspkit.formats.text import FilePath
 from lcspkit.logic.rule import Rule
+from lcspkit.problem.arcs import ArcList
+from lcspkit.problem.graph_problem import Ends
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, takewhile
 
-from lcspkit.core.arcs import ArcList
 from lcspkit.errors import InputError
 from lcspkit.formats.numbered import check_count, filled_lines, is_count
 from lcspkit.formats.text import FilePath, shown, stem_and_extension
 from lcspkit.logic.atoms import uses, var
 from lcspkit.logic.formula import Formula, joined
 from lcspkit.logic.rule import Rule, placed
+from lcspkit.problem.arcs import ArcList
 
 _LITERAL = re.compile(r"[-+]?\d{1,18}", re.ASCII)
 _DECIMAL = re.compile(r"(?:\d{1,99}(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d\d?)?", re.ASCII)

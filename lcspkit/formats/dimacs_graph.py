@@ -1,12 +1,12 @@
 """The .gr files of the 9th DIMACS Challenge: `p sp VERTICES ARCS`, then `a FROM TO WEIGHT`."""
 
-from lcspkit.core.arcs import ArcList
-from lcspkit.core.attributes import Attributes, Places
 from lcspkit.errors import InputError
 from lcspkit.formats.content import Content, Options
 from lcspkit.formats.numbered import check_count, declared_vertices, filled_lines, is_count, vertex_numbers
 from lcspkit.formats.text import FilePath, shown
 from lcspkit.formats.text_column import TextColumn
+from lcspkit.problem.arcs import ArcList
+from lcspkit.problem.attributes import Attributes, Places
 
 _PROBLEM = "'p sp VERTICES ARCS'"
 

@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from lcspkit.core.headings import HEADS, TAILS, end_columns, matching
 from lcspkit.errors import InputError, ReadingWarning
 from lcspkit.formats.content import Options
 from lcspkit.formats.grid import SPACES, Grid, Row
@@ -13,6 +12,7 @@ from lcspkit.formats.numerals import is_closing, is_numeral
 from lcspkit.formats.table import find_header, is_comment, listed, no_header
 from lcspkit.formats.text import UnclearInput, shown
 from lcspkit.formats.weights import choose_weight, named
+from lcspkit.problem.adapters.headings import HEADS, TAILS, end_columns, matching
 
 
 class Layout(NamedTuple):

@@ -3,8 +3,6 @@
 import re
 import warnings
 
-from lcspkit.core.edge_table import EdgeTable, arcs_of_table
-from lcspkit.core.headings import attribute_names, folded
 from lcspkit.errors import InputError, ReadingWarning
 from lcspkit.formats import networkx_edges
 from lcspkit.formats.content import Content, Options
@@ -15,6 +13,8 @@ from lcspkit.formats.table import Table, listed
 from lcspkit.formats.text import FilePath, shown
 from lcspkit.formats.vertex_names import checked_ends
 from lcspkit.formats.weights import warn_of_no_weights
+from lcspkit.problem.adapters.edge_table import EdgeTable, arcs_of_table
+from lcspkit.problem.adapters.headings import attribute_names, folded
 
 _NO_UNIT = re.compile(r"[-–—]*|\(.*\)|\[.*\]")  # what a row of units has under the two ends
 _TOTALS = (

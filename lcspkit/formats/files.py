@@ -5,18 +5,18 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from importlib import import_module
 
-from lcspkit.core import zones
-from lcspkit.core.arcs import ArcList
-from lcspkit.core.graph_problem import Ends, ends_in
-from lcspkit.core.instance import Instance
 from lcspkit.errors import InputError
 from lcspkit.formats.content import Content, Options
 from lcspkit.formats.rules import read_rules
 from lcspkit.formats.text import FilePath, UnclearInput, shown, stem_and_extension, write_whole
 from lcspkit.formats.vertex_names import warn_of_lookalikes, with_labels
 from lcspkit.logic.rule import Rule, RuleLike, as_rules
-from lcspkit.support.collector import collector_paused
-from lcspkit.support.facade import inner
+from lcspkit.problem import zones
+from lcspkit.problem.arcs import ArcList
+from lcspkit.problem.graph_problem import Ends, ends_in
+from lcspkit.problem.instance import Instance
+from lcspkit.runtime.collector import collector_paused
+from lcspkit.runtime.facade import inner
 
 # Modules of this package, imported only when their format is used. A reader has `read_graph`, a writer `render`.
 _READERS = {

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from lcspkit.core.arcs import ArcList
-from lcspkit.core.result import Result
 from lcspkit.errors import InputError
+from lcspkit.problem.arcs import ArcList
+from lcspkit.problem.result import Result
 
 DEGREES = (("lon", "lat"), ("longitude", "latitude"), ("lng", "lat"), ("long", "lat"), ("x", "y"))
 _GEOGRAPHIC = re.compile(r"\b(4326|4258|4269|crs84|longlat)\b|^(geog|wgs ?84$)", re.IGNORECASE)

@@ -9,15 +9,15 @@ from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from lcspkit.core.arcs import ArcList
-from lcspkit.core.attributes import Attributes, Places, SparseColumn, list_in
-from lcspkit.core.edge_table import distinct_keys
 from lcspkit.errors import InputError, suggestion
 from lcspkit.formats.content import Content, Options
 from lcspkit.formats.text import FilePath, shown
 from lcspkit.formats.text_column import text_columns
 from lcspkit.formats.weights import choose_attribute
 from lcspkit.formats.xml_text import GuardedParser, xml_text
+from lcspkit.problem.adapters.edge_table import distinct_keys
+from lcspkit.problem.arcs import ArcList
+from lcspkit.problem.attributes import Attributes, Places, SparseColumn, list_in
 
 MOST_REPEATS = 10  # of one attribute in one element, that are kept
 

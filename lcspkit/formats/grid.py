@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from io import StringIO
 from itertools import islice
 
-from lcspkit.core.attributes import Places
 from lcspkit.errors import InputError
 from lcspkit.formats.text import MAX_BYTES, FilePath, decode, numbered_lines, read_bytes, stem_and_extension
+from lcspkit.problem.attributes import Places
 
 Row = tuple[int, list[str]]  # the number of its line, and its cells
 

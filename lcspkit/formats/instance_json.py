@@ -5,14 +5,14 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from lcspkit.core.arcs import ArcList
-from lcspkit.core.attributes import Attributes, Places, SparseColumn, detached
 from lcspkit.errors import InputError, suggestion
 from lcspkit.formats.content import Content, Options
 from lcspkit.formats.json_text import parse_json
 from lcspkit.formats.rules import rule_at
 from lcspkit.formats.text import FilePath, read_text, shown
 from lcspkit.logic.rule import Rule, RuleReader, placed
+from lcspkit.problem.arcs import ArcList
+from lcspkit.problem.attributes import Attributes, Places, SparseColumn, detached
 
 VERSION = 2
 CLOSED = "inf"  # as a weight; JSON has no such number

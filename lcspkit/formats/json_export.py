@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from lcspkit.core.arcs import ArcList
-from lcspkit.core.attributes import LocalNumeral
-from lcspkit.core.graph_problem import GraphProblem
 from lcspkit.formats.instance_json import CLOSED, VERSION
 from lcspkit.logic.formula import Atom, Formula
 from lcspkit.logic.rule import Rule
+from lcspkit.problem.arcs import ArcList
+from lcspkit.problem.attributes import LocalNumeral
+from lcspkit.problem.graph_problem import GraphProblem
 
 FIRST_WORDS = ("visits", "uses", "before", "var")  # the atoms of version 1
 

@@ -5,14 +5,14 @@ import re
 import warnings
 from typing import Any
 
-from lcspkit.core.arcs import ArcList
-from lcspkit.core.attributes import Attributes, columns_of
 from lcspkit.errors import InputError
 from lcspkit.formats.content import Content, Options
 from lcspkit.formats.grid import SPACES, Grid
 from lcspkit.formats.table import is_comment
 from lcspkit.formats.text import shown
 from lcspkit.formats.weights import choose_weight, warn_of_no_weights
+from lcspkit.problem.arcs import ArcList
+from lcspkit.problem.attributes import Attributes, columns_of
 
 _OBJECT = re.compile(r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+"|(?P<object><[^<>]*+>)""")  # outside quotes
 _NUMPY_SCALARS = ("np.float", "np.int", "np.uint", "np.str_")

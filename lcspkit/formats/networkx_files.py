@@ -9,14 +9,14 @@ from typing import Any
 
 import networkx as nx
 
-from lcspkit.core.attributes import columns_of
-from lcspkit.core.networkx_graphs import arcs_of
 from lcspkit.errors import InputError
 from lcspkit.formats.content import Content, Options
 from lcspkit.formats.text import FilePath, read_text, shown, stem_and_extension
 from lcspkit.formats.text_column import TextColumn
 from lcspkit.formats.weights import choose_attribute
 from lcspkit.formats.xml_text import GuardedParser, xml_text
+from lcspkit.problem.adapters.networkx_graphs import arcs_of
+from lcspkit.problem.attributes import columns_of
 
 _GML_START = re.compile(r"^\s*graph\s*\[", re.MULTILINE)
 _GML_STRING_OR_EXPONENT = re.compile(r'"[^"]*"|(?<![\w.])(\d+)([eE][-+]?\d+)\b')

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from lcspkit.core.attributes import Places
 from lcspkit.errors import InputError
 from lcspkit.formats.text import FilePath, read_lines, shown
+from lcspkit.problem.attributes import Places
 
 MAX_SPARE_VERTICES = 1_000_000  # beyond two an arc; else one line could ask for all the memory there is
 

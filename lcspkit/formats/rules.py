@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from lcspkit.errors import InputError
 from lcspkit.formats.text import FilePath, read_lines, write_whole
 from lcspkit.logic.rule import Rule, RuleReader, parse_rule, placed
-from lcspkit.support.collector import collector_paused
+from lcspkit.runtime.collector import collector_paused
 
 
 def read_rules(path: FilePath, encoding: str | None = None) -> list[Rule]:

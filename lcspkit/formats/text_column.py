@@ -7,8 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from lcspkit.core.attributes import LazyColumn, LocalNumeral, list_in
 from lcspkit.formats.numerals import Stored, is_numeral, marks_shown, parse_numbers, value_of
+from lcspkit.problem.attributes import LazyColumn, LocalNumeral, list_in
 
 _INTEGER = re.compile(r"0|-?[1-9]\d{0,30}", re.ASCII)
 _TRUTH = {"true": True, "false": False}

@@ -4,15 +4,15 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from lcspkit.core.arcs import ArcList
-from lcspkit.core.attributes import Attributes, Places
-from lcspkit.core.headings import attribute_names, matching
 from lcspkit.errors import InputError
 from lcspkit.formats.content import Content, Options
 from lcspkit.formats.numbered import check_count, declared_vertices, filled_lines, is_count, vertex_numbers
 from lcspkit.formats.text import FilePath, shown
 from lcspkit.formats.text_column import text_columns
 from lcspkit.formats.weights import choose_weight
+from lcspkit.problem.adapters.headings import attribute_names, matching
+from lcspkit.problem.arcs import ArcList
+from lcspkit.problem.attributes import Attributes, Places
 
 _COLUMNS = ["init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll"]
 _COLUMNS += ["link_type"]

@@ -8,9 +8,9 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-from lcspkit.core.arcs import ArcList
 from lcspkit.errors import InputError
 from lcspkit.formats.text import FilePath, ReadingWarning, shown
+from lcspkit.problem.arcs import ArcList
 
 _FORMULA_ERRORS = frozenset(("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"))
 _GAPS = frozenset(("nan", "na", "n/a", "<na>", "null", "none", "inf", "-inf"))  # only among numbers: NA is Namibia

@@ -4,11 +4,11 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from lcspkit.core.headings import matching
 from lcspkit.formats.content import Options
 from lcspkit.formats.numerals import is_numeral
 from lcspkit.formats.table import listed
 from lcspkit.formats.text import FilePath, ReadingWarning, UnclearInput, shown
+from lcspkit.problem.adapters.headings import matching
 
 WEIGHTS = (
     *("weight", "weights", "w", "cost", "costs", "price"),

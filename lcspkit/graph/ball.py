@@ -4,7 +4,7 @@ import numpy as np
 
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.heap import put, remove
-from lcspkit.support.jit import kernel
+from lcspkit.runtime.jit import kernel
 
 
 class Ball:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lcspkit.support.jit import grouped, kernel
+from lcspkit.runtime.jit import grouped, kernel
 
 
 def main_block(size: int, tails: np.ndarray, heads: np.ndarray, source: int, target: int) -> np.ndarray:

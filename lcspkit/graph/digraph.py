@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lcspkit.graph.blocks import main_block
-from lcspkit.support.jit import grouped, kernel
+from lcspkit.runtime.jit import grouped, kernel
 
 
 class Digraph(NamedTuple):

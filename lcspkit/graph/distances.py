@@ -4,7 +4,7 @@ import numpy as np
 
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.heap import put, remove
-from lcspkit.support.jit import kernel, span
+from lcspkit.runtime.jit import kernel, span
 
 BLOCKED = np.array([np.inf, 0.0])  # by whether an arc is alive; a branch on that would often be mispredicted
 

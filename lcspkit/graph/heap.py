@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from lcspkit.support.jit import inlined, kernel
+from lcspkit.runtime.jit import inlined, kernel
 
 
 @kernel

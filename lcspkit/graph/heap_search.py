@@ -7,7 +7,7 @@ import numpy as np
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.heap import put, remove
 from lcspkit.graph.levels import FROM_HIGH, FROM_LOW, TO_HIGH, TO_LOW, Levels, destinations, sources
-from lcspkit.support.jit import inlined, kernel
+from lcspkit.runtime.jit import inlined, kernel
 
 
 class Tree(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lcspkit.graph.digraph import Digraph
-from lcspkit.support.jit import inlined
+from lcspkit.runtime.jit import inlined
 
 FROM_LOW, FROM_HIGH, TO_LOW, TO_HIGH, REACH = range(5)
 

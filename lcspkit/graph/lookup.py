@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcspkit.support.jit import grouped, kernel
+from lcspkit.runtime.jit import grouped, kernel
 
 
 class Lookup(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lcspkit.graph.digraph import Digraph
-from lcspkit.support.jit import grouped, kernel, span
+from lcspkit.runtime.jit import grouped, kernel, span
 
 
 class Marks(NamedTuple):

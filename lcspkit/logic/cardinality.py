@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pysat.card import CardEnc, EncType
 
 from lcspkit.logic.cnf import TRUE, Clause, Count
-from lcspkit.support.polling import polled
+from lcspkit.runtime.polling import polled
 
 PAIRWISE = 6  # up to so many literals, "at most one" needs no new variable
 SMALL_COUNTER = 2000  # a sequential counter has about literals times bound cells; past this a network is smaller

@@ -5,8 +5,8 @@ from pysat.solvers import Solver
 
 from lcspkit.logic.cardinality import as_clauses
 from lcspkit.logic.cnf import TRUE, Cnf
-from lcspkit.support.polling import polled
-from lcspkit.support.stopping import Stoppable, Stopped
+from lcspkit.runtime.polling import polled
+from lcspkit.runtime.stopping import Stoppable, Stopped
 
 SHRINK_CONFLICTS = 200  # per attempt to drop a literal from a core
 

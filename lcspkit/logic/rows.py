@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lcspkit.logic.cnf import FREE, TRUE, Clause, Cnf
-from lcspkit.support.jit import grouped, inlined, kernel
+from lcspkit.runtime.jit import grouped, inlined, kernel
 
 
 class Rows(NamedTuple):

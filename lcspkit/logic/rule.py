@@ -15,8 +15,8 @@ from lcspkit.errors import InputError, RuleTypeError
 from lcspkit.logic.anatomy import Anatomy, Dissector, anatomy_of
 from lcspkit.logic.formula import Formula, not_a_formula
 from lcspkit.logic.parser import STRING, parse_formula, parse_string
-from lcspkit.support.collector import collector_paused
-from lcspkit.support.facade import inner
+from lcspkit.runtime.collector import collector_paused
+from lcspkit.runtime.facade import inner
 
 MAX_NUMBER = 1e150  # sums and products of such numbers stay finite
 

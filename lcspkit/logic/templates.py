@@ -9,7 +9,7 @@ import numpy as np
 from lcspkit.logic.cnf import ATOM, TRUE, Clause, Cnf
 from lcspkit.logic.formula import Atom, Formula
 from lcspkit.logic.rule import Rule
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 FEWEST_ALIKE = 24  # below this, arrays cost more than they save
 BATCH = 1 << 15

@@ -6,7 +6,7 @@ import numpy as np
 
 from lcspkit.logic.cnf import FREE, GATE, PENALTY, TRUE, Cnf
 from lcspkit.logic.rows import Rows, flattened, value_of
-from lcspkit.support.jit import doubled, grouped, kernel
+from lcspkit.runtime.jit import doubled, grouped, kernel
 
 
 class Circuit(NamedTuple):

@@ -7,13 +7,14 @@ from functools import cached_property
 from typing import Any
 
 from lcspkit.backends.registry import parse_spec
-from lcspkit.core.graph_problem import GraphProblem
-from lcspkit.core.result import PROVED, Result, best_of
 from lcspkit.errors import InputError
+from lcspkit.model.task import task_for
+from lcspkit.problem.graph_problem import GraphProblem
+from lcspkit.problem.result import PROVED, Result, best_of
+from lcspkit.runtime.facade import inner
 from lcspkit.solving.explanation import explain_result
 from lcspkit.solving.precision import exceeds
 from lcspkit.solving.solver import solve_spec
-from lcspkit.support.facade import inner
 
 PLAIN_SECONDS = 20.0
 TRACING_SECONDS = 3.0
@@ -57,7 +58,7 @@ class Case:
         candidate = inner(self.rejected).candidate if self.rejected else None
         if candidate is None:
             return []
-        return self.problem.task().failing(candidate._replace(variables=self.best.variables or {}))
+        return task_for(self.problem).failing(candidate._replace(variables=self.best.variables or {}))
 
     @cached_property
     def shaping(self) -> tuple[list[int], bool] | None:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from lcspkit.core.result import Result, printable
 from lcspkit.errors import missing_extra
+from lcspkit.problem.result import Result, printable
 from lcspkit.report.case import Case
 from lcspkit.report.curves import curve
 from lcspkit.report.scene import Scene, scene_of

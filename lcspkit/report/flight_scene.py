@@ -10,9 +10,10 @@ import numpy as np
 import shapely
 
 from lcspkit.flight.sources import read_coastlines
+from lcspkit.flight.task import FlightTask
 from lcspkit.report.case import Case
 from lcspkit.report.scene import Area, Scene, frame_around
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 MOST_SEGMENTS = 2500
 MOST_AIRSPACES = 40
@@ -21,7 +22,7 @@ HORIZON = 2.6  # radians from the centre; beyond it the projection tears lines a
 
 
 def flight_scene(case: Case, also: list[list[Hashable]]) -> Scene:
-    flight, space = case.problem, case.problem.task().space()
+    flight, space = case.problem, FlightTask(case.problem).space()
     network, graph = space.network, space.graph
     point_of = {network.names[point]: point for point in space.points.tolist()}
 

@@ -8,7 +8,7 @@ from itertools import chain, pairwise
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from lcspkit.core.arcs import ArcList
+from lcspkit.problem.arcs import ArcList
 from lcspkit.report.case import Case
 from lcspkit.report.curves import bends_of, courses_of, spots_of
 from lcspkit.report.layout import adjacency, lay_out

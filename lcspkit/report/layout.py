@@ -10,7 +10,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial.distance import cdist
 
-from lcspkit.core.arcs import ArcList
+from lcspkit.problem.arcs import ArcList
 
 ALWAYS_LAYERED = 40  # vertices; a larger graph gets layers only if its arcs are short in them
 CHAIN_WIDTH = 4  # vertices in a layer

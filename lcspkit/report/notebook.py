@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 from collections.abc import Iterable
 
-from lcspkit.core.result import Result, number, percent
+from lcspkit.problem.result import Result, number, percent
 from lcspkit.report.wording import flight_figures
 
 MOST_LISTED = 60

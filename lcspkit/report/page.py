@@ -12,15 +12,15 @@ from typing import Any
 import jinja2
 
 from lcspkit import __version__
-from lcspkit.core.result import Result, number, percent
 from lcspkit.formats.text import FilePath, write_whole
 from lcspkit.logic.rule import label
+from lcspkit.problem.result import Result, number, percent
 from lcspkit.report import wording
 from lcspkit.report.case import Case
 from lcspkit.report.scene import Scene, scene_of
 from lcspkit.report.trees import paths_in, tree_of
+from lcspkit.runtime.facade import inner
 from lcspkit.solving.comparison import contradictions
-from lcspkit.support.facade import inner
 
 SCRIPTS = ("elements.js", "labels.js", "scene.js", "plots.js", "tree.js", "stepper.js", "main.js")
 SIZES = ("arcs", "variables", "constraints")

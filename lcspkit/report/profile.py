@@ -7,7 +7,7 @@ from typing import Any
 
 from lcspkit.flight.altitudes import FL
 from lcspkit.report.case import Case
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 
 def profile_of(case: Case) -> dict[str, Any] | None:

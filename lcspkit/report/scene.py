@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from lcspkit.logic.rule import Rule
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 if TYPE_CHECKING:
     from lcspkit.report.case import Case

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from lcspkit.core.result import PROVED, Result, Step
+from lcspkit.problem.result import PROVED, Result, Step
 from lcspkit.report.case import Case
 from lcspkit.report.scene import Scene
 from lcspkit.report.wording import cost_text, counted, seconds_text

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from lcspkit.core.result import number, percent
-from lcspkit.core.run import gap_between
-from lcspkit.core.verification import either
+from lcspkit.check.paths import either
+from lcspkit.problem.result import number, percent
 from lcspkit.report.case import Case
+from lcspkit.runtime.run import gap_between
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

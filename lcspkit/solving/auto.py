@@ -4,9 +4,9 @@ import math
 import sys
 
 from lcspkit.backends.registry import OPTIONS, helper, parse_spec
-from lcspkit.core.graph_model import GraphModel
-from lcspkit.core.graph_task import GraphTask
-from lcspkit.core.run import Run
+from lcspkit.model.graph_model import GraphModel
+from lcspkit.model.graph_task import GraphTask
+from lcspkit.runtime.run import Run
 from lcspkit.solving.race import Race
 
 # When each method joins, in seconds. Labels start, because they add up independent conflicts where a tree multiplies

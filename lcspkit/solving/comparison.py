@@ -8,12 +8,12 @@ from itertools import permutations
 from typing import overload
 
 from lcspkit.backends.registry import COMPARED, parse_spec
-from lcspkit.core.problem import Stated, problem_of
-from lcspkit.core.result import Result, number, percent
 from lcspkit.errors import InputError, VerificationError
+from lcspkit.problem.problem import Stated, problem_of
+from lcspkit.problem.result import Result, number, percent
+from lcspkit.runtime.facade import inner
 from lcspkit.solving.precision import cancelled, exceeds, most_cancelled
 from lcspkit.solving.solver import Backend, solve_spec
-from lcspkit.support.facade import inner
 
 HEADINGS = ("backend", "status", "cost", "bound", "gap", "seconds")
 

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from lcspkit.backends.registry import parse_spec
-from lcspkit.core.problem import Problem, Stated, problem_of
-from lcspkit.core.result import PROVED, Result, number
 from lcspkit.logic.rule import label
+from lcspkit.model.task import task_for
+from lcspkit.problem.problem import Problem, Stated, problem_of
+from lcspkit.problem.result import PROVED, Result, number
+from lcspkit.runtime.facade import inner
 from lcspkit.solving.precision import cancelled, exceeds
 from lcspkit.solving.solver import Backend, checked_time_limit, solve_spec, walk_hint
-from lcspkit.support.facade import inner
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,7 @@ class _Search:
         return Explanation(whole.instance, whole.status, names, minimal, whole.cost, enough, hint)
 
     def _grow(self, whole: Result, relevant: set[int]) -> list[int]:
-        task, chosen = self._problem.task(), list[int]()
+        task, chosen = task_for(self._problem), list[int]()
         while not self._gives(whole, result := self._solve_with(chosen)):
             candidate = inner(result).candidate
             assert candidate is not None

@@ -9,19 +9,22 @@ from collections.abc import Hashable, Mapping, Sequence
 import numpy as np
 
 from lcspkit.backends.registry import parse_spec
-from lcspkit.core.arcs import ArcList
-from lcspkit.core.binding import Meaning
-from lcspkit.core.graph_problem import GraphProblem
-from lcspkit.core.problem import Stated, problem_of
-from lcspkit.core.result import Result, Verdict
-from lcspkit.core.run import Candidate
-from lcspkit.core.selection import Amounts
-from lcspkit.core.verification import NoPath, Route, follow, true_atoms
+from lcspkit.check.paths import Route, follow, true_atoms
+from lcspkit.check.verdict import NoPath, Verdict
 from lcspkit.errors import InputError
 from lcspkit.logic.formula import AtomKey
 from lcspkit.logic.rule import MAX_NUMBER, Rule
+from lcspkit.model.graph_task import GraphTask
+from lcspkit.model.task import task_for
+from lcspkit.problem.arcs import ArcList
+from lcspkit.problem.binding import Meaning
+from lcspkit.problem.graph_problem import GraphProblem
+from lcspkit.problem.problem import Stated, problem_of
+from lcspkit.problem.result import Result
+from lcspkit.problem.selection import Amounts
+from lcspkit.runtime.facade import inner
+from lcspkit.runtime.run import Candidate
 from lcspkit.solving.solver import proved, solve_spec
-from lcspkit.support.facade import inner
 
 ALWAYS, NEVER = ("visits", 0), ("uses_any",)  # as meanings on a chain
 
@@ -52,7 +55,7 @@ def verify(
     if not isinstance(stated, GraphProblem):
         if found is None:
             raise InputError("this problem is verified by a result with a path; to check a route, pass it to Flight")
-        return stated.task().judge(found)
+        return task_for(stated).judge(found)
     if isinstance(path, Result):
         return verify(problem, path.path, arcs=path.arcs, variables=path.variables if variables is None else variables)
     if path is None and arcs is None:
@@ -61,7 +64,7 @@ def verify(
         arcs = None if arcs is None else [operator.index(arc) for arc in arcs]
     except TypeError:
         raise InputError("arcs must be a list of whole numbers: positions in the instance's arcs") from None
-    task, given = stated.task(), dict(variables or {})
+    task, given = GraphTask(stated), dict(variables or {})
     try:
         start = task.best_reading(arcs or [], given)[0].detail if path is None else None
         route, options = _followed(stated, path, arcs, start)

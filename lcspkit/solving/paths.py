@@ -12,18 +12,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lcspkit.backends.registry import Spec, parse_spec
-from lcspkit.core.conversion import Weight
-from lcspkit.core.graph_problem import Ends, GraphProblem
-from lcspkit.core.instance import Instance
-from lcspkit.core.result import Result, amended
-from lcspkit.core.roads import roads_of
-from lcspkit.core.verification import Route, follow, weights_along
+from lcspkit.check.paths import Route, follow, weights_along
 from lcspkit.errors import InputError
 from lcspkit.graph.ball import Ball
 from lcspkit.graph.lookup import Lookup, lookup_of
 from lcspkit.logic.rule import RuleLike
+from lcspkit.model.roads import roads_of
+from lcspkit.problem.adapters.conversion import Weight
+from lcspkit.problem.graph_problem import Ends, GraphProblem
+from lcspkit.problem.instance import Instance
+from lcspkit.problem.result import Result, amended
+from lcspkit.runtime.facade import inner
 from lcspkit.solving.solver import Backend, proved, solve, solve_spec
-from lcspkit.support.facade import inner
 
 
 def shortest_path(
@@ -47,7 +47,7 @@ def shortest_path(
     >>> lk.shortest_path(nx.cycle_graph(5), 0, 2, rules="not visits(1)")
     [0, 4, 3, 2]
     """
-    from lcspkit.core.networkx_graphs import NoPathError
+    from lcspkit.problem.adapters.networkx_graphs import NoPathError
 
     result = proved(solve(Instance(graph, source, target, rules, weight, walk=walk), backend, time_limit=time_limit))
     if result.path is None:

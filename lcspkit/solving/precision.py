@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lcspkit.core.graph_problem import GraphProblem
-from lcspkit.core.result import Result, amended
-from lcspkit.support.facade import inner
+from lcspkit.problem.graph_problem import GraphProblem
+from lcspkit.problem.result import Result, amended
+from lcspkit.runtime.facade import inner
 
 RELATIVE_TOLERANCE = 1e-9
 HARMLESS = 30  # a negative weight up to this many times a path's own terms takes little from the path's precision

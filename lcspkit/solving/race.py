@@ -11,10 +11,10 @@ from collections.abc import Callable
 from typing import Any
 
 from lcspkit.backends.registry import Spec
-from lcspkit.core.result import Result
-from lcspkit.core.run import Run, Standing
-from lcspkit.core.task import Task
-from lcspkit.support.stopping import OutOfRoom, Stopped
+from lcspkit.model.task import Task
+from lcspkit.problem.result import Result
+from lcspkit.runtime.run import Ending, Run, Standing
+from lcspkit.runtime.stopping import OutOfRoom, Stopped
 
 TICK = 0.01  # seconds
 UNCOLLECTED = 2.0  # seconds before the garbage collector may run again
@@ -80,12 +80,13 @@ class Race:
         outcome: Any = None
         try:
             try:
-                spec.load()(self.task, run, **spec.options)
+                ending = spec.load()(self.task, run, **spec.options)
             finally:
                 run.ended = True
-            for other in list(self.running):
-                other.flag[0] = 1
-            outcome = self._conclude(self, run)
+            if ending is Ending.PROVED:
+                for other in list(self.running):
+                    other.flag[0] = 1
+                outcome = self._conclude(self, run)
         except (OutOfRoom, MemoryError):
             run.stats["stopped_by"] = "memory"
         except Stopped:

@@ -8,17 +8,21 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
-from lcspkit.backends.registry import HELPERS, Spec, parse_spec
-from lcspkit.core.graph_problem import GraphProblem
-from lcspkit.core.problem import Answered, Outcome, Problem, problem_of
-from lcspkit.core.result import PROVED, Provenance, Result, amended
-from lcspkit.core.run import Run
+import lcspkit.model.graph_task  # noqa: F401  (which makes instances solvable)
+from lcspkit.backends.registry import OPTIONS, Spec, parse_spec
 from lcspkit.errors import InputError, LimitError, VerificationError
+from lcspkit.logic.polarity import polarities
+from lcspkit.model.roads import roads_of
+from lcspkit.model.task import task_for
+from lcspkit.problem.graph_problem import GraphProblem
+from lcspkit.problem.problem import Answered, Outcome, Problem, problem_of
+from lcspkit.problem.result import PROVED, Provenance, Result, amended
+from lcspkit.runtime.clock import Stopwatch
+from lcspkit.runtime.facade import Facade, inner
+from lcspkit.runtime.run import Run
 from lcspkit.solving.auto import Auto
 from lcspkit.solving.precision import exceeds, refined
 from lcspkit.solving.race import Race
-from lcspkit.support.clock import Stopwatch
-from lcspkit.support.facade import Facade, inner
 
 Backend = str | Callable[..., Any]
 Watch = Callable[[Race], None]
@@ -81,13 +85,21 @@ def answer(
 
 
 def walk_hint(problem: Problem, seconds: float = LOOK_FOR_A_WALK) -> str | None:
-    if not isinstance(problem, GraphProblem) or problem.walk or seconds <= 0 or not problem.may_gain_from_repeats():
+    if not isinstance(problem, GraphProblem) or problem.walk or seconds <= 0 or not _may_gain_from_repeats(problem):
         return None
     try:
         found = _race(problem.as_walk(), parse_spec("auto"), Limits(seconds, math.inf), None)
     except InputError:  # it cannot be stated as a walk
         return None
     return None if found.path is None else WALK_HINT
+
+
+def _may_gain_from_repeats(problem: GraphProblem) -> bool:
+    """Cutting a cycle out of a walk only makes atoms false, and joins two stretches. Could a rule mind that?"""
+    if roads_of(problem.graph).ranks is not None:
+        return False
+    wishes = {(key[0], wanted) for rule in problem.rules for key, wanted in polarities(rule.formula)}
+    return any(op in ("along", "before") or (wanted and op not in ("var", "total")) for op, wanted in wishes)
 
 
 def solve_spec(
@@ -112,7 +124,7 @@ def _race(problem: Problem, spec: Spec, limits: Limits, watch: Watch | None) -> 
         if watch:
             watch(race)
 
-    race = Race(problem.task(), problem.setup_seconds, lambda race, run: _result(race, spec, run, run.stopwatch))
+    race = Race(task_for(problem), problem.setup_seconds, lambda race, run: _result(race, spec, run, run.stopwatch))
     result = race.supervise(*limits, steer) or _result(race, spec, None, Stopwatch(race.seconds))
     return amended(result, interrupted=True) if race.interrupted else result
 
@@ -127,7 +139,7 @@ def _result(race: Race, spec: Spec, prover: Run | None, stopwatch: Stopwatch) ->
     task, standing = race.task, race.standing
     best, bound, cost, broken = standing.best, standing.bound if math.isfinite(standing.bound) else None, None, None
     run = prover or max(
-        (run for run in race.runs.values() if run.name not in HELPERS or len(race.runs) == 1), key=lambda run: run.bound
+        (run for run in race.runs.values() if run.name in OPTIONS or len(race.runs) == 1), key=lambda run: run.bound
     )
     if not prover and len(race.runs) > 1 and standing.gap == 0:  # one method's path has met the bound of another
         run = prover = max(race.runs.values(), key=lambda run: run.bound)

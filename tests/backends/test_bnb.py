@@ -9,10 +9,10 @@ import lcspkit as lk
 from lcspkit.backends.bnb.routing import Sweep, routing_for
 from lcspkit.backends.bnb.selection import SELECTIONS, Node
 from lcspkit.backends.bnb.subproblems import Subproblems
-from lcspkit.core.enforcement import Enforcement
-from lcspkit.core.graph_model import GraphModel
-from lcspkit.core.run import Run, Standing
-from lcspkit.support.facade import inner
+from lcspkit.model.enforcement import Enforcement
+from lcspkit.model.graph_model import GraphModel
+from lcspkit.runtime.facade import inner
+from lcspkit.runtime.run import Run, Standing
 from tests.brute import Case
 from tests.samples import chain, diamond, digraph, grid
 

@@ -11,14 +11,15 @@ import pytest
 
 import lcspkit as lk
 from lcspkit.backends.heuristics.backend import heuristics_for
-from lcspkit.backends.labels import pricing
 from lcspkit.backends.registry import helper, parse_spec
 from lcspkit.backends.tours import backend as tours
-from lcspkit.core.root import Root
-from lcspkit.core.run import Run, Standing
+from lcspkit.model.graph_task import GraphTask
+from lcspkit.model.root import Root
+from lcspkit.runtime.facade import inner
+from lcspkit.runtime.run import Ending, Run, Standing
+from lcspkit.runtime.stopping import Stopped
+from lcspkit.search import pricing
 from lcspkit.solving import auto
-from lcspkit.support.facade import inner
-from lcspkit.support.stopping import Stopped
 from tests.backends.test_brute_force import seeds
 from tests.brute import Case, assert_solves, same_cost
 from tests.brute_routes import RouteCase
@@ -40,10 +41,9 @@ def solved(seed, kind):
 
 def finishes(spec, task, standing):
     try:
-        spec.load()(task, Run(spec.name, standing), **spec.options)
+        return spec.load()(task, Run(spec.name, standing), **spec.options) is Ending.PROVED
     except Stopped:
         return False
-    return True
 
 
 def assert_sound(task, standing, optimum, proved=False):
@@ -58,7 +58,7 @@ def assert_sound(task, standing, optimum, proved=False):
 
 
 def after_heuristics(instance, steps, only=None):
-    task, standing = inner(instance).task(), Standing()
+    task, standing = GraphTask(inner(instance)), Standing()
     run = Run("heuristics", standing)
     root = Root.of(task.model(run), run)
     for heuristic in heuristics_for(root) if root and root.model.graph.size > 1 else ():

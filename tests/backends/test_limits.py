@@ -9,8 +9,8 @@ import pytest
 
 import lcspkit as lk
 from lcspkit.backends.registry import parse_spec
+from lcspkit.runtime.facade import inner
 from lcspkit.solving.solver import solve_spec
-from lcspkit.support.facade import inner
 from tests.brute import BACKENDS
 from tests.samples import diamond, grid, too_hard
 

@@ -15,7 +15,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 import lcspkit as lk
-from lcspkit.core import graph_task
+from lcspkit.model import graph_task
 from tests.brute import BACKENDS, assert_solves, simple_ways
 from tests.brute_routes import RouteCase
 from tests.samples import digraph, grid

@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 
 import lcspkit as lk
-from lcspkit.core.run import Run
+from lcspkit.runtime.run import Run
 from tests.brute import BACKENDS
 from tests.samples import grid
 

@@ -16,8 +16,8 @@ from lcspkit.backends.registry import parse_spec
 from lcspkit.flight import Airspaces, Flight, arrives, departs, enters
 from lcspkit.flight.airspaces import Chart, Volume
 from lcspkit.flight.network import network_of
+from lcspkit.runtime.facade import inner, wrapped
 from lcspkit.solving.solver import solve_spec
-from lcspkit.support.facade import inner, wrapped
 from tests.backends.test_helpers import after_heuristics, assert_sound
 from tests.brute import BACKENDS, assert_solves, least_penalty, random_formula
 from tests.flight.sphere import samples

@@ -10,7 +10,7 @@ from lcspkit.errors import InputError
 from lcspkit.flight import cache
 from lcspkit.flight.sources import folders, read_coastlines, read_network, read_pairs, write_network
 from lcspkit.flight.sources.navdata import navdata_folder
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 EUROPE = Path(__file__).parents[3] / "shared" / "flight" / "europe"
 needs_navdata = pytest.mark.skipif(navdata_folder() is None, reason="bluesky-navdata is not installed")

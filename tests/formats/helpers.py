@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import lcspkit as lk
-from lcspkit.core.arcs import ArcList
+from lcspkit.problem.arcs import ArcList
 
 PUBLIC = Path(__file__).resolve().parents[3] / "shared" / "public"
 needs_public_files = pytest.mark.skipif(not PUBLIC.is_dir(), reason="../shared/public is absent")

@@ -6,7 +6,7 @@ import pytest
 import lcspkit as lk
 from lcspkit.formats import text
 from lcspkit.formats.text import ReadingWarning
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 from tests.formats.helpers import TOWNS, refusal
 
 pytestmark = pytest.mark.filterwarnings("error::lcspkit.formats.text.ReadingWarning")

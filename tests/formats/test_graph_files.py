@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import lcspkit as lk
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 from tests.formats.helpers import SAMPLES, read_sample, refusal, sample_text
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import lcspkit as lk
 from lcspkit import uses, visits
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 from tests.formats.helpers import TOWNS, instance_of, read_sample, refusal, sample_text
 
 

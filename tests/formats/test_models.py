@@ -9,7 +9,7 @@ import pytest
 
 import lcspkit as lk
 from lcspkit import before, uses, var, visits
-from lcspkit.logic.evaluate import holds
+from lcspkit.check.formulas import holds
 from tests.brute import simple_ways
 from tests.formats.helpers import instance_of
 from tests.formats.outside_solvers import arcs_taken, comments, solved

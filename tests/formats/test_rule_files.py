@@ -2,7 +2,7 @@ import pytest
 
 import lcspkit as lk
 from lcspkit.formats.rules import read_rules, write_rules
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 from tests.formats.helpers import RULE_SAMPLES, read_sample
 
 CLAUSES = [

@@ -10,10 +10,10 @@ from pysat.solvers import Solver
 
 import lcspkit as lk
 from lcspkit import uses, var, visits
+from lcspkit.check.formulas import holds
 from lcspkit.logic.anatomy import Dissector, anatomy_of
 from lcspkit.logic.cardinality import as_clauses
 from lcspkit.logic.cnf import Cnf
-from lcspkit.logic.evaluate import holds
 from lcspkit.logic.parser import parse_formula
 from lcspkit.logic.rule import parse_rule
 from tests.brute import random_formula, truth

@@ -1,9 +1,9 @@
 import lcspkit as lk
 from lcspkit import Instance
-from lcspkit.core.graph_model import GraphModel
 from lcspkit.logic import templates
 from lcspkit.logic.cnf import ATOM
-from lcspkit.support.facade import inner, wrapped
+from lcspkit.model.graph_model import GraphModel
+from lcspkit.runtime.facade import inner, wrapped
 from tests.brute import Case, assert_solves
 from tests.samples import grid
 

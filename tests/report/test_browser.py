@@ -7,7 +7,7 @@ import lcspkit as lk
 from lcspkit.backends.bnb import trace
 from lcspkit.bench.generators.families import grid
 from lcspkit.report import write_report
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 HOSTILE = '</script><script>window.hacked = 1</script><img src=x onerror="window.hacked = 1">'
 

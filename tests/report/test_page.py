@@ -9,7 +9,7 @@ import networkx as nx
 import pytest
 
 import lcspkit as lk
-from lcspkit.core.result import amended
+from lcspkit.problem.result import amended
 from lcspkit.report import case as case_module
 from lcspkit.report import write_report
 from lcspkit.report.case import Case

@@ -14,11 +14,11 @@ from lcspkit.backends.bnb.selection import SELECTIONS, Frontier, Node
 from lcspkit.backends.bnb.subproblems import Incumbent, Subproblems
 from lcspkit.backends.bnb.trace import Recorder
 from lcspkit.backends.bnb.tree import branch_and_bound
-from lcspkit.core.enforcement import Enforcement
-from lcspkit.core.model import Model
-from lcspkit.core.run import Run
-from lcspkit.core.task import Task
-from lcspkit.support.stopping import Stopped
+from lcspkit.model.enforcement import Enforcement
+from lcspkit.model.model import Model
+from lcspkit.model.task import Task
+from lcspkit.runtime.run import Ending, Run
+from lcspkit.runtime.stopping import Stopped
 
 PRESETS = {
     "baseline": {"selection": "dfs", "branching": "clause", "conflict": "regular", "search": "astar"},
@@ -38,7 +38,7 @@ class Settings:
     trace: bool = False
 
 
-def solve(task: Task, run: Run, preset: str | None = None, trace: bool = False, **choices: Any) -> None:
+def solve(task: Task, run: Run, preset: str | None = None, trace: bool = False, **choices: Any) -> Ending:
     run.stats.update(nodes=0, searches=0, relaxations=0)
     # Only the default grows the search space in stages. Whoever picks a rule wants to see one tree.
     whole = preset or trace or choices
@@ -46,6 +46,7 @@ def solve(task: Task, run: Run, preset: str | None = None, trace: bool = False, 
         run.stats.update(model.sizes())
         given = (PRESETS[preset] if preset else {}) | ({} if model.sweepable else {"search": "astar"})
         exhaust(model, run, Settings(**given | choices, published=preset is not None, trace=trace), ceiling)
+    return Ending.PROVED
 
 
 def exhaust(model: Model, run: Run, settings: Settings, ceiling: float) -> None:

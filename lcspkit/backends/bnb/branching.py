@@ -11,12 +11,12 @@ import numpy as np
 from lcspkit.backends.bnb.observers import Observer
 from lcspkit.backends.bnb.selection import Node
 from lcspkit.backends.bnb.subproblems import Subproblems
-from lcspkit.core.model import Path
 from lcspkit.errors import InputError
-from lcspkit.logic.checker import Finding
+from lcspkit.logic.conflicts import Finding
 from lcspkit.logic.rows import Rows, open_size, propagate
-from lcspkit.support.facade import inner
-from lcspkit.support.jit import kernel
+from lcspkit.model.model import Path
+from lcspkit.runtime.facade import inner
+from lcspkit.runtime.jit import kernel
 
 EPSILON = 1e-6  # keeps a product from collapsing when one branch gains nothing
 LOOK_AHEAD = 8  # the paper's L

@@ -9,14 +9,14 @@ import math
 import numpy as np
 
 from lcspkit.backends.bnb.subproblems import Subproblems
-from lcspkit.core.enforcement import Enforcement
-from lcspkit.core.model import Model, Path
-from lcspkit.core.run import Run
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.distances import BLOCKED, descend, sweep_back, sweep_forward
 from lcspkit.graph.marks import Marks
-from lcspkit.logic.checker import Finding
-from lcspkit.support.jit import kernel
+from lcspkit.logic.conflicts import Finding
+from lcspkit.model.enforcement import Enforcement
+from lcspkit.model.model import Model, Path
+from lcspkit.runtime.jit import kernel
+from lcspkit.runtime.run import Run
 
 
 class Detours(Enforcement):

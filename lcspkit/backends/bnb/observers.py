@@ -7,9 +7,9 @@ import numpy as np
 
 from lcspkit.backends.bnb.selection import Frontier, Node
 from lcspkit.backends.bnb.subproblems import Subproblems
-from lcspkit.core.model import Path
-from lcspkit.core.run import Run
-from lcspkit.logic.checker import Checker, Finding
+from lcspkit.logic.conflicts import Checker, Finding
+from lcspkit.model.model import Path
+from lcspkit.runtime.run import Run
 
 
 class Observer:

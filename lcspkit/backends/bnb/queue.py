@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from lcspkit.backends.bnb.selection import Frontier, Node
-from lcspkit.core.model import Model, Path
-from lcspkit.core.run import Run
+from lcspkit.model.model import Model, Path
+from lcspkit.runtime.run import Run
 
 
 class Queue:

@@ -5,17 +5,16 @@ from typing import Protocol
 
 import numpy as np
 
-from lcspkit.backends.labels.acyclic import Sweeps
-from lcspkit.backends.labels.cyclic import Walks
-from lcspkit.backends.labels.guides import Guides
-from lcspkit.backends.labels.masks import Pools
-from lcspkit.backends.registry import DEFAULT_MEMORY
-from lcspkit.core.model import Model, Path
-from lcspkit.core.run import Run
 from lcspkit.errors import InputError
 from lcspkit.graph.distances import descend, sweep_back
 from lcspkit.graph.heap_search import HeapSearch
 from lcspkit.graph.levels import flat
+from lcspkit.model.model import Model, Path
+from lcspkit.runtime.run import Run
+from lcspkit.search.acyclic import Sweeps
+from lcspkit.search.cyclic import Walks
+from lcspkit.search.guides import Guides
+from lcspkit.search.masks import DEFAULT_MEMORY, Pools
 
 
 class Routing(Protocol):

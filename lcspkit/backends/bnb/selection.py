@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from lcspkit.core.model import Path
+from lcspkit.model.model import Path
 
 HYBRID_WEIGHT = 0.9  # of the bound; the best-projection estimate has the rest
 DIVING_SHARE = 0.1  # of the nodes, in the default rule

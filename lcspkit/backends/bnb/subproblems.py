@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from lcspkit.backends.bnb.routing import Routing
-from lcspkit.core.enforcement import Enforcement, fixpoint
-from lcspkit.core.model import Model, Path
-from lcspkit.core.run import Run
-from lcspkit.logic.checker import Checker, Finding
+from lcspkit.logic.conflicts import Checker, Finding
 from lcspkit.logic.rows import root_assignment
+from lcspkit.model.enforcement import Enforcement, fixpoint
+from lcspkit.model.model import Model, Path
+from lcspkit.runtime.run import Run
 
 
 class Subproblems:

@@ -9,11 +9,11 @@ import numpy as np
 from lcspkit.backends.bnb.observers import Observer
 from lcspkit.backends.bnb.selection import Node
 from lcspkit.backends.bnb.subproblems import Subproblems
-from lcspkit.core.enforcement import Enforcement, fixpoint
-from lcspkit.core.model import Path
-from lcspkit.core.result import Step, Trace
-from lcspkit.logic.checker import Finding
 from lcspkit.logic.cnf import GATE, TRUE
+from lcspkit.logic.conflicts import Finding
+from lcspkit.model.enforcement import Enforcement, fixpoint
+from lcspkit.model.model import Path
+from lcspkit.problem.result import Step, Trace
 
 MOST_STEPS = 500
 MOST_LISTED = 300  # implied literals and removed arcs, in one step

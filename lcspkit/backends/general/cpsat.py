@@ -7,20 +7,19 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from lcspkit.backends.general.objective import Objective, objectives
-from lcspkit.core.inequalities import Terms, count_row, digit_rows, sum_row
-from lcspkit.core.linear import LinearModel, Sum
-from lcspkit.core.run import Run
-from lcspkit.core.task import Task
 from lcspkit.errors import VerificationError
 from lcspkit.logic.cnf import TRUE
-from lcspkit.support.polling import polled
-from lcspkit.support.stopping import Stopped
+from lcspkit.mip.inequalities import Terms, count_row, digit_rows, sum_row
+from lcspkit.mip.linear import LinearModel, Sum
+from lcspkit.mip.objective import Objective, objectives
+from lcspkit.model.task import Task
+from lcspkit.runtime.polling import polled
+from lcspkit.runtime.run import Ending, Run
 
 LARGEST_SUM = 2**61  # of all the amounts in a row; CP-SAT adds in 64 bits
 
 
-def solve(task: Task, run: Run, workers: int | None = None, by_cores: bool = False) -> None:
+def solve(task: Task, run: Run, workers: int | None = None, by_cores: bool = False) -> Ending:
     """With `by_cores`, the second of two workers raises the bound core by core, in place of improving solutions."""
     linear = LinearModel.of(task, run)
     for objective in objectives(linear, run):
@@ -37,7 +36,8 @@ def solve(task: Task, run: Run, workers: int | None = None, by_cores: bool = Fal
         if status == cp_model.MODEL_INVALID:
             raise VerificationError(f"CP-SAT refused its model: {model.validate()}")
         if status not in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
-            raise Stopped
+            return Ending.GAVE_UP
+    return Ending.PROVED
 
 
 def _solver(workers: int, by_cores: bool) -> cp_model.CpSolver:

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from lcspkit.backends.general import cuts
 from lcspkit.backends.general.mip import Request, minimise
-from lcspkit.core.inequalities import Row, count_row
-from lcspkit.core.linear import LinearModel
-from lcspkit.core.run import Run
-from lcspkit.core.task import Task
 from lcspkit.errors import VerificationError, missing_extra
 from lcspkit.logic.cnf import Clause
 from lcspkit.logic.rows import flattened
-from lcspkit.support.stopping import Stopped
+from lcspkit.mip import cuts
+from lcspkit.mip.inequalities import Row, count_row
+from lcspkit.mip.linear import LinearModel
+from lcspkit.model.task import Task
+from lcspkit.runtime.run import Ending, Run
+from lcspkit.runtime.stopping import Stopped
 
 try:
     from highspy import Highs, HighsModelStatus, HighsVarType
@@ -25,8 +25,9 @@ ROOT_ROUNDS = 100  # of cuts from the linear relaxation, which save far dearer r
 NO_SOLUTION = HighsModelStatus.kInfeasible, HighsModelStatus.kUnboundedOrInfeasible, HighsModelStatus.kObjectiveBound
 
 
-def solve(task: Task, run: Run) -> None:
+def solve(task: Task, run: Run) -> Ending:
     minimise(LinearModel.of(task, run), run, lambda request: _Search(request, run).optimise())
+    return Ending.PROVED
 
 
 class _Search:

@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from lcspkit.backends.general.objective import Objective, objectives
-from lcspkit.core.inequalities import Row, coarse, digit_rows, opposed_rows, plain_rows, sum_row
-from lcspkit.core.linear import LinearModel
-from lcspkit.core.run import Run
 from lcspkit.errors import VerificationError
-from lcspkit.support.polling import polled
+from lcspkit.mip.inequalities import Row, coarse, digit_rows, opposed_rows, plain_rows, sum_row
+from lcspkit.mip.linear import LinearModel
+from lcspkit.mip.objective import Objective, objectives
+from lcspkit.runtime.polling import polled
+from lcspkit.runtime.run import Run
 
 COST_BITS = 24  # of the largest coefficient of the objective; some tolerances are absolute
 AMOUNT_BITS = 18  # of the numbers in a sum; a solution that rounding lets through is cut off when it turns up

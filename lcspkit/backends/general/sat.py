@@ -7,27 +7,28 @@ from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 from pysat.solvers import Solver
 
-from lcspkit.backends.general import cuts
-from lcspkit.backends.general.objective import Objective, objectives
-from lcspkit.core.clausal import clauses_of
-from lcspkit.core.linear import LinearModel
-from lcspkit.core.run import Run
-from lcspkit.core.task import Task
 from lcspkit.logic.cardinality import Encoding
 from lcspkit.logic.cnf import TRUE, Clause
-from lcspkit.support.polling import polled
-from lcspkit.support.stopping import Stopped
+from lcspkit.mip import cuts
+from lcspkit.mip.clausal import clauses_of
+from lcspkit.mip.linear import LinearModel
+from lcspkit.mip.objective import Objective, objectives
+from lcspkit.model.task import Task
+from lcspkit.runtime.polling import polled
+from lcspkit.runtime.run import Ending, Run
+from lcspkit.runtime.stopping import Stopped
 
 SOLVER = "glucose4"  # CaDiCaL cannot be interrupted
 
 
-def solve(task: Task, run: Run, method: str = "cores") -> None:
+def solve(task: Task, run: Run, method: str = "cores") -> Ending:
     linear = LinearModel.of(task, run)
     encoding = clauses_of(linear)
     run.stats.update(variables=encoding.top, constraints=len(encoding.clauses), calls=0)
     for objective in objectives(linear, run):
         hard = encoding.clauses + [[unit] for unit in objective.units]
         (_by_cores if method == "cores" else _by_bounds)(objective, hard, encoding.top, run)
+    return Ending.PROVED
 
 
 def _accept(linear: LinearModel, model: list[int], add: Callable[[Clause], object]) -> np.ndarray | None:

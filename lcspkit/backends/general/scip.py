@@ -9,15 +9,16 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, Eventhdlr, Model
 from lcspkit.backends.general.mip import Request, minimise
 from lcspkit.backends.general.scip_cuts import add_lazy_cuts, add_row
 from lcspkit.backends.general.scip_stopping import stoppable
-from lcspkit.core.linear import LinearModel
-from lcspkit.core.run import Run
-from lcspkit.core.task import Task
-from lcspkit.support.polling import polled
-from lcspkit.support.stopping import Stopped
+from lcspkit.mip.linear import LinearModel
+from lcspkit.model.task import Task
+from lcspkit.runtime.polling import polled
+from lcspkit.runtime.run import Ending, Run
+from lcspkit.runtime.stopping import Stopped
 
 
-def solve(task: Task, run: Run) -> None:
+def solve(task: Task, run: Run) -> Ending:
     minimise(LinearModel.of(task, run), run, lambda request: _optimise(request, run))
+    return Ending.PROVED
 
 
 def _optimise(request: Request, run: Run) -> int | None:

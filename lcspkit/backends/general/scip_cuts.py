@@ -7,10 +7,10 @@ import numpy as np
 from pyscipopt import SCIP_RESULT, Conshdlr, Expr, Model
 from pyscipopt.scip import Term
 
-from lcspkit.backends.general import cuts
-from lcspkit.core.inequalities import Row, count_row
-from lcspkit.core.linear import LinearModel
-from lcspkit.support.stopping import Stopped
+from lcspkit.mip import cuts
+from lcspkit.mip.inequalities import Row, count_row
+from lcspkit.mip.linear import LinearModel
+from lcspkit.runtime.stopping import Stopped
 
 
 def add_row(model: Model, x: list[Any], row: Row) -> None:

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, suppress
 import pyscipopt.scip
 from pyscipopt import Model
 
-from lcspkit.core.run import Run
+from lcspkit.runtime.run import Run
 
 SUB_PROBLEMS = (
     *("alns", "clique", "completesol", "crossover", "dins", "dks", "gins", "localbranching", "locks", "lpface"),

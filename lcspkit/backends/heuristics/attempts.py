@@ -9,13 +9,13 @@ from random import Random
 
 import numpy as np
 
-from lcspkit.backends.labels.masks import Pools
-from lcspkit.backends.labels.refinement import Refinement
-from lcspkit.core.root import Root
 from lcspkit.graph.digraph import Digraph
 from lcspkit.logic.cnf import PENALTY
-from lcspkit.support.jit import kernel
-from lcspkit.support.stopping import OutOfRoom
+from lcspkit.model.root import Root
+from lcspkit.runtime.jit import kernel
+from lcspkit.runtime.stopping import OutOfRoom
+from lcspkit.search.masks import Pools
+from lcspkit.search.refinement import Refinement
 
 NARROWEST, WIDEST = 2, 64  # labels that a vertex extends in a beam search
 LEAST_MEGABYTES = 4  # of a search. So little room also keeps it short, and the other heuristics waiting no longer.

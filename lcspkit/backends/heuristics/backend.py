@@ -7,14 +7,13 @@ from dataclasses import dataclass
 from random import Random
 
 from lcspkit.backends.heuristics.attempts import beams, dives, neighbourhoods
-from lcspkit.backends.labels.guides import MOST_STOPS
 from lcspkit.backends.tours.errands import errands_of
 from lcspkit.backends.tours.legs import Legs
 from lcspkit.backends.tours.touring import touring
-from lcspkit.core.root import Root
-from lcspkit.core.run import Run
-from lcspkit.core.task import Task
-from lcspkit.support.stopping import Stopped
+from lcspkit.model.root import Root
+from lcspkit.model.task import Task
+from lcspkit.runtime.run import Ending, Run
+from lcspkit.search.guides import MOST_STOPS
 
 EAGER = 0.3  # seconds without a better path before the first rest
 LONGEST_REST = 8  # times the work before it
@@ -27,10 +26,10 @@ class Heuristic:
     charged: float = 0.0
 
 
-def solve(task: Task, run: Run) -> None:
+def solve(task: Task, run: Run) -> Ending:
     root = Root.of(task.model(run), run)
     if root is None or root.model.graph.size == 1:
-        raise Stopped
+        return Ending.GAVE_UP
     heuristics, watch = heuristics_for(root), run.stopwatch
     started = improved = watch.seconds
     while True:

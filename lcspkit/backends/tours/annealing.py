@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from lcspkit.backends.tours.errands import Errands
-from lcspkit.support.jit import inlined, kernel
+from lcspkit.runtime.jit import inlined, kernel
 
 MOST_RUINED = 8
 NEIGHBOURS = 6

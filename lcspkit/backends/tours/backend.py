@@ -13,25 +13,25 @@ from lcspkit.backends.tours.held_karp import Solution, held_karp
 from lcspkit.backends.tours.legs import Legs
 from lcspkit.backends.tours.touring import touring
 from lcspkit.backends.tours.untangling import Untangler
-from lcspkit.core.root import Root
-from lcspkit.core.run import Run
-from lcspkit.core.task import Task
-from lcspkit.support import clock
-from lcspkit.support.stopping import Stopped
+from lcspkit.model.root import Root
+from lcspkit.model.task import Task
+from lcspkit.runtime import clock
+from lcspkit.runtime.run import Ending, Run
+from lcspkit.runtime.stopping import Stopped
 
 ATTEMPTS = 3  # to untangle the best tour
 MOST_LEGS = 50_000  # in a circuit
 MOST_FLOWS = 25_000  # variables
 
 
-def solve(task: Task, run: Run) -> None:
+def solve(task: Task, run: Run) -> Ending:
     model = task.model(run)
     root = Root.of(model, run)
     if root is None:
-        return
+        return Ending.PROVED
     errands = None if model.acyclic else errands_of(root)
     if errands is None or not len(errands.needs):
-        raise Stopped
+        return Ending.GAVE_UP
     legs, paid = Legs(root, errands, model.graph.costs), root.checker.paid(root.values)
     run.stats.update(model.sizes(), sites=len(errands.wants) - 2)
 
@@ -44,7 +44,7 @@ def solve(task: Task, run: Run) -> None:
         if len(tour) and not root.reaches(paid + bound):
             Untangler(root, errands, legs, tour, np.zeros(len(root.alive)), Random(seed)).untangle()
     if root.reaches(paid + bound):
-        return
+        return Ending.PROVED
     cutoff = model.cutoff(run)
     task.floors = root.shaved(paid + legs.floors(around, cutoff - paid))
     if cutoff < math.inf and (corridors := legs.corridors(around, cutoff - paid, MOST_FLOWS)):
@@ -52,8 +52,8 @@ def solve(task: Task, run: Run) -> None:
             from lcspkit.backends.tours.flows import best_flows
         prove(bound := best_flows(root, errands, corridors, cutoff - paid, prove))
         if root.reaches(paid + bound):
-            return
-    raise Stopped
+            return Ending.PROVED
+    return Ending.GAVE_UP
 
 
 def _best_tour(root: Root, errands: Errands, legs: Legs, paid: float, prove: Callable[[float], None]) -> Solution:

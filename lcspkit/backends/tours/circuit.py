@@ -11,8 +11,8 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from lcspkit.backends.tours.errands import Errands
-from lcspkit.core.run import Run
-from lcspkit.support.stopping import Stopped
+from lcspkit.runtime.run import Run
+from lcspkit.runtime.stopping import Stopped
 
 BITS = 42  # of the dearest leg, arc or penalty
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcspkit.core.root import Root
 from lcspkit.logic.cnf import ATOM, PENALTY
+from lcspkit.model.root import Root
 
 MOST_SITES = 400
 MOST_CELLS = 20_000_000  # sites times vertices

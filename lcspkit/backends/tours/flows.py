@@ -15,8 +15,8 @@ from ortools.sat.python.cp_model import LinearExpr
 
 from lcspkit.backends.tours.circuit import Circuit
 from lcspkit.backends.tours.errands import Errands
-from lcspkit.core.root import Root
 from lcspkit.graph.digraph import Digraph
+from lcspkit.model.root import Root
 
 AMOUNT_BITS = 40  # larger amounts are rounded down, which keeps the model a relaxation
 Corridors = dict[tuple[int, int], np.ndarray]  # by leg: the arcs that it may take, without that of its site

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lcspkit.backends.tours.errands import Errands
-from lcspkit.core.run import Run
-from lcspkit.support.jit import grouped, kernel
+from lcspkit.runtime.jit import grouped, kernel
+from lcspkit.runtime.run import Run
 
 MOST_CELLS = 9_000_000  # sets times sites; each takes 20 bytes
 BITS = 30  # of a set in each word, so that hashing never overflows

@@ -3,9 +3,9 @@
 import numpy as np
 
 from lcspkit.backends.tours.errands import Errands
-from lcspkit.core.root import Root
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.distances import mirrored, spread_back
+from lcspkit.model.root import Root
 
 
 class Legs:

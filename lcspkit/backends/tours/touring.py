@@ -14,7 +14,7 @@ from lcspkit.backends.tours.annealing import annealed
 from lcspkit.backends.tours.errands import Errands
 from lcspkit.backends.tours.legs import Legs
 from lcspkit.backends.tours.untangling import Untangler
-from lcspkit.core.root import Root
+from lcspkit.model.root import Root
 
 ROUNDS_PER_SITE = 20
 

@@ -13,10 +13,10 @@ import numpy as np
 
 from lcspkit.backends.tours.errands import Errands
 from lcspkit.backends.tours.legs import Legs
-from lcspkit.core.root import Appraisal, Root
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.heap import put, remove
-from lcspkit.support.jit import kernel
+from lcspkit.model.root import Appraisal, Root
+from lcspkit.runtime.jit import kernel
 
 MOST_ROUNDS = 90
 PATIENCE = 12  # rounds after the best path so far, while there are penalties that another could save

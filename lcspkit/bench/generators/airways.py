@@ -7,15 +7,15 @@ import numpy as np
 
 from lcspkit.bench.generators.corridor import Corridor
 from lcspkit.bench.generators.planting import atoms_on, check_counts, planted
-from lcspkit.core.arcs import ArcList
-from lcspkit.core.instance import Instance
+from lcspkit.check.formulas import holds
 from lcspkit.errors import InputError
 from lcspkit.flight.network import Network
 from lcspkit.flight.sources import read_network
 from lcspkit.logic.atoms import uses, visits
-from lcspkit.logic.evaluate import holds
 from lcspkit.logic.formula import Formula
-from lcspkit.support.facade import inner
+from lcspkit.problem.arcs import ArcList
+from lcspkit.problem.instance import Instance
+from lcspkit.runtime.facade import inner
 
 STRETCH = 1.2
 CONGESTION = 0.05  # of a typical leg: the detour that a point seems once a rule names it, so that later ones move on

@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
 from lcspkit.flight.network import Network
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 
 class Corridor:

@@ -5,10 +5,10 @@ import random
 import networkx as nx
 
 from lcspkit.bench.generators.planting import check_counts
-from lcspkit.core.instance import Instance
 from lcspkit.logic.atoms import total, visits
 from lcspkit.logic.formula import any_of
 from lcspkit.logic.rule import Rule
+from lcspkit.problem.instance import Instance
 
 MEAN_WEIGHT = 55
 TIGHTNESS = 0.4  # where a budget lies between the least that a path can spend and what the shortest one does

@@ -5,11 +5,11 @@ import random
 from collections.abc import Hashable, Iterable
 
 from lcspkit.bench.generators.planting import check_counts, planted
-from lcspkit.core.arcs import ArcList
-from lcspkit.core.instance import Instance
 from lcspkit.logic.atoms import before, uses, visits
 from lcspkit.logic.formula import Formula, any_of, atmost
 from lcspkit.logic.rule import Rule
+from lcspkit.problem.arcs import ArcList
+from lcspkit.problem.instance import Instance
 
 MOST_RULES = 1_000_000
 SUCCESSORS = 6  # of a vertex in a layered graph

@@ -3,9 +3,9 @@
 import itertools
 from collections.abc import Callable, Hashable, Sequence
 
+from lcspkit.check.formulas import holds
 from lcspkit.errors import InputError
 from lcspkit.logic.atoms import uses, visits
-from lcspkit.logic.evaluate import holds
 from lcspkit.logic.formula import AtomKey, Formula
 from lcspkit.logic.rule import Rule
 

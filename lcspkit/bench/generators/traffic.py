@@ -12,7 +12,7 @@ from lcspkit.flight.network import Network
 from lcspkit.logic.atoms import arrives, departs, uses, visits
 from lcspkit.logic.formula import Band, Formula, any_of
 from lcspkit.logic.rule import Rule
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 EUROPE = ("E", "L")  # first letters of airport codes
 STRETCH = 1.05  # the short routes lie well inside a flight's ellipse, and a narrow one is searched sooner

@@ -21,8 +21,8 @@ from lcspkit.flight.sources.navdata import AIRPORT_FILE, navdata_folder, read_ai
 from lcspkit.formats.cells import csv_text
 from lcspkit.formats.text import FilePath, read_bytes, write_whole
 from lcspkit.logic.rule import Rule
-from lcspkit.support.collector import collector_paused
-from lcspkit.support.facade import inner
+from lcspkit.runtime.collector import collector_paused
+from lcspkit.runtime.facade import inner
 
 SEGMENTS = 900_000
 RESTRICTIONS = 18_000

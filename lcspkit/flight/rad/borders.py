@@ -14,7 +14,7 @@ from lcspkit.flight.rad.syntax import TOP_FL
 from lcspkit.flight.rad.verdict import Verdict, either, exactly, some
 from lcspkit.logic.atoms import uses
 from lcspkit.logic.formula import Band
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 MARGIN = 0.01  # degrees, about 1 km. A point that is meant to be on a border lies that close to it, on either side
 STEP = 1e-6  # degrees; far less than the margin

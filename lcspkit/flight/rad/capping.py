@@ -18,7 +18,7 @@ from lcspkit.flight.rad.syntax import HAIR_FL, TOP_FL
 from lcspkit.flight.rad.verdict import NO, Verdict, between, unknown
 from lcspkit.logic.atoms import visits
 from lcspkit.logic.formula import FALSE, TRUE, Band, Formula, any_of
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 STRETCH = 1.2  # that of a flight's search space, by default
 SMALL_NETWORK = 2000  # points; up to here it costs little to cap them all

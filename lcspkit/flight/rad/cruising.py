@@ -16,7 +16,7 @@ from lcspkit.flight.rad.syntax import TOP_FL
 from lcspkit.flight.rad.verdict import NO, Verdict, exactly, unknown
 from lcspkit.logic.atoms import arrives, departs
 from lcspkit.logic.formula import Band
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 CLIMBING = "a cruising level, where the flight may be climbing or descending"
 

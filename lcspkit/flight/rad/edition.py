@@ -14,7 +14,7 @@ from lcspkit.flight.rad.parsing import GRAMMARS, NotUnderstood, grammar_text
 from lcspkit.flight.rad.progress import announce
 from lcspkit.flight.rad.sheets import BadSheet, Record, Sheet, read_sheets
 from lcspkit.formats.text import FilePath, read_bytes, shown
-from lcspkit.support.collector import collector_paused
+from lcspkit.runtime.collector import collector_paused
 
 WITHDRAWN = {"DEL": "deleted", "SUS": "suspended"}
 IN_FORCE = ("", "NEW", "AMD", "UNS")

@@ -14,7 +14,7 @@ from lcspkit.flight.rad.edition import Entry
 from lcspkit.flight.rad.fra_list import FreePoint
 from lcspkit.flight.rad.gazetteer import Gazetteer
 from lcspkit.flight.rad.syntax import routes_in
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 NEIGHBOURS = 12
 SECTORS = 16

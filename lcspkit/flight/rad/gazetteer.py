@@ -10,7 +10,7 @@ import numpy as np
 from lcspkit.flight.network import EARTH_RADIUS_M, Network
 from lcspkit.flight.rad.annexes import Connection, DirectLeg, Flow
 from lcspkit.flight.rad.edition import Entry
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 ENOUGH_TO_LOCATE = 20  # points that a state's rows must name, for us to tell where it lies
 STATE_REACH_M = 2_500_000

@@ -15,7 +15,7 @@ from lcspkit.flight.rad.syntax import ANY_POINT, ANY_WAY, Route
 from lcspkit.flight.rad.verdict import YES, Verdict, between, either, every, exactly, one_reading_of, some, unknown
 from lcspkit.logic.atoms import before, uses, visits
 from lcspkit.logic.formula import FALSE, TRUE, Band, Formula
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 NO_POINT = "a point that the network lacks"
 NO_LEG = "a direct leg that the network lacks"

@@ -31,8 +31,8 @@ from lcspkit.flight.rad.verdict import YES, Verdict, unknown
 from lcspkit.formats.text import FilePath, read_bytes
 from lcspkit.logic.formula import TRUE
 from lcspkit.logic.rule import Rule
-from lcspkit.support.collector import collector_paused
-from lcspkit.support.facade import inner
+from lcspkit.runtime.collector import collector_paused
+from lcspkit.runtime.facade import inner
 
 FLAWS_SHOWN = 6
 

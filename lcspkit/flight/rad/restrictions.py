@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from lcspkit.check.formulas import holds
 from lcspkit.flight.network import DIRECT
 from lcspkit.flight.rad.annexes import Connection, DirectLeg, Flow
 from lcspkit.flight.rad.conditions import Meaning, Place, has_bare_level
@@ -10,9 +11,8 @@ from lcspkit.flight.rad.passages import NO_LEG, NO_POINT
 from lcspkit.flight.rad.syntax import AirportSet, Block, Heading
 from lcspkit.flight.rad.verdict import NO, YES, Verdict, between, every, exactly, some, unknown
 from lcspkit.logic.atoms import uses
-from lcspkit.logic.evaluate import holds
 from lcspkit.logic.formula import FALSE, Band
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lcspkit.flight.network import DIRECT, EARTH_RADIUS_M, Network, extended
-from lcspkit.support.facade import inner
+from lcspkit.runtime.facade import inner
 
 SECTORS = 8
 REACH_M = 450_000

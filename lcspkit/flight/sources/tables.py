@@ -13,7 +13,7 @@ from lcspkit.flight.network import Network, network_of
 from lcspkit.formats.cells import csv_text, guarded, unguarded
 from lcspkit.formats.table import Table, read_table
 from lcspkit.formats.text import FilePath, shown, write_whole
-from lcspkit.support.collector import collector_paused
+from lcspkit.runtime.collector import collector_paused
 
 POINTS_FILE, SEGMENTS_FILE = "points.csv", "segments.csv"
 HIGHEST_FL = 999

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcspkit.core.linear import LinearModel
+from lcspkit.mip.linear import LinearModel
 
 
 class Ranking(NamedTuple):

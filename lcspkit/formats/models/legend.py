@@ -8,12 +8,12 @@ from typing import Any, cast
 
 import numpy as np
 
-from lcspkit.core.linear import LinearModel
-from lcspkit.core.verification import either
+from lcspkit.check.paths import either
 from lcspkit.formats.models.objective import Objective
 from lcspkit.logic.cnf import TRUE
 from lcspkit.logic.formula import AtomKey
 from lcspkit.logic.rule import label
+from lcspkit.mip.linear import LinearModel
 
 WIDTH = 200  # some readers cut longer lines, and would take the rest of a comment for the model
 

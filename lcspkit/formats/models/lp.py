@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 
-from lcspkit.core.graph_problem import GraphProblem
-from lcspkit.core.linear import LinearModel
 from lcspkit.formats.models.legend import legend
 from lcspkit.formats.models.objective import real_objective
 from lcspkit.formats.models.program import linear_model, mixed_program
+from lcspkit.mip.linear import LinearModel
+from lcspkit.problem.graph_problem import GraphProblem
 
 TERMS_A_LINE = 6  # keeps a line below the 255 characters that the strictest readers take
 

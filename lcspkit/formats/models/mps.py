@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from lcspkit.core.graph_problem import GraphProblem
-from lcspkit.core.linear import LinearModel
 from lcspkit.formats.models.legend import legend
 from lcspkit.formats.models.objective import Objective, real_objective
 from lcspkit.formats.models.program import Program, linear_model, mixed_program
+from lcspkit.mip.linear import LinearModel
+from lcspkit.problem.graph_problem import GraphProblem
 
 
 def render(problem: GraphProblem) -> str:

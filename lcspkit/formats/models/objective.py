@@ -10,9 +10,9 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from lcspkit.core.linear import LinearModel
 from lcspkit.graph.distances import potentials
 from lcspkit.logic.cnf import TRUE
+from lcspkit.mip.linear import LinearModel
 
 Number = TypeVar("Number", int, Decimal)
 

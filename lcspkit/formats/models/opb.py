@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
-from lcspkit.core.graph_problem import GraphProblem
-from lcspkit.core.linear import LinearModel
 from lcspkit.formats.models.legend import legend
 from lcspkit.formats.models.objective import whole_objective
 from lcspkit.formats.models.program import binary_program, linear_model
 from lcspkit.logic.cnf import TRUE
+from lcspkit.mip.linear import LinearModel
+from lcspkit.problem.graph_problem import GraphProblem
 
 
 def render(problem: GraphProblem) -> str:

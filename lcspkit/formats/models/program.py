@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from lcspkit.core.graph_problem import GraphProblem
-from lcspkit.core.inequalities import Row, Terms, digit_rows, plain_rows, sum_row
-from lcspkit.core.linear import LinearModel
-from lcspkit.core.run import Run, Standing
+import lcspkit.model.graph_task  # noqa: F401  (which makes instances solvable)
 from lcspkit.formats.models.cycles import ranking
 from lcspkit.logic.cnf import TRUE
+from lcspkit.mip.inequalities import Row, Terms, digit_rows, plain_rows, sum_row
+from lcspkit.mip.linear import LinearModel
+from lcspkit.model.task import task_for
+from lcspkit.problem.graph_problem import GraphProblem
+from lcspkit.runtime.run import Run, Standing
 
 Ranges = dict[int, tuple[int, int]]  # by variable, its lowest and highest value
 
@@ -23,7 +25,7 @@ class Program(NamedTuple):
 
 
 def linear_model(problem: GraphProblem) -> LinearModel:
-    return LinearModel.of(problem.task(), Run("export", Standing()))
+    return LinearModel.of(task_for(problem), Run("export", Standing()))
 
 
 def mixed_program(linear: LinearModel) -> Program:

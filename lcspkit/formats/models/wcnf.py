@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
-from lcspkit.core.clausal import clauses_of
-from lcspkit.core.graph_problem import GraphProblem
-from lcspkit.core.linear import LinearModel
 from lcspkit.formats.models.cycles import ranking
 from lcspkit.formats.models.legend import legend
 from lcspkit.formats.models.objective import whole_objective
 from lcspkit.formats.models.program import linear_model
 from lcspkit.logic.cnf import TRUE, Clause
+from lcspkit.mip.clausal import clauses_of
+from lcspkit.mip.linear import LinearModel
+from lcspkit.problem.graph_problem import GraphProblem
 
 
 def render(problem: GraphProblem) -> str:

@@ -14,7 +14,7 @@ from lcspkit.errors import InputError
 from lcspkit.flight.rad import edition, read_rad, reader
 from lcspkit.flight.sources import write_network
 from lcspkit.formats.rules import read_rules
-from lcspkit.support.collector import collector_paused
+from lcspkit.runtime.collector import collector_paused
 from tests.flight.rad.workbooks import flow, network, outcomes, row, write_rad
 
 REAL = Path(__file__).parents[4] / "shared/public/rad/RAD_2512_v1_28.xlsx"

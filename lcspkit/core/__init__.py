@@ -1,1 +1,0 @@
-"""What every backend shares: the instance, the result and its verification."""

@@ -1,0 +1,1 @@
+"""The one integer program behind the general solvers and the exports."""

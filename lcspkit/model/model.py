@@ -1,0 +1,197 @@
+"""A problem as the backends see it: a trimmed graph, a formula, and the marks that tie the two together."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lcspkit.graph.digraph import Digraph
+from lcspkit.graph.marks import Marks, atoms_on
+from lcspkit.logic.cnf import PENALTY, Cnf
+from lcspkit.logic.compiled import Compiled
+from lcspkit.logic.conflicts import Checker
+from lcspkit.logic.formula import Atom
+from lcspkit.logic.rows import Rows
+from lcspkit.logic.rule import Rule, label
+from lcspkit.model.limits import Limit
+from lcspkit.runtime.run import Candidate, Run
+
+TOLERANCE = 1e-13  # relative; above rounding, yet less than a unit in 2^40
+
+
+class Path(NamedTuple):
+    """Arcs of a model's graph, and their cost there."""
+
+    cost: float
+    arcs: np.ndarray
+    detail: Any = None  # what else the model needs to know of it, if an arc stands for several moves
+
+
+class Order(NamedTuple):
+    """An atom that is true if the path meets these atoms one after the other."""
+
+    visits: tuple[int, ...]
+    opposite: int = 0  # of a `before`, the atom for the other order. Only the first visits count then.
+
+    def holds(self, times: Mapping[int, list[int]]) -> bool:
+        """`times` says when the path meets each atom."""
+        now: int | None = -1
+        for visit in self.visits:
+            chances = times.get(visit, [])[: 1 if self.opposite else None]
+            now = next((time for time in chances if now is not None and time > now), None)
+        return now is not None
+
+
+class Model(ABC):
+    """Costs in the graph are `offset` below the true ones."""
+
+    graph: Digraph
+    acyclic: bool
+    rules: Sequence[Rule]
+    cnf: Cnf
+    marks: Marks
+    offset: float = 0
+    integral: bool = False  # all weights and penalties are whole
+    exact_costs: bool = True  # else they are lower bounds, and the model's package registers searches of its own
+    reduced: bool = False  # every vertex has a way to the target that costs nothing
+    simple: bool = True  # else vertices may repeat
+    sequences: Mapping[int, Order] = MappingProxyType({})  # by atom; only on a graph with cycles
+    wishes: Mapping[int, int] = MappingProxyType({})  # penalties that no rule asks for, and the atom that spares each
+    limits: Sequence[Limit] = ()
+    potentials: np.ndarray  # by vertex: the true cost still to come, beyond what the graph's costs say
+
+    @abstractmethod
+    def candidate(self, path: Path, solution: np.ndarray, cost: float) -> Candidate:
+        """The path in the user's terms. `cost` is the model's, penalties included."""
+
+    @abstractmethod
+    def names(self, vertices: np.ndarray) -> list[Hashable]:
+        """What the user calls these vertices."""
+
+    @abstractmethod
+    def arcs_of(self, candidate: Candidate) -> np.ndarray:
+        """By arc, whether it may be a part of this path."""
+
+    def grown_for(self, path: Path) -> tuple[Model, Path] | None:
+        """For a model that has left out a rule which this path breaks: a larger one, and the path in that.
+
+        Variables keep their numbers, and this model is of no further use.
+        """
+        return None
+
+    def rule_name(self, number: int) -> str:
+        return label(self.rules[number], number)
+
+    def describe(self, literal: int) -> str:
+        """The literal in the words of the rules."""
+        variable, texts = abs(literal), self._atom_texts
+        if variable in self.wishes:
+            return f"{'forgo' if literal > 0 else 'gain'} the negative weight of {texts[self.wishes[variable]]}"
+        if self.cnf.kinds[variable] == PENALTY:
+            return f"{'break' if literal > 0 else 'keep'} {self.rule_name(self.cnf.rule_of_variable(variable) or 0)}"
+        if literal in texts or -literal in texts:
+            return texts.get(literal) or f"not {texts[-literal]}"
+        return f"{'not ' * (literal < 0)}part {variable} of {self.rule_name(self.cnf.rule_of_variable(variable) or 0)}"
+
+    def atom_texts(self) -> dict[int, str]:
+        """By literal."""
+        return {literal: str(Atom(*key)) for key, literal in self.cnf.literals.items()}
+
+    @cached_property
+    def _atom_texts(self) -> dict[int, str]:
+        return self.atom_texts()
+
+    def sizes(self) -> dict[str, int]:
+        rows = len(self.cnf.clauses) + len(self.cnf.counts)
+        return {"arcs": len(self.graph.tails), "variables": len(self.cnf.kinds) - 2, "constraints": rows}
+
+    @cached_property
+    def compiled(self) -> Compiled:
+        return Compiled(self.cnf)
+
+    @property
+    def rows(self) -> Rows:
+        return self.compiled.rows
+
+    @property
+    def prices(self) -> np.ndarray:
+        """By variable, its penalty or 0."""
+        return self.compiled.prices
+
+    def checker(self, run: Run) -> Checker:
+        return Checker(self.cnf, self.rows, self.compiled.circuit, run)
+
+    def variables(self, solution: np.ndarray) -> dict[str, bool]:
+        return {name: bool(solution[variable] > 0) for name, variable in self.cnf.free.items()}
+
+    def true_atoms(self, arcs: np.ndarray) -> np.ndarray:
+        """First those that mark the arcs, in the order in which they are met and as often; then orders and limits."""
+        atoms = atoms_on(self.marks, arcs)
+        if not self.sequences and not self.limits:
+            return atoms
+        times = defaultdict[int, list[int]](list)
+        for time, atom in enumerate(atoms.tolist() if self.sequences else ()):
+            times[atom].append(time)
+        others = [atom for atom, order in self.sequences.items() if order.holds(times)]
+        passages = np.bincount(arcs, minlength=len(self.graph.tails) if self.limits else 0).astype(np.float64)
+        others += [limit.variable for limit in self.limits if passages[limit.arcs] @ limit.amounts >= limit.need]
+        return np.concatenate([atoms, np.array(others, np.int32)])
+
+    def agrees(self, arcs: np.ndarray, values: np.ndarray) -> bool:
+        """Whether a path on the arcs that enforcement has left gives the assigned atoms their values."""
+        if self.sweepable:
+            return True
+        actual = np.full(len(values), -1, np.int8)
+        actual[self.true_atoms(arcs)] = 1
+        kept = all((actual[abs(literal)] > 0) == (literal > 0) for literal in self.demands(values))
+        return kept and bool((actual * values)[self._atoms].min(initial=0) >= 0)
+
+    def demands(self, values: np.ndarray) -> list[int]:
+        """The assigned limits that a path must be held to. No rule gains from the others, so either value will do."""
+        first_use, literals = self.rows.first_use, [int(values[atom]) * atom for atom in self.limit_of if values[atom]]
+        slots = [2 * abs(literal) + (literal < 0) for literal in literals]
+        wanted = [
+            literal for literal, slot in zip(literals, slots, strict=True) if first_use[slot + 1] > first_use[slot]
+        ]
+        return [literal for literal in wanted if literal < 0 or self.simple]
+
+    @property
+    def sweepable(self) -> bool:
+        """Whether deleting arcs can enforce every atom, so that a sweep in topological order finds the best path."""
+        return self.acyclic and not self.limits
+
+    @cached_property
+    def exact_sums(self) -> bool:
+        """Whether floats add up the costs of any path without rounding."""
+        return self.integral and 1000 * (self.graph.costs.sum() + self.prices.sum()) < 2**53
+
+    @cached_property
+    def first_visits_count(self) -> bool:
+        """Whether some rule has a `before` that deleting arcs cannot enforce."""
+        return any(order.opposite for order in self.sequences.values())
+
+    @cached_property
+    def limit_of(self) -> dict[int, Limit]:
+        return {limit.variable: limit for limit in self.limits}
+
+    @cached_property
+    def _atoms(self) -> np.ndarray:
+        return np.concatenate([self.marks.atoms, np.array(list(self.sequences), np.int32)])
+
+    def total(self, cost: float) -> float:
+        """The true cost, or the true bound, for one of the model's."""
+        return self.offset + (math.ceil(cost) if self.integral and math.isfinite(cost) else cost)
+
+    def cutoff(self, run: Run) -> float:
+        """Only a path that costs less than this in the model improves on the best one known."""
+        best = run.cost
+        if self.integral or best == math.inf:
+            return float(best - self.offset)
+        return best - self.offset - TOLERANCE * abs(best)

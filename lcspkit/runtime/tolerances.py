@@ -1,0 +1,6 @@
+"""Every margin by which two numbers count as equal, or by which a bound is lowered to be safe. All are relative."""
+
+EQUAL = 1e-9  # a promise of the manual: costs this close are both optimal, and a total this close to its limit meets it
+ROUNDING = 1e-11  # more than a sum of floats along any path can be off
+SHAVED = 1 - ROUNDING  # a bound times this holds in whatever order a path's fractions are added
+IMPROVEMENT = 1e-13  # the least that counts as one: above the rounding of one sum, yet less than a unit in 2^40

@@ -1,0 +1,1 @@
+"""The label search, and the bounds that lead it."""

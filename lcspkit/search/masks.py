@@ -1,0 +1,124 @@
+"""The bit masks that labels carry, and paying penalties to clear them.
+
+A set bit is a burden, so a label dominates another if it costs no more and its bits are a subset. The last words of
+a mask are no burden: they record the penalties that were paid.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from lcspkit.runtime.jit import doubled, inlined, kernel
+from lcspkit.runtime.run import Run
+from lcspkit.runtime.stopping import OutOfRoom
+
+DEFAULT_MEMORY = 1024.0  # megabytes of labels
+FULL = -1.0  # what a kernel returns for a cost when its pools are too small
+FIRST_POOL = 1 << 14  # labels
+FEWEST_TRACKED = 256  # clauses that one round may add, or as many as are tracked already
+TABLE_SHARE = 0.3  # of the memory limit
+Answer = TypeVar("Answer", bound=tuple[Any, ...])
+
+
+class Payments(NamedTuple):
+    """The penalties that excuse each tracked clause. They are numbered from 0 here."""
+
+    first: np.ndarray  # by clause, into `excuses`
+    excuses: np.ndarray
+    prices: np.ndarray
+    clears: np.ndarray  # a row for each penalty: the bits of all its clauses
+    variables: np.ndarray
+
+    @property
+    def words(self) -> tuple[int, int]:
+        """How many words of a mask are burden, and how many there are in all."""
+        return self.clears.shape[1], self.clears.shape[1] + (len(self.prices) + 63) // 64
+
+    def paid(self, mask: np.ndarray) -> np.ndarray:
+        """The variables of the penalties that a label has paid."""
+        if not len(self.variables):
+            return self.variables
+        bits = np.unpackbits(mask[self.words[0] :].astype("<i8").view(np.uint8), bitorder="little")
+        return self.variables[bits[: len(self.variables)] > 0]
+
+
+class Pools:
+    """Runs a kernel with more and more room, up to a memory limit at which the run stops."""
+
+    def __init__(self, run: Run, megabytes: float) -> None:
+        self._run, self._limit, self._labels = run, min(megabytes, 1e9) * 2**20, FIRST_POOL
+        self.table_bytes = TABLE_SHARE * self._limit  # for tables of distances
+        self._reserved = 0
+
+    def reserve(self, size: int) -> None:
+        """So many bytes hold the tracked clauses, and are not there for labels."""
+        self._reserved = size
+        if size > self._limit - self.table_bytes:
+            raise OutOfRoom
+
+    def fit(self, search: Callable[[int], Answer], bytes_per_label: int) -> Answer:
+        most = min(int((self._limit - self.table_bytes - self._reserved) // bytes_per_label), 2**30)
+        while most:
+            answer = search(min(self._labels, most))
+            self._run.check()
+            if answer[0] != FULL:
+                return answer
+            if self._labels >= most:
+                break
+            self._labels *= 4
+        raise OutOfRoom
+
+
+@inlined
+def bit(number: int) -> int:
+    return 1 << (number & 63)
+
+
+@inlined
+def has(mask: np.ndarray, number: int) -> bool:
+    return mask[number >> 6] & bit(number) != 0
+
+
+@kernel
+def settle(
+    payments: Payments, mask: np.ndarray, due: np.ndarray, owners: np.ndarray, most: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Every way to pay for the bits of `due` that are set in `mask`: the masks after it, end to end, and the sums.
+
+    `owners` has the clause of each bit. If there are more than `most` ways, the one sum is FULL.
+    """
+    width, words = len(mask), len(due)
+    masks, sums, count, done, kept = np.empty(4 * width, np.int64), np.zeros(4), 1, 0, 0
+    for word in range(width):
+        masks[word] = mask[word]
+    while done < count:
+        clause = -1
+        for word in range(words):
+            owed = masks[done * width + word] & due[word]
+            if owed:
+                place = 0
+                while not owed & bit(place):
+                    place += 1
+                clause = owners[64 * word + place]
+                break
+        if clause < 0:
+            for word in range(width):
+                masks[kept * width + word] = masks[done * width + word]
+            sums[kept] = sums[done]
+            kept += 1
+        else:
+            for excuse in payments.excuses[payments.first[clause] : payments.first[clause + 1]]:
+                if count > most:
+                    sums[0] = FULL
+                    return masks, sums[:1]
+                if count == len(sums):
+                    masks, sums = doubled(masks), doubled(sums)
+                for word in range(width):
+                    cleared = payments.clears[excuse, word] if word < words else 0
+                    masks[count * width + word] = masks[done * width + word] & ~cleared
+                masks[count * width + words + (excuse >> 6)] |= bit(excuse)
+                sums[count] = sums[done] + payments.prices[excuse]
+                count += 1
+        done += 1
+    return masks, sums[:kept]

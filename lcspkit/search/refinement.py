@@ -1,0 +1,87 @@
+"""One round after another of: search, check the path, and track the clauses that it breaks."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lcspkit.logic.cnf import Clause
+from lcspkit.logic.conflicts import Checker
+from lcspkit.logic.rows import root_assignment
+from lcspkit.model.enforcement import Enforcement, fixpoint
+from lcspkit.model.model import Model
+from lcspkit.runtime.run import Run
+from lcspkit.search.acyclic import Sweeps, sweeps_for
+from lcspkit.search.cyclic import Walks
+from lcspkit.search.guides import Guides
+from lcspkit.search.masks import Pools
+
+
+class Refinement:
+    """Of the paths that agree with some decisions. It offers those that are allowed, and proves nothing itself."""
+
+    search: Sweeps | Walks
+
+    def __init__(self, model: Model, run: Run, pools: Pools, beam: int = 0) -> None:
+        self._model, self._run, self._pools, self._beam = model, run, pools, beam
+        self.undecided = 0  # the literal of a limit on which it came to depend; labels cannot track that in a clause
+        self.cuts: list[Clause] = []  # the clauses that the last path broke
+
+    def start(self, checker: Checker, values: np.ndarray, decisions: Sequence[int], within: np.ndarray | None) -> bool:
+        """False on a contradiction. `within` are the arcs that it may use; `values` is extended."""
+        model, run, pools, enforcement = self._model, self._run, self._pools, Enforcement(self._model)
+        if within is not None:
+            enforcement.base = within
+        alive = fixpoint(checker, enforcement, values, np.array(decisions, np.int32))
+        if alive is None:
+            return False
+        self._checker, self._values, self._alive, self._unavoidable = checker, values, alive, checker.paid(values)
+        if model.sweepable:
+            self.search = sweeps_for(model, run, alive, pools)
+        else:
+            self.search = Walks(model, run, alive, values, pools, Guides(model, run, alive, pools), self._beam)
+        return True
+
+    @property
+    def floor(self) -> float:
+        return self._unavoidable + self.search.floor
+
+    def step(self, ceiling: float) -> bool:
+        """One round. False if no other can find a better path below the ceiling, or if a limit is `undecided`."""
+        run, found = self._run, self.search.best(min(self._model.cutoff(self._run), ceiling) - self._unavoidable)
+        if not found:
+            return False
+        path, paid = found
+        if grown := self._model.grown_for(path):
+            if not self._move_to(grown[0]):
+                return False
+            path = grown[1]
+            if not self._alive[path.arcs].all():
+                return True
+        model, checker, sound = self._model, self._checker, self.search.repair(path)
+        finding = checker.check(self._values, np.concatenate([model.true_atoms(path.arcs), paid]))
+        if sound and finding.solution is not None and not grown:
+            run.offer(model.candidate(path, finding.solution, path.cost + checker.paid(finding.solution)))
+        self.cuts = cuts = finding.cuts()
+        if (sound and not cuts and not grown) or not all(cuts):
+            return False
+        if model.limits:
+            self.undecided = next((literal for cut in cuts for literal in cut if abs(literal) in model.limit_of), 0)
+            if self.undecided:
+                return False
+        self.search.track(cuts)
+        run.count("tracked", len(cuts))
+        return True
+
+    def _move_to(self, larger: Model) -> bool:
+        """Keep the tracked clauses and the floor, which more rules leave true. False on a contradiction."""
+        assert isinstance(self.search, Sweeps)
+        (tracked, margin), floor, self._model = self.search.state(), self.floor, larger
+        self._run.stats.update(larger.sizes())
+        values = root_assignment(larger.cnf, larger.rows)
+        if values is None or not self.start(larger.checker(self._run), values, (), None):
+            return False
+        still_open = [cut for cut in tracked if all(values.item(abs(literal)) * literal <= 0 for literal in cut)]
+        self.search.resume(still_open, margin, floor - self._unavoidable)
+        return True

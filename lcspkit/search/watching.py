@@ -1,0 +1,135 @@
+"""The bits that a search on a graph with cycles spends on tracked clauses and on vertices that must not repeat."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from lcspkit.logic.rows import flattened
+from lcspkit.model.model import Model
+from lcspkit.runtime.jit import grouped
+from lcspkit.search.guides import Duty
+from lcspkit.search.masks import Payments
+from lcspkit.search.walk_search import CLEARS, SATISFIES, SETS, Watch
+
+ALWAYS, DOOMED = 0, 1  # two bits that hard clauses without a positive literal share, for being open and being owed
+NEVER = DOOMED  # as a condition: no label that lives has this bit
+
+
+class Watchlist:
+    """Masks are Python integers here. A `subject` is a clause, as a sorted tuple, or a vertex."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._bits, self._start, self._due_now, self._due_last = 2, 1 << ALWAYS, 1 << DOOMED, 1 << DOOMED
+        self._actions: list[tuple[int, int, int, int, int]] = []  # an atom, and a row of `Watch.actions`
+        self._own, self._hits, self._owed = [0], [0], [DOOMED]  # clause 0 stands for every doomed one
+        self._excuses: list[list[int]] = [[]]
+        self._clears: dict[int, int] = {}  # by penalty variable
+        self._vertex_bits = np.full(model.graph.size, -1, np.int32)
+        self.memories: dict[tuple[int, ...] | int, int] = {}  # by subject, the bits that a label may forget
+        self.horizons: dict[tuple[int, ...] | int, float] = {}
+        self.duties: list[Duty] = []
+        self.stops: list[Duty] = []
+
+    def add_vertex(self, vertex: int) -> None:
+        self._vertex_bits[vertex] = place = self._bit()
+        self.memories[vertex] = 1 << place
+
+    def add_clause(self, clause: tuple[int, ...]) -> None:
+        """A `before` may stand in it only as a negative literal."""
+        penalties, sequences, number = self._model.cnf.penalties, self._model.sequences, len(self._own)
+        excuses = [literal for literal in clause if literal in penalties]
+        positive = [literal for literal in clause if literal > 0 and literal not in penalties]
+        negative = [-literal for literal in clause if literal < 0]
+        first_bit = self._bits
+        owed = self._bit() if positive or excuses else DOOMED
+        is_open = self._bit() if negative and owed != DOOMED else ALWAYS
+        hits = sum(1 << self._watch_negative(atom, number, is_open) for atom in negative)
+        self.memories[clause] = ((1 << self._bits) - (1 << first_bit)) & ~(1 << owed)
+        stages = [self._watch_positive(atom, number, owed) for atom in positive]
+        own = (1 << self._bits) - (1 << first_bit)
+        self._start |= 1 << (is_open if negative else owed)
+        self._due_last |= 1 << owed
+        self._due_now |= (not positive) << owed
+        self._own.append(own)
+        self._hits.append(hits)
+        self._owed.append(owed)
+        self._excuses.append(excuses)
+        for excuse in excuses:
+            self._clears[excuse] = self._clears.get(excuse, 0) | own
+        if positive:
+            lasts = tuple(sequences[atom].visits[-1] if atom in sequences else atom for atom in positive)
+            self.duties.append(Duty(owed, lasts, min((penalties[excuse] for excuse in excuses), default=math.inf)))
+            if len(clause) == 1:
+                self.stops += stages[0]
+
+    def _watch_negative(self, atom: int, clause: int, is_open: int) -> int:
+        """Returns the bit that says the atom has become true. An order has a bit for each stage up to that."""
+        order = self._model.sequences.get(atom)
+        visits, actions = order.visits if order else (atom,), []
+        if order and order.opposite and not self._model.simple:  # only the first visit to the second place counts
+            is_open = self._bit()
+            self._start |= 1 << is_open
+            actions.append((visits[1], CLEARS, clause, is_open, NEVER))
+        for visit in visits:
+            actions.append((visit, SETS, clause, reached := self._bit(), is_open))
+            is_open = reached
+        self._actions += reversed(actions)  # so that one visit advances by one stage
+        return reached
+
+    def _watch_positive(self, atom: int, clause: int, owed: int) -> list[Duty]:
+        """Returns the stages. Each but the last has a bit of its own until it is passed."""
+        *earlier, last = self._model.sequences[atom].visits if atom in self._model.sequences else (atom,)
+        stages, actions, waiting = list[Duty](), [], NEVER
+        for visit in earlier:
+            self._start |= 1 << (stage := self._bit())
+            actions.append((visit, CLEARS, clause, stage, waiting))
+            stages.append(Duty(stage, (visit,), math.inf, stages[-1].bit if stages else -1))
+            waiting = stage
+        self._actions += [(last, SATISFIES, clause, 0, waiting), *reversed(actions)]
+        return [*stages, Duty(owed, (last,), math.inf, stages[-1].bit if stages else -1)]
+
+    @property
+    def size(self) -> int:
+        """The bytes that `arrays` needs, with the integers behind them."""
+        return 3 * (self._bits // 8 + 8) * (2 * len(self._own) + len(self.horizons) + len(self._clears))
+
+    def arrays(self) -> tuple[Watch, Payments]:
+        actions = np.array(self._actions, np.int32).reshape(-1, 5)
+        first_action, order = grouped(actions[:, 0].copy(), len(self._model.cnf.kinds))
+        owed, owners = np.array(self._owed, np.int32), np.zeros(self._bits, np.int32)
+        owners[owed] = np.arange(len(owed))
+        owners[DOOMED] = 0
+        subjects = sorted(self.horizons, key=self.horizons.__getitem__)
+        forgotten = self._words([0] + [self.memories[subject] for subject in reversed(subjects)])
+        watch = Watch(
+            self._words([self._start])[0],
+            first_action,
+            actions[order, 1:].copy(),
+            self._words(self._own),
+            self._words(self._hits),
+            owed,
+            owners,
+            self._words([self._due_now, self._due_last]),
+            self._vertex_bits,
+            np.array([self.horizons[subject] for subject in subjects], np.float64),
+            np.bitwise_or.accumulate(forgotten)[::-1].copy(),
+        )
+        numbers = {variable: number for number, variable in enumerate(self._clears)}
+        payments = Payments(
+            *flattened([[numbers[excuse] for excuse in excuses] for excuses in self._excuses]),
+            np.array([self._model.cnf.penalties[variable] for variable in numbers], np.float64),
+            self._words(list(self._clears.values())),
+            np.array(list(numbers), np.int32),
+        )
+        return watch, payments
+
+    def _bit(self) -> int:
+        self._bits += 1
+        return self._bits - 1
+
+    def _words(self, masks: Sequence[int]) -> np.ndarray:
+        words = (self._bits + 63) // 64
+        packed = b"".join([mask.to_bytes(8 * words, "little") for mask in masks])
+        return np.frombuffer(packed, "<i8").reshape(len(masks), words).astype(np.int64)
