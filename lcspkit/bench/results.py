@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from lcspkit.errors import InputError
-from lcspkit.formats.cells import csv_text, guarded, unguarded
+from lcspkit.formats.tables.cells import csv_text, guarded, unguarded
 from lcspkit.formats.text import decode, read_bytes, shown, write_whole
 
 PROVED = ("optimal", "infeasible")

@@ -140,7 +140,7 @@ def _setting(
     from lcspkit.flight.flight import checked_stretch
     from lcspkit.flight.restrictions import Restrictions
     from lcspkit.flight.sources import read_network
-    from lcspkit.formats.rules import read_rules, rule_at
+    from lcspkit.formats.instances.rules import read_rules, rule_at
     from lcspkit.formats.text import shown
 
     if not rad and (fra or at):

@@ -42,7 +42,7 @@ def input_options(command: Command) -> Command:
 
 def load(path: str, any_ends: bool = False, **reading: Any) -> Instance:
     from lcspkit.formats.files import ANY_END, read
-    from lcspkit.formats.rules import rule_at
+    from lcspkit.formats.instances.rules import rule_at
     from lcspkit.formats.text import shown
 
     for end in ("source", "target"):

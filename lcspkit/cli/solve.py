@@ -80,7 +80,7 @@ class Queries:
         self, session: Session, specs: list[Spec], instance: Instance, again: Callable[[], Instance], reported: bool
     ) -> Iterator[list[Result]]:
         """Each group has one result for each backend."""
-        from lcspkit.formats.pairs import read_pairs
+        from lcspkit.formats.instances.pairs import read_pairs
         from lcspkit.problem.result import amended
 
         if self.best:

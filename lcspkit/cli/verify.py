@@ -23,7 +23,7 @@ from lcspkit.runtime.facade import inner
 @input_options
 def command(path: str, result_path: str, as_json: bool, **reading: Any) -> None:
     """Say whether the paths in a result file are allowed, what they cost, and which rules they break."""
-    from lcspkit.formats.results import read_claims
+    from lcspkit.formats.instances.results import read_claims
     from lcspkit.problem.result import number
     from lcspkit.solving.judging import verify
     from lcspkit.solving.precision import exceeds

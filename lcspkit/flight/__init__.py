@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from lcspkit.flight.restrictions import Restrictions
     from lcspkit.flight.result import FlightResult
     from lcspkit.flight.sources import read_network
-    from lcspkit.formats.rules import read_rules
+    from lcspkit.formats.instances.rules import read_rules
 
 _HOMES = {
     "Aircraft": "flight.aircraft",
@@ -28,7 +28,7 @@ _HOMES = {
     "read_airspaces": "flight.airspaces",
     "read_network": "flight.sources",
     "read_rad": "flight.rad",
-    "read_rules": "formats.rules",
+    "read_rules": "formats.instances.rules",
 }
 
 __all__ = [

@@ -7,9 +7,9 @@ from importlib import import_module
 
 from lcspkit.errors import InputError
 from lcspkit.formats.content import Content, Options
-from lcspkit.formats.rules import read_rules
+from lcspkit.formats.graphs.vertex_names import warn_of_lookalikes, with_labels
+from lcspkit.formats.instances.rules import read_rules
 from lcspkit.formats.text import FilePath, UnclearInput, shown, stem_and_extension, write_whole
-from lcspkit.formats.vertex_names import warn_of_lookalikes, with_labels
 from lcspkit.logic.rule import Rule, RuleLike, as_rules
 from lcspkit.problem import zones
 from lcspkit.problem.arcs import ArcList
@@ -20,15 +20,15 @@ from lcspkit.runtime.facade import inner
 
 # Modules of this package, imported only when their format is used. A reader has `read_graph`, a writer `render`.
 _READERS = {
-    ".json": "instance_json",
-    **dict.fromkeys((".csv", ".tsv", ".txt", ".edgelist", ".edges", ".xlsx", ".xlsm"), "edge_list"),
-    ".graphml": "graphml",
-    **dict.fromkeys((".gml", ".gexf"), "networkx_files"),
-    ".gr": "dimacs_graph",
-    ".tntp": "tntp",
+    ".json": "instances.reader",
+    **dict.fromkeys((".csv", ".tsv", ".txt", ".edgelist", ".edges", ".xlsx", ".xlsm"), "graphs.edge_list"),
+    ".graphml": "graphs.graphml",
+    **dict.fromkeys((".gml", ".gexf"), "graphs.networkx_files"),
+    ".gr": "graphs.dimacs",
+    ".tntp": "graphs.tntp",
 }
 _WRITERS = {
-    ".json": "json_export",
+    ".json": "instances.writer",
     ".lp": "models.lp",
     ".mps": "models.mps",
     ".opb": "models.opb",
@@ -149,13 +149,13 @@ def _check_options(options: Options, path: FilePath, extension: str) -> None:
     columns = options.columns
     if columns is not None and (not isinstance(columns, list | tuple) or list(map(type, columns)) != [str, str]):
         raise InputError(f"columns must be a pair of headings, not {shown(columns)}")
-    if _READERS[extension] != "edge_list" and (columns or options.sheet):
+    if _READERS[extension] != "graphs.edge_list" and (columns or options.sheet):
         raise InputError(f"{path}: only a table has {'columns' if columns else 'sheets'} to choose from")
 
 
 def _read_rule_file(path: FilePath, graph: ArcList, encoding: str | None) -> list[Rule]:
     if stem_and_extension(path)[1] in (".cnf", ".wcnf"):
-        from lcspkit.formats.dimacs_clauses import read_clauses
+        from lcspkit.formats.instances.dimacs_clauses import read_clauses
 
         return read_clauses(path, graph, encoding)
     return read_rules(path, encoding)

@@ -11,7 +11,7 @@ from lcspkit.cli.generate import command
 from lcspkit.errors import InputError
 from lcspkit.flight import Flight, Restrictions
 from lcspkit.flight.sources import read_network, read_pairs
-from lcspkit.formats.rules import read_rules
+from lcspkit.formats.instances.rules import read_rules
 
 SMALL = [(forbidden_pairs, (5, 4, 40)), (grid, (6, 40)), (streets, (4, 2, 12)), (cover, (15, 6))]
 

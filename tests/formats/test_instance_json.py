@@ -90,5 +90,5 @@ def test_reading_an_instance_file_imports_nothing_heavy(saved):
     script = "import sys, lcspkit; lcspkit.read(sys.argv[1]); print(*sys.modules)"
     command = [sys.executable, "-c", script, saved("a.json", sample_text("a.json"))]
     modules = set(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
-    assert "lcspkit.formats.instance_json" in modules
+    assert "lcspkit.formats.instances.reader" in modules
     assert modules.isdisjoint({"networkx", "openpyxl", "scipy", "numba", "pysat", "charset_normalizer", "ortools"})

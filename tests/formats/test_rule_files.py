@@ -1,7 +1,7 @@
 import pytest
 
 import lcspkit as lk
-from lcspkit.formats.rules import read_rules, write_rules
+from lcspkit.formats.instances.rules import read_rules, write_rules
 from lcspkit.runtime.facade import inner
 from tests.formats.helpers import RULE_SAMPLES, read_sample
 

@@ -18,7 +18,7 @@ from lcspkit.flight.cache import cached, digest
 from lcspkit.flight.network import DIRECT, Network, extended
 from lcspkit.flight.sources import read_network, write_network
 from lcspkit.flight.sources.navdata import AIRPORT_FILE, navdata_folder, read_airports
-from lcspkit.formats.cells import csv_text
+from lcspkit.formats.tables.cells import csv_text
 from lcspkit.formats.text import FilePath, read_bytes, write_whole
 from lcspkit.logic.rule import Rule
 from lcspkit.runtime.collector import collector_paused

@@ -16,8 +16,8 @@ from openpyxl.reader.excel import ExcelReader
 from lcspkit.errors import InputError
 from lcspkit.flight.rad.progress import announce
 from lcspkit.formats import text
+from lcspkit.formats.tables.workbook import guarded
 from lcspkit.formats.text import FilePath, shown
-from lcspkit.formats.workbook import guarded
 
 TOP_ROWS = 30  # a title may stand above the header
 

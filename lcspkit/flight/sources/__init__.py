@@ -3,6 +3,6 @@
 from lcspkit.flight.sources.folders import read_network
 from lcspkit.flight.sources.navdata import read_coastlines
 from lcspkit.flight.sources.tables import write_network
-from lcspkit.formats.pairs import read_pairs
+from lcspkit.formats.instances.pairs import read_pairs
 
 __all__ = ["read_coastlines", "read_network", "read_pairs", "write_network"]

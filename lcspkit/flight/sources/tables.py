@@ -10,8 +10,8 @@ import numpy as np
 
 from lcspkit.errors import InputError, suggestion
 from lcspkit.flight.network import Network, network_of
-from lcspkit.formats.cells import csv_text, guarded, unguarded
-from lcspkit.formats.table import Table, read_table
+from lcspkit.formats.tables.cells import csv_text, guarded, unguarded
+from lcspkit.formats.tables.table import Table, read_table
 from lcspkit.formats.text import FilePath, shown, write_whole
 from lcspkit.runtime.collector import collector_paused
 

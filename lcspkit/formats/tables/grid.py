@@ -42,7 +42,7 @@ def grids_of(path: FilePath, sheet: str | None = None, encoding: str | None = No
     """Each sheet of a workbook, or each way to split a text file. The header will tell which is meant."""
     data = read_bytes(path)
     if data.startswith(b"PK\x03\x04"):
-        from lcspkit.formats.workbook import sheets_of
+        from lcspkit.formats.tables.workbook import sheets_of
 
         grids = sheets_of(data, path, sheet)
     elif data and stem_and_extension(path)[1] in (".xlsx", ".xlsm"):

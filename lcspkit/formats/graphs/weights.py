@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lcspkit.formats.content import Options
-from lcspkit.formats.numerals import is_numeral
-from lcspkit.formats.table import listed
+from lcspkit.formats.tables.numerals import is_numeral
+from lcspkit.formats.tables.table import listed
 from lcspkit.formats.text import FilePath, ReadingWarning, UnclearInput, shown
 from lcspkit.problem.adapters.headings import matching
 

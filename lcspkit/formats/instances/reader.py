@@ -7,8 +7,8 @@ from typing import Any
 
 from lcspkit.errors import InputError, suggestion
 from lcspkit.formats.content import Content, Options
+from lcspkit.formats.instances.rules import rule_at
 from lcspkit.formats.json_text import parse_json
-from lcspkit.formats.rules import rule_at
 from lcspkit.formats.text import FilePath, read_text, shown
 from lcspkit.logic.rule import Rule, RuleReader, placed
 from lcspkit.problem.arcs import ArcList

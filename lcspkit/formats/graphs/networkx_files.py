@@ -11,10 +11,10 @@ import networkx as nx
 
 from lcspkit.errors import InputError
 from lcspkit.formats.content import Content, Options
+from lcspkit.formats.graphs.weights import choose_attribute
+from lcspkit.formats.graphs.xml_text import GuardedParser, xml_text
+from lcspkit.formats.tables.text_column import TextColumn
 from lcspkit.formats.text import FilePath, read_text, shown, stem_and_extension
-from lcspkit.formats.text_column import TextColumn
-from lcspkit.formats.weights import choose_attribute
-from lcspkit.formats.xml_text import GuardedParser, xml_text
 from lcspkit.problem.adapters.networkx_graphs import arcs_of
 from lcspkit.problem.attributes import columns_of
 

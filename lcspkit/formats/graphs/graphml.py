@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 from lcspkit.errors import InputError, suggestion
 from lcspkit.formats.content import Content, Options
+from lcspkit.formats.graphs.weights import choose_attribute
+from lcspkit.formats.graphs.xml_text import GuardedParser, xml_text
+from lcspkit.formats.tables.text_column import text_columns
 from lcspkit.formats.text import FilePath, shown
-from lcspkit.formats.text_column import text_columns
-from lcspkit.formats.weights import choose_attribute
-from lcspkit.formats.xml_text import GuardedParser, xml_text
 from lcspkit.problem.adapters.edge_table import distinct_keys
 from lcspkit.problem.arcs import ArcList
 from lcspkit.problem.attributes import Attributes, Places, SparseColumn, list_in

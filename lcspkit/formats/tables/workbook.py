@@ -12,8 +12,8 @@ import openpyxl
 
 from lcspkit.errors import InputError
 from lcspkit.formats import text
-from lcspkit.formats.grid import TOP_ROWS, Grid, Row
-from lcspkit.formats.numerals import Stored
+from lcspkit.formats.tables.grid import TOP_ROWS, Grid, Row
+from lcspkit.formats.tables.numerals import Stored
 from lcspkit.formats.text import FilePath, shown
 
 MAX_ROWS = 1_048_576  # Excel's own limit

@@ -4,15 +4,15 @@ import re
 import warnings
 
 from lcspkit.errors import InputError, ReadingWarning
-from lcspkit.formats import networkx_edges
 from lcspkit.formats.content import Content, Options
-from lcspkit.formats.edge_columns import Layout, layout_of
-from lcspkit.formats.grid import grids_of
-from lcspkit.formats.numerals import is_closing, is_numeral
-from lcspkit.formats.table import Table, listed
+from lcspkit.formats.graphs import networkx_edges
+from lcspkit.formats.graphs.edge_columns import Layout, layout_of
+from lcspkit.formats.graphs.vertex_names import checked_ends
+from lcspkit.formats.graphs.weights import warn_of_no_weights
+from lcspkit.formats.tables.grid import grids_of
+from lcspkit.formats.tables.numerals import is_closing, is_numeral
+from lcspkit.formats.tables.table import Table, listed
 from lcspkit.formats.text import FilePath, shown
-from lcspkit.formats.vertex_names import checked_ends
-from lcspkit.formats.weights import warn_of_no_weights
 from lcspkit.problem.adapters.edge_table import EdgeTable, arcs_of_table
 from lcspkit.problem.adapters.headings import attribute_names, folded
 

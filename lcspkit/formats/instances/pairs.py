@@ -1,6 +1,6 @@
 """A table of queries."""
 
-from lcspkit.formats.table import read_table
+from lcspkit.formats.tables.table import read_table
 from lcspkit.formats.text import FilePath
 
 _COLUMNS = {

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from lcspkit.formats.numerals import Stored, is_numeral, marks_shown, parse_numbers, value_of
+from lcspkit.formats.tables.numerals import Stored, is_numeral, marks_shown, parse_numbers, value_of
 from lcspkit.problem.attributes import LazyColumn, LocalNumeral, list_in
 
 _INTEGER = re.compile(r"0|-?[1-9]\d{0,30}", re.ASCII)

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from lcspkit.formats.instance_json import CLOSED, VERSION
+from lcspkit.formats.instances.reader import CLOSED, VERSION
 from lcspkit.logic.formula import Atom, Formula
 from lcspkit.logic.rule import Rule
 from lcspkit.problem.arcs import ArcList

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from lcspkit.errors import InputError, ReadingWarning
 from lcspkit.formats.content import Options
-from lcspkit.formats.grid import SPACES, Grid, Row
-from lcspkit.formats.numbered import is_count
-from lcspkit.formats.numerals import is_closing, is_numeral
-from lcspkit.formats.table import find_header, is_comment, listed, no_header
+from lcspkit.formats.graphs.numbered import is_count
+from lcspkit.formats.graphs.weights import choose_weight, named
+from lcspkit.formats.tables.grid import SPACES, Grid, Row
+from lcspkit.formats.tables.numerals import is_closing, is_numeral
+from lcspkit.formats.tables.table import find_header, is_comment, listed, no_header
 from lcspkit.formats.text import UnclearInput, shown
-from lcspkit.formats.weights import choose_weight, named
 from lcspkit.problem.adapters.headings import HEADS, TAILS, end_columns, matching
 
 

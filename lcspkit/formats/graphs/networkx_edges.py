@@ -7,10 +7,10 @@ from typing import Any
 
 from lcspkit.errors import InputError
 from lcspkit.formats.content import Content, Options
-from lcspkit.formats.grid import SPACES, Grid
-from lcspkit.formats.table import is_comment
+from lcspkit.formats.graphs.weights import choose_weight, warn_of_no_weights
+from lcspkit.formats.tables.grid import SPACES, Grid
+from lcspkit.formats.tables.table import is_comment
 from lcspkit.formats.text import shown
-from lcspkit.formats.weights import choose_weight, warn_of_no_weights
 from lcspkit.problem.arcs import ArcList
 from lcspkit.problem.attributes import Attributes, columns_of
 

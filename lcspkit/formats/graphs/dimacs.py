@@ -2,9 +2,9 @@
 
 from lcspkit.errors import InputError
 from lcspkit.formats.content import Content, Options
-from lcspkit.formats.numbered import check_count, declared_vertices, filled_lines, is_count, vertex_numbers
+from lcspkit.formats.graphs.numbered import check_count, declared_vertices, filled_lines, is_count, vertex_numbers
+from lcspkit.formats.tables.text_column import TextColumn
 from lcspkit.formats.text import FilePath, shown
-from lcspkit.formats.text_column import TextColumn
 from lcspkit.problem.arcs import ArcList
 from lcspkit.problem.attributes import Attributes, Places
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lcspkit.errors import InputError
-from lcspkit.formats.cells import unguarded
-from lcspkit.formats.grid import SPACES, Grid, Row, grids_of
-from lcspkit.formats.numerals import is_numeral, parse_numbers
+from lcspkit.formats.tables.cells import unguarded
+from lcspkit.formats.tables.grid import SPACES, Grid, Row, grids_of
+from lcspkit.formats.tables.numerals import is_numeral, parse_numbers
+from lcspkit.formats.tables.text_column import TextColumn, text_columns
 from lcspkit.formats.text import FilePath, UnclearInput, shown
-from lcspkit.formats.text_column import TextColumn, text_columns
 from lcspkit.problem.adapters.headings import matching
 from lcspkit.problem.attributes import Places
 from lcspkit.runtime.collector import collector_paused

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 from lcspkit.errors import InputError
 from lcspkit.formats.content import Content, Options
-from lcspkit.formats.numbered import check_count, declared_vertices, filled_lines, is_count, vertex_numbers
+from lcspkit.formats.graphs.numbered import check_count, declared_vertices, filled_lines, is_count, vertex_numbers
+from lcspkit.formats.graphs.weights import choose_weight
+from lcspkit.formats.tables.text_column import text_columns
 from lcspkit.formats.text import FilePath, shown
-from lcspkit.formats.text_column import text_columns
-from lcspkit.formats.weights import choose_weight
 from lcspkit.problem.adapters.headings import attribute_names, matching
 from lcspkit.problem.arcs import ArcList
 from lcspkit.problem.attributes import Attributes, Places
