@@ -6,7 +6,7 @@ import reprlib
 import unicodedata
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -53,6 +53,23 @@ def vertices_with(graph: ArcList, selector: Selector) -> list[int]:
     return _rows_with(graph, "vertex", selector)
 
 
+def attribute_meant(name: str, known: Iterable[str]) -> str:
+    """The one of the `known` attributes that a rule means by `name`; `name` itself if there is none.
+
+    An exact match wins, so list the built-in names too. Otherwise `toll` means `Toll`, unless `TOLL` exists too.
+    """
+    alike = [other for other in dict.fromkeys(known) if _folded(other) == _folded(name)]
+    if not alike or name in alike:
+        return name
+    if len(alike) > 1:
+        raise InputError(f"the attribute {name!r} could be {' or '.join(map(repr, alike))}; write it as the data does")
+    return alike[0]
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFD", name).casefold().strip()
+
+
 def _remembered(graph: ArcList, question: tuple[Any, ...], answer: Callable[[], Answer]) -> Answer:
     if question not in graph.memo:
         graph.memo[question] = answer()
@@ -62,6 +79,7 @@ def _remembered(graph: ArcList, question: tuple[Any, ...], answer: Callable[[], 
 def _amounts(graph: ArcList, name: str, chosen: list[int] | None) -> tuple[Amounts, list[str]]:
     """Also the warnings that go with them."""
     data, gaps = graph.attributes, list[str]()
+    name = attribute_meant(name, [*data.of_arcs, *data.of_vertices, *BUILT_IN])
     counted = np.ones((2, len(graph)), bool) if graph.shut is None else ~graph.shut  # along and against each arc
     if chosen is not None:
         counted &= np.bincount(np.array(chosen, np.intp), minlength=len(graph)) > 0
@@ -143,6 +161,8 @@ def _rows_with(graph: ArcList, kind: str, selector: Selector) -> list[int]:
     name, value = selector
     data = graph.attributes
     columns, others = (data.of_arcs, data.of_vertices) if kind == "arc" else (data.of_vertices, data.of_arcs)
+    has_key, has_weight = kind == "arc" and graph.multigraph, kind == "arc" and graph.back_weights is None
+    name = attribute_meant(name, [*columns, *["key"] * has_key, *["weight"] * has_weight])
     if name in columns:
         rows = _remembered(graph, ("rows", kind, name), lambda: _rows_by_text(columns[name]))
     elif name in others:
@@ -150,9 +170,9 @@ def _rows_with(graph: ArcList, kind: str, selector: Selector) -> list[int]:
             "vertices have it, and visits asks for those" if kind == "arc" else "arcs have it, and uses asks for those"
         )
         raise InputError(f"no {kind} has the attribute {name!r}; {hint}")
-    elif kind == "arc" and name == "key" and graph.multigraph:
+    elif name == "key" and has_key:
         rows = _remembered(graph, ("keys",), lambda: _rows_by_text(list(map(graph.key_of, range(len(graph))))))
-    elif kind == "arc" and name == "weight" and graph.back_weights is None:
+    elif name == "weight" and has_weight:
         rows = _remembered(graph, ("weights",), lambda: _rows_by_text(graph.given_weights()))
     else:
         raise _unknown(f"no {kind}", name, list(columns))
