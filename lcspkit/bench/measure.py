@@ -13,7 +13,7 @@ from typing import Any
 import lcspkit
 from lcspkit.bench.plan import Run
 from lcspkit.bench.results import Row
-from lcspkit.bench.sandbox import Outcome, Sandbox
+from lcspkit.bench.workers.sandbox import Outcome, Sandbox
 from lcspkit.errors import InputError
 
 PREPARE_SECONDS = 300  # to make the problem, and to compile kernels on a new machine

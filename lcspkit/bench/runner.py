@@ -9,7 +9,6 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from lcspkit.bench.batch import Workers
 from lcspkit.bench.experiments import Request, plan_of
 from lcspkit.bench.findings import Findings
 from lcspkit.bench.measure import close_sandboxes, lost, measure
@@ -19,6 +18,7 @@ from lcspkit.bench.problems import Problem
 from lcspkit.bench.record import Record, this_machine
 from lcspkit.bench.results import Results
 from lcspkit.bench.screening import Screening, screen
+from lcspkit.bench.workers.batch import Workers
 from lcspkit.errors import InputError
 from lcspkit.flight.sources.tables import make_folder
 

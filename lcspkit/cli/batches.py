@@ -32,7 +32,7 @@ def each_pair(
     scheduler: str | None,
 ) -> Iterator[tuple[Pair, list[Result]]]:
     """`problem_of` takes what is `loaded` here, or what `load` gives on a worker. Failed pairs are left out."""
-    from lcspkit.bench.batch import run_batch
+    from lcspkit.bench.workers.batch import run_batch
 
     batch = run_batch(
         partial(_outcomes, problem_of, specs, session.time_limit, session.gap),

@@ -67,8 +67,8 @@ def command(
     backends   every backend, on generated families or on each INPUT
     scaling    time over the size of graph, rules, stops and levels
     """
-    from lcspkit.bench.batch import Workers
     from lcspkit.bench.runner import PAGE, run_experiment
+    from lcspkit.bench.workers.batch import Workers
 
     if not output.strip():
         raise InputError("-o needs the name of a folder")

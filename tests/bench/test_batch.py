@@ -5,8 +5,8 @@ import uuid
 
 import pytest
 
-from lcspkit.bench import batch
-from lcspkit.bench.batch import Workers, run_batch
+from lcspkit.bench.workers import batch
+from lcspkit.bench.workers.batch import Workers, run_batch
 from lcspkit.errors import InputError
 
 

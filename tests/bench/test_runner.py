@@ -14,11 +14,11 @@ import pytest
 
 import lcspkit as lk
 from lcspkit.bench import runner
-from lcspkit.bench.batch import Workers
 from lcspkit.bench.experiments import Request
 from lcspkit.bench.generators.families import grid
 from lcspkit.bench.plan import Settings
 from lcspkit.bench.problems import Problem, generated
+from lcspkit.bench.workers.batch import Workers
 from lcspkit.errors import InputError
 from tests.bench import mishaps
 

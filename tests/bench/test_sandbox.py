@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from lcspkit.bench.sandbox import Sandbox
+from lcspkit.bench.workers.sandbox import Sandbox
 
 
 @pytest.fixture

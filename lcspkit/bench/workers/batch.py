@@ -14,7 +14,7 @@ from functools import partial
 from multiprocessing import resource_tracker
 from typing import Any, TypeVar
 
-from lcspkit.bench.progress import progress
+from lcspkit.bench.workers.progress import progress
 from lcspkit.errors import InputError, LcspError, missing_extra
 
 CONNECT_SECONDS = 10
