@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 OUT := demo-output
 
-.PHONY: demo test test-lowest lint
+.PHONY: demo bench test test-lowest lint
 
 demo: $(VENV)/.demo
 	@mkdir -p $(OUT)
@@ -15,6 +15,10 @@ demo: $(VENV)/.demo
 	@printf '\n== The same flight with flight levels, under two invented restrictions\n'
 	$(BIN)/lcspkit fly EDDF EGLL --rules models/data/demo.rules --report $(OUT)/flight.html
 	@printf '\nOpen $(OUT)/airways.html or $(OUT)/flight.html in a browser.\n'
+
+# All scripts, or some: make bench ONLY="handwritten queries" QUICK=1 DATA=folder
+bench: $(VENV)/.dev
+	$(BIN)/python -m benchmarks $(ONLY) $(if $(QUICK),--quick) $(if $(DATA),--data "$(abspath $(DATA))")
 
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile
