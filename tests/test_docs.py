@@ -23,7 +23,7 @@ import lcspkit
 import lcspkit.flight
 from lcspkit.backends.registry import OPTIONS
 from lcspkit.cli import COMMANDS, cli
-from lcspkit.flight.sources.navdata import navdata_folder
+from lcspkit.flight.network.navdata import navdata_folder
 
 ROOT = Path(__file__).parent.parent
 RUN_PAGES = [

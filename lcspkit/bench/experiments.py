@@ -16,7 +16,7 @@ from lcspkit.bench.plan import Configuration, Group, Plan, Settings
 from lcspkit.bench.problems import Problem, generated
 from lcspkit.bench.screening import Screening
 from lcspkit.errors import InputError
-from lcspkit.flight.sources.navdata import navdata_folder
+from lcspkit.flight.network.navdata import navdata_folder
 
 BACKENDS = ("auto", "bnb", "labels", "scip", "cpsat", "sat")
 TIME_LIMITS = {"backends": 10.0, "scaling": 10.0} | {name: e.time_limit for name, e in FLIGHT_EXPERIMENTS.items()}

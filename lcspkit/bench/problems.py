@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from lcspkit.bench.generators.world import RadFiles, flight_world, rad_world
 from lcspkit.bench.results import one_line
 from lcspkit.flight.cache import digest
-from lcspkit.flight.network import Network
+from lcspkit.flight.network.network import Network
 from lcspkit.problem.instance import Instance
 from lcspkit.runtime.facade import inner
 

@@ -20,7 +20,7 @@ from lcspkit.bench.results import Results
 from lcspkit.bench.screening import Screening, screen
 from lcspkit.bench.workers.batch import Workers
 from lcspkit.errors import InputError
-from lcspkit.flight.sources.tables import make_folder
+from lcspkit.flight.network.tables import make_folder
 
 RESULTS, SCREENING, RECORD, PAGE = "results.csv", "screening.csv", "environment.json", "index.html"
 SCREENING_SHARE = 0.4  # of the budget

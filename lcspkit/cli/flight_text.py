@@ -54,7 +54,7 @@ def plan_lines(
 
 
 def _legs(result: FlightResult) -> list[str]:
-    from lcspkit.flight.altitudes import FL
+    from lcspkit.flight.aircraft.altitudes import FL
 
     rows = [("from", "to", "via", "FL", "km", "time", "kg")]
     for leg in result.legs or ():
@@ -84,7 +84,7 @@ def _price_of_rules(result: FlightResult, texts: Mapping[str, str], limit: float
 
 
 def _reason(result: FlightResult, texts: Mapping[str, str], limit: float | None) -> list[str]:
-    from lcspkit.flight.reasons import obstacle
+    from lcspkit.flight.model.reasons import obstacle
 
     if why := obstacle(inner(result).problem):
         return [line("reason", printable(why))]

@@ -88,7 +88,7 @@ def command(
     **given: Any,
 ) -> None:
     """Plan the flight of least fuel from ORIGIN to DESTINATION."""
-    from lcspkit.flight.sources import read_pairs
+    from lcspkit.formats.pairs import read_pairs
 
     if (pairs is None) == (origin is None) or (origin is None) != (destination is None):
         raise InputError("give an origin and a destination, or else --pairs FILE.csv")
@@ -135,11 +135,11 @@ def _setting(
     levels: int | None,
     stretch: float,
 ) -> Setting:
-    from lcspkit.flight.airspaces import read_airspaces
-    from lcspkit.flight.altitudes import altitudes_of
+    from lcspkit.flight.aircraft.altitudes import altitudes_of
     from lcspkit.flight.flight import checked_stretch
+    from lcspkit.flight.network.airspaces import read_airspaces
+    from lcspkit.flight.network.folders import read_network
     from lcspkit.flight.restrictions import Restrictions
-    from lcspkit.flight.sources import read_network
     from lcspkit.formats.instances.rules import read_rules, rule_at
     from lcspkit.formats.text import shown
 

@@ -107,7 +107,7 @@ def cover(output: str, **options: Any) -> None:
 def airways(output: str, network: str | None, **options: Any) -> None:
     """Real airways in two dimensions, with generated traffic rules."""
     from lcspkit.bench.generators import airways
-    from lcspkit.flight.sources import read_network
+    from lcspkit.flight.network.folders import read_network
 
     _write(airways.airways, {**options, "network": read_network(network)}, output)
 

@@ -36,9 +36,9 @@ def command(
     as_json: bool,
 ) -> None:
     """Turn EUROCONTROL's Route Availability Document into rules, and say what became of each row."""
-    from lcspkit.flight.airspaces import read_airspaces
+    from lcspkit.flight.network.airspaces import read_airspaces
+    from lcspkit.flight.network.folders import read_network
     from lcspkit.flight.rad import read_rad
-    from lcspkit.flight.sources import read_network
     from lcspkit.formats.text import write_whole
 
     if output and os.path.realpath(output) in [os.path.realpath(path) for path in (*workbooks, fra, *charts) if path]:

@@ -6,27 +6,26 @@ from typing import TYPE_CHECKING, Any
 from lcspkit.logic.atoms import arrives, departs, enters
 
 if TYPE_CHECKING:
-    from lcspkit.flight.aircraft import Aircraft
-    from lcspkit.flight.airspaces import Airspaces, read_airspaces
+    from lcspkit.flight.aircraft.pedricair import Aircraft
     from lcspkit.flight.flight import Flight
-    from lcspkit.flight.legs import Leg
-    from lcspkit.flight.network import Network
+    from lcspkit.flight.network.airspaces import Airspaces, read_airspaces
+    from lcspkit.flight.network.folders import read_network
+    from lcspkit.flight.network.network import Network
     from lcspkit.flight.rad import read_rad
     from lcspkit.flight.restrictions import Restrictions
-    from lcspkit.flight.result import FlightResult
-    from lcspkit.flight.sources import read_network
+    from lcspkit.flight.result import FlightResult, Leg
     from lcspkit.formats.instances.rules import read_rules
 
 _HOMES = {
-    "Aircraft": "flight.aircraft",
-    "Airspaces": "flight.airspaces",
+    "Aircraft": "flight.aircraft.pedricair",
+    "Airspaces": "flight.network.airspaces",
     "Flight": "flight.flight",
     "FlightResult": "flight.result",
-    "Leg": "flight.legs",
-    "Network": "flight.network",
+    "Leg": "flight.result",
+    "Network": "flight.network.network",
     "Restrictions": "flight.restrictions",
-    "read_airspaces": "flight.airspaces",
-    "read_network": "flight.sources",
+    "read_airspaces": "flight.network.airspaces",
+    "read_network": "flight.network.folders",
     "read_rad": "flight.rad",
     "read_rules": "formats.instances.rules",
 }

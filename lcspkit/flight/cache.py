@@ -2,7 +2,6 @@
 
 import contextlib
 import hashlib
-import inspect
 import os
 import pickle
 import tempfile
@@ -13,7 +12,6 @@ from typing import Any, TypeVar
 import platformdirs
 
 from lcspkit import __version__
-from lcspkit.logic.rule import Rule
 
 ENTRIES_PER_KIND = 8
 
@@ -23,11 +21,13 @@ Value = TypeVar("Value")
 def cached(kind: str, inputs: Iterable[bytes | str], make: Callable[[], Value]) -> Value:
     """What `make()` returns, from the cache if it ran on the same `inputs` before.
 
-    `make` is a function or a lambda. The code in its folder counts as an input, so that an edited reader runs again.
-    A cache that is damaged or cannot be written costs time and nothing else.
+    `make` is a function or a lambda. The code of its part of the package, such as flight/rad, counts as an input, so
+    that an edited reader runs again. A cache that is damaged or cannot be written costs time and nothing else.
     """
-    folders = Path(inspect.getfile(make)).parent, Path(inspect.getfile(Rule)).parent  # entries hold pickled rules
-    code = [file.read_bytes() for folder in folders for file in sorted(folder.glob("*.py"))]
+    package = Path(__file__).parents[1]
+    folders = package.joinpath(*make.__module__.split(".")[1:3]), package / "logic"  # entries hold pickled rules
+    files = [file for folder in folders for ending in ("*.py", "*.lark") for file in sorted(folder.rglob(ending))]
+    code = [file.read_bytes() for file in files]
     entry = cache_folder() / f"{kind}-{digest([__version__, *code, *inputs])}.pickle"
     with contextlib.suppress(Exception):  # unpickling what other versions of the libraries wrote may raise anything
         return _load(entry)

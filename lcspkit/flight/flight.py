@@ -6,14 +6,14 @@ import math
 import numbers
 from collections.abc import Iterable
 
-import lcspkit.flight.task  # noqa: F401  (which makes flights solvable)
+import lcspkit.flight.model.task  # noqa: F401  (which makes flights solvable)
 from lcspkit.errors import InputError, suggestion
-from lcspkit.flight.aircraft import Aircraft
-from lcspkit.flight.airspaces import Airspaces
-from lcspkit.flight.altitudes import altitudes_of
-from lcspkit.flight.filing import track_of
-from lcspkit.flight.network import Network
-from lcspkit.flight.problem import FlightProblem
+from lcspkit.flight.aircraft.altitudes import altitudes_of
+from lcspkit.flight.aircraft.pedricair import Aircraft
+from lcspkit.flight.model.problem import FlightProblem
+from lcspkit.flight.network.airspaces import Airspaces
+from lcspkit.flight.network.filing import track_of
+from lcspkit.flight.network.network import Network
 from lcspkit.flight.restrictions import Restrictions
 from lcspkit.logic.rule import Rule, RuleLike
 from lcspkit.runtime.facade import inner

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from lcspkit.errors import InputError, RuleWarning
-from lcspkit.flight.airspaces import Airspaces, Chart
-from lcspkit.flight.network import Network
-from lcspkit.flight.rule_index import ENTERS, ON_LEG, ON_POINTS, RuleIndex
+from lcspkit.flight.model.rule_index import ENTERS, ON_LEG, ON_POINTS, RuleIndex
+from lcspkit.flight.network.airspaces import Airspaces, Chart
+from lcspkit.flight.network.network import Network
 from lcspkit.logic.formula import Atom
 from lcspkit.logic.rule import RuleLike, as_rules
 from lcspkit.problem.binding import warn_of_lone_variables

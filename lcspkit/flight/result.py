@@ -6,9 +6,30 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from lcspkit.flight.legs import Leg
 from lcspkit.formats.geojson import collection, feature, line_through
 from lcspkit.problem.result import Result
+
+
+@dataclass(frozen=True)
+class Leg:
+    """One step of a flight, from point to point.
+
+    >>> import lcspkit as lk
+    >>> from lcspkit.flight import Flight, read_network
+    >>> network = read_network("models/data/airspace")
+    >>> leg = lk.solve(Flight(network, "WEST", "EAST")).legs[0]
+    >>> leg.start, leg.airway, leg.end, round(leg.fuel_kg)
+    ('WEST', 'DCT', 'ALDER', 1670)
+    """
+
+    start: str
+    end: str
+    airway: str
+    start_altitude_m: float
+    end_altitude_m: float
+    distance_m: float
+    duration_s: float
+    fuel_kg: float
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

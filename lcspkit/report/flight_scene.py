@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from lcspkit.flight.sources import read_coastlines
-from lcspkit.flight.task import FlightTask
+from lcspkit.flight.model.task import FlightTask
+from lcspkit.flight.network.navdata import read_coastlines
 from lcspkit.report.case import Case
 from lcspkit.report.scene import Area, Scene, frame_around
 from lcspkit.runtime.facade import inner

@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import accumulate
 from typing import Any
 
-from lcspkit.flight.altitudes import FL
+from lcspkit.flight.aircraft.altitudes import FL
 from lcspkit.report.case import Case
 from lcspkit.runtime.facade import inner
 

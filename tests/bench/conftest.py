@@ -1,6 +1,6 @@
 import pytest
 
-from lcspkit.flight.sources.navdata import navdata_folder
+from lcspkit.flight.network.navdata import navdata_folder
 
 
 @pytest.fixture(scope="package", autouse=True)

@@ -11,7 +11,7 @@ import shapely.affinity
 
 import lcspkit as lk
 from lcspkit.flight import Flight, read_airspaces, read_network
-from lcspkit.flight.network import network_of
+from lcspkit.flight.network.network import network_of
 from tests.flight.sphere import samples
 
 EXAMPLE = Path(__file__).parents[2] / "models" / "data" / "airspace"

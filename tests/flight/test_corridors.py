@@ -6,8 +6,8 @@ import random
 import numpy as np
 import pytest
 
-from lcspkit.flight.network import network_of
-from lcspkit.flight.space import ellipse
+from lcspkit.flight.model.space import ellipse
+from lcspkit.flight.network.network import network_of
 
 
 def scattered(seed, size=150):

@@ -8,7 +8,7 @@ import pytest
 
 import lcspkit as lk
 from lcspkit.flight import Aircraft, Flight, Restrictions, read_network, read_rules
-from lcspkit.flight.network import network_of
+from lcspkit.flight.network.network import network_of
 
 DEGREE = 6_371_000 * math.pi / 180
 POINTS = "name,lat,lon\nAAAA,0,0\nNORTH,0.3,3\nMID,0,4\nEAST,0,5\nZZZZ,0,8\nFAR,9,4\nOVER,0,9\nLONE,1,1\n"

@@ -5,11 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from lcspkit.formats.pairs import read_pairs
 
 from lcspkit.errors import InputError
 from lcspkit.flight import cache
-from lcspkit.flight.sources import folders, read_coastlines, read_network, read_pairs, write_network
-from lcspkit.flight.sources.navdata import navdata_folder
+from lcspkit.flight.network.folders import read_network
+from lcspkit.flight.network.navdata import navdata_folder, read_coastlines
+from lcspkit.flight.network.network import folders
+from lcspkit.flight.network.tables import write_network
 from lcspkit.runtime.facade import inner
 
 EUROPE = Path(__file__).parents[3] / "shared" / "flight" / "europe"

@@ -9,8 +9,8 @@ from lcspkit.bench.generators.corridor import Corridor
 from lcspkit.bench.generators.planting import atoms_on, check_counts, planted
 from lcspkit.check.formulas import holds
 from lcspkit.errors import InputError
-from lcspkit.flight.network import Network
-from lcspkit.flight.sources import read_network
+from lcspkit.flight.network.folders import read_network
+from lcspkit.flight.network.network import Network
 from lcspkit.logic.atoms import uses, visits
 from lcspkit.logic.formula import Formula
 from lcspkit.problem.arcs import ArcList

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
-from lcspkit.flight.network import Network
+from lcspkit.flight.network.network import Network
 from lcspkit.runtime.facade import inner
 
 

@@ -13,11 +13,12 @@ from scipy.spatial import KDTree
 from lcspkit.bench.generators.planting import check_counts
 from lcspkit.bench.generators.traffic import restrictions
 from lcspkit.errors import missing_extra
-from lcspkit.flight.airspaces import Airspaces, read_airspaces
 from lcspkit.flight.cache import cached, digest
-from lcspkit.flight.network import DIRECT, Network, extended
-from lcspkit.flight.sources import read_network, write_network
-from lcspkit.flight.sources.navdata import AIRPORT_FILE, navdata_folder, read_airports
+from lcspkit.flight.network.airspaces import Airspaces, read_airspaces
+from lcspkit.flight.network.folders import read_network
+from lcspkit.flight.network.navdata import AIRPORT_FILE, navdata_folder, read_airports
+from lcspkit.flight.network.network import DIRECT, Network, extended
+from lcspkit.flight.network.tables import write_network
 from lcspkit.formats.tables.cells import csv_text
 from lcspkit.formats.text import FilePath, read_bytes, write_whole
 from lcspkit.logic.rule import Rule

@@ -1,6 +1,6 @@
 """EUROCONTROL's Route Availability Document, as rules for a flight.
 
-`edition` parses a workbook into the trees of `syntax`; `reader` gives those their meaning on a network, at a time.
+`workbook` reads the rows, `language` parses their cells, and `reader` asks `meaning` for the rules that they give.
 """
 
 from lcspkit.flight.rad.reader import read_rad

@@ -7,27 +7,26 @@ from datetime import date, datetime
 from typing import Any
 
 from lcspkit.errors import InputError
-from lcspkit.flight.airspaces import Airspaces, Chart
 from lcspkit.flight.cache import cached
-from lcspkit.flight.network import Network
-from lcspkit.flight.rad import restrictions
-from lcspkit.flight.rad.airports import AirportLists
-from lcspkit.flight.rad.annexes import CityPair, Content, DirectLeg, Flow, Group
-from lcspkit.flight.rad.capping import Capping
-from lcspkit.flight.rad.conditions import PART_OF_DAY, Clock, Meaning
-from lcspkit.flight.rad.dates import moment_of
-from lcspkit.flight.rad.edition import MANY_ROWS, Entry, Flaw, read_edition
-from lcspkit.flight.rad.fra_list import read_free_points
-from lcspkit.flight.rad.free_route import with_legs, with_points
-from lcspkit.flight.rad.gazetteer import Gazetteer
-from lcspkit.flight.rad.offers import Offers
-from lcspkit.flight.rad.parsing import GRAMMARS, grammar_text
-from lcspkit.flight.rad.passages import Passages
-from lcspkit.flight.rad.progress import announce
-from lcspkit.flight.rad.regions import Regions
+from lcspkit.flight.network.airspaces import Airspaces, Chart
+from lcspkit.flight.network.network import Network
+from lcspkit.flight.rad.language.dates import moment_of
+from lcspkit.flight.rad.language.schedule import AIRAC_DAYS
+from lcspkit.flight.rad.meaning import restrictions
+from lcspkit.flight.rad.meaning.airports import AirportLists
+from lcspkit.flight.rad.meaning.capping import Capping
+from lcspkit.flight.rad.meaning.conditions import PART_OF_DAY, Clock, Meaning
+from lcspkit.flight.rad.meaning.free_route import with_legs, with_points
+from lcspkit.flight.rad.meaning.gazetteer import Gazetteer
+from lcspkit.flight.rad.meaning.offers import Offers
+from lcspkit.flight.rad.meaning.passages import Passages
+from lcspkit.flight.rad.meaning.regions import Regions
+from lcspkit.flight.rad.meaning.verdict import YES, Verdict, unknown
 from lcspkit.flight.rad.result import Rad, Row
-from lcspkit.flight.rad.schedule import AIRAC_DAYS
-from lcspkit.flight.rad.verdict import YES, Verdict, unknown
+from lcspkit.flight.rad.workbook.annexes import CityPair, Content, DirectLeg, Flow, Group
+from lcspkit.flight.rad.workbook.edition import MANY_ROWS, Entry, Flaw, read_edition
+from lcspkit.flight.rad.workbook.fra_list import read_free_points
+from lcspkit.flight.rad.workbook.progress import announce
 from lcspkit.formats.text import FilePath, read_bytes
 from lcspkit.logic.formula import TRUE
 from lcspkit.logic.rule import Rule
@@ -73,7 +72,7 @@ def read_rad(
     workbooks = _distinct(workbook)
     moment = None if at is None else moment_of(at)
     inputs = [*workbooks, "" if fra is None else read_bytes(fra), inner(airspaces).digest if airspaces else ""]
-    inputs += [*map(grammar_text, GRAMMARS), *_content(network), repr(moment)]
+    inputs += [*_content(network), repr(moment)]
     paths = list(workbooks.values())
     with collector_paused():
         rad, flaws = cached("rad-rules", inputs, lambda: _translated(paths, network, fra, moment, airspaces))

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
-from lcspkit.flight.network import Network
+from lcspkit.flight.network.network import Network
 from lcspkit.logic.rule import Rule
 
 OUTCOMES = ("exact", "partial", "inactive", "unparsed")

@@ -11,8 +11,9 @@ from openpyxl.styles import Font
 
 from lcspkit.cli.rad import command
 from lcspkit.errors import InputError
-from lcspkit.flight.rad import edition, read_rad, reader
-from lcspkit.flight.sources import write_network
+from lcspkit.flight.network.tables import write_network
+from lcspkit.flight.rad import read_rad, reader
+from lcspkit.flight.rad.workbook import edition
 from lcspkit.formats.instances.rules import read_rules
 from lcspkit.runtime.collector import collector_paused
 from tests.flight.rad.workbooks import flow, network, outcomes, row, write_rad

@@ -3,7 +3,7 @@ from datetime import date, datetime, timedelta, timezone
 import pytest
 
 from lcspkit.errors import InputError
-from lcspkit.flight.rad.schedule import cycle_starts
+from lcspkit.flight.rad.language.schedule import cycle_starts
 from tests.flight.rad.workbooks import BY_NOVEM, FROM_B, MAIN, TO_D, allowed, flow, outcomes
 
 CLOSED = "NOT AVBL FOR TFC\nDEP XAAA"

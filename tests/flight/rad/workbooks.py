@@ -11,7 +11,7 @@ from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 
 import lcspkit as lk
-from lcspkit.flight.network import network_of
+from lcspkit.flight.network.network import network_of
 
 POINTS = {
     "XAAA": (0.2, 0),

@@ -1,0 +1,54 @@
+"""The altitudes at which a flight may pass a point."""
+
+import math
+import numbers
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from lcspkit.errors import InputError
+from lcspkit.flight.aircraft.pedricair import Aircraft
+from lcspkit.logic.formula import Band
+
+FL = 30.48  # metres
+SLACK = 1e-6  # metres by which a band reaches beyond its ends
+TOP = 11_300.0  # of the paper's levels
+MOST_LEVELS = 1000
+
+
+def altitudes_of(levels: int | None) -> np.ndarray:
+    """Evenly spaced, from 0."""
+    if levels is None:
+        return np.arange(42) * 10 * FL
+    if isinstance(levels, bool) or not isinstance(levels, numbers.Integral) or not 2 <= levels <= MOST_LEVELS:
+        raise InputError(f"levels must be a whole number from 2 to {MOST_LEVELS}, not {levels!r}")
+    return np.linspace(0, TOP, levels)
+
+
+def levels_in(band: Band | None, altitudes: np.ndarray) -> tuple[int, int]:
+    """The first level that is not below the band, and the last that is not above it."""
+    if band is None:
+        return 0, len(altitudes) - 1
+    spacing = altitudes.item(1)
+    low, high = (band[0] * FL - SLACK) / spacing, (band[1] * FL + SLACK) / spacing
+    return math.ceil(min(low, len(altitudes))), math.floor(min(high, len(altitudes) - 1))
+
+
+@lru_cache(maxsize=8)
+def cost_tables(aircraft: Aircraft, levels: int | None) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The `rates`, `climbs` and `head_starts` of `Levels`, and the least rate of any move up to each level."""
+    altitudes = altitudes_of(levels)
+    count, rates = len(altitudes), aircraft.rate(altitudes)
+    halves = aircraft.rate(np.linspace(0, altitudes[-1], 2 * count - 1))
+    starts, ends = np.arange(count)[:, None], np.arange(count)
+    distances = aircraft.change_distance(0, altitudes)[np.maximum(ends - starts, 0)]
+    climbs = distances * (halves[starts + ends] - rates)
+    savings = np.where(ends > starts[:-1], climbs[:-1] - climbs[1:], np.inf)
+    return rates, climbs, np.append(savings.min(axis=1), 0), np.minimum.accumulate(halves)[::2].copy()
+
+
+def overlaps(band: Band | None, one: Any, other: Any) -> Any:
+    """Whether the altitudes from one to the other meet a band of flight levels. They may be arrays."""
+    low, high = (band[0] * FL - SLACK, band[1] * FL + SLACK) if band else (-1.0, np.inf)
+    return ((one >= low) | (other >= low)) & ((one <= high) | (other <= high))

@@ -1,0 +1,126 @@
+"""The model of a flight: its points in two dimensions, with boxes of moves for arcs."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Hashable
+from itertools import chain
+
+import numpy as np
+
+from lcspkit.check.formulas import failing
+from lcspkit.flight.aircraft.altitudes import cost_tables
+from lcspkit.flight.model.boxes import ANY, ATOM, COLUMNS, PLACE, Atoms, Heights, split
+from lcspkit.flight.model.grounding import Grounding
+from lcspkit.flight.model.legs import TrueAtoms, points_of
+from lcspkit.flight.model.problem import FlightProblem
+from lcspkit.flight.model.space import Space
+from lcspkit.graph.digraph import digraph
+from lcspkit.graph.levels import FROM_HIGH, FROM_LOW, TO_HIGH, TO_LOW, Levels
+from lcspkit.graph.marks import marks_of
+from lcspkit.logic.compiled import Compiled
+from lcspkit.logic.rule import Rule
+from lcspkit.model.model import Model, Path
+from lcspkit.runtime.facade import inner
+from lcspkit.runtime.jit import grouped
+from lcspkit.runtime.run import Candidate, Run
+
+
+class FlightModel(Model):
+    """It has the vertices of the space. Each pair of points becomes one arc for each of its boxes."""
+
+    exact_costs = False
+
+    def __init__(
+        self, flight: FlightProblem, space: Space, distribute: bool, run: Run, touched: set[int] | None = None
+    ) -> None:
+        """With `touched`, it has only the rules at these positions, and adds to them as paths break others."""
+        self._flight, self._space, self._run, self._touched = flight, space, run, touched
+        self.rules, self.acyclic = flight.rules, True
+        self._grounding = Grounding(flight, space, distribute)
+        self.cnf = self._grounding.cnf
+        if touched is None:
+            self._encode(flight.demands_at(space.points))
+        else:
+            self._encode([*[(number, flight.rules[number]) for number in sorted(touched)], *flight.duties()])
+
+    def grown_for(self, path: Path) -> tuple[Model, Path] | None:
+        """It gets all the rules on the path's points, since the next path mostly differs only in its levels."""
+        if self._touched is None:
+            return None
+        flight, candidate = self._flight, self.candidate(path, np.empty(0), 0)
+        near = [own for own in flight.rules_at(points_of(flight, candidate)) if own[0] not in self._touched]
+        broken = set(failing(near, TrueAtoms(flight, candidate))) if near else ()
+        if not broken:
+            return None
+        added = [own for own in near if own[0] in broken or all(key[0] != "enters" for key in inner(own[1]).keys)]
+        self._touched.update(number for number, _ in added)
+        larger = copy.copy(self)
+        return larger, larger.including(added, self._pairs[path.arcs], candidate, path)
+
+    def including(self, rules: list[tuple[int, Rule]], pairs: np.ndarray, flown: Candidate, path: Path) -> Path:
+        """Encode more rules. Returns the path, which flies these pairs of points, in the new boxes."""
+        self.compiled = Compiled(self.cnf)
+        self._encode(rules)
+        step_of = np.full(len(self._space.rows), -1)
+        step_of[pairs] = np.arange(len(pairs))
+        arcs = np.flatnonzero(step_of[self._pairs] >= 0).astype(np.int32)
+        steps, boxes, filed = step_of[self._pairs[arcs]], self.levels.boxes[arcs], self._filed[arcs]
+        start, end, rows = path.detail[steps], path.detail[steps + 1], np.array(flown.arcs)[steps]
+        fits = (boxes[:, FROM_LOW] <= start) & (start <= boxes[:, FROM_HIGH])
+        fits &= (boxes[:, TO_LOW] <= end) & (end <= boxes[:, TO_HIGH])
+        airway = self._space.network.airway
+        order = np.lexsort([(filed != ANY) & (airway[filed] != airway[rows]), ~fits, steps])
+        return path._replace(arcs=arcs[order[steps[order].searchsorted(np.arange(len(pairs)))]])
+
+    def candidate(self, path: Path, solution: np.ndarray, cost: float) -> Candidate:
+        levels = [0] if path.detail is None else path.detail.tolist()
+        options = [
+            range(*rows) if filed == ANY else range(filed, filed + 1)
+            for rows, filed in zip(
+                self._space.rows[self._pairs[path.arcs]].tolist(), self._filed[path.arcs].tolist(), strict=True
+            )
+        ]
+        return Candidate(self._flight.filing(options, levels), self.variables(solution), cost, levels)
+
+    def arcs_of(self, candidate: Candidate) -> np.ndarray:
+        passed = np.isin(self._space.points, points_of(self._flight, candidate))
+        return passed[self.graph.tails] & passed[self.graph.heads]
+
+    def names(self, vertices: np.ndarray) -> list[Hashable]:
+        return [self._space.network.names[point] for point in self._space.points[vertices].tolist()]
+
+    def _encode(self, rules: list[tuple[int, Rule]]) -> None:
+        for number, rule in rules:
+            self._run.check()
+            self.cnf.add_rule(number, rule.formula, rule.penalty)
+        space, grounding = self._space, self._grounding
+        self._build_graph(self._table(grounding.visits, space.graph.size), self._table(grounding.uses, len(space.rows)))
+
+    def _table(self, rows: list[tuple[int, ...]], places: int) -> Atoms:
+        """Without the atoms of rules that turned out to hold anyway."""
+        table = np.fromiter(chain.from_iterable(rows), np.int32, COLUMNS * len(rows)).reshape(-1, COLUMNS)
+        first_use = self.rows.first_use[::2]
+        table = table[(first_use[1:] > first_use[:-1])[table[:, ATOM]]]
+        first, order = grouped(table[:, PLACE].copy(), places)
+        return Atoms(first, table[order])
+
+    def _build_graph(self, visits: Atoms, uses: Atoms) -> None:
+        flight, space = self._flight, self._space
+        flat, network, spacing = space.graph, space.network, flight.altitudes.item(1)
+        heights = Heights(len(flight.altitudes), spacing, float(flight.aircraft.change_distance(0, spacing)))
+        rows = space.rows, network.airway, network.min_fl, network.max_fl
+        found = split(flat, *rows, visits, uses, heights, capacity := 4 * len(flat.tails) + 4 * len(uses.rows) + 64)
+        if found.needed > capacity:
+            found = split(flat, *rows, visits, uses, heights, found.needed)
+        boxes, self._pairs, self._filed = found.boxes, found.pairs, found.filed
+
+        rates, climbs, head_starts, least_rates = cost_tables(flight.aircraft, flight.levels)
+        shaved = least_rates * (1 - 1e-10)  # so that rounding never lifts a lower bound above a cost
+        lengths, highest = flat.costs[self._pairs], np.maximum(boxes[:, FROM_HIGH], boxes[:, TO_HIGH])
+        self.graph = digraph(flat.size, flat.tails[self._pairs], flat.heads[self._pairs], lengths * shaved[highest])
+        estimates = inner(network).distance(space.points, int(space.points[-1])) * shaved[-1]
+        self.levels = Levels(boxes, lengths, rates, climbs, head_starts, estimates)
+        atoms = np.concatenate([visits.rows[:, ATOM], uses.rows[:, ATOM]])
+        atoms = np.array(list(dict.fromkeys(atoms.tolist())), np.int32)
+        self.marks = marks_of(self.graph, len(self.cnf.kinds), atoms, found.marked, found.markers)

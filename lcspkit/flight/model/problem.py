@@ -1,0 +1,88 @@
+"""The problem behind a `Flight`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lcspkit.flight.aircraft.altitudes import overlaps
+from lcspkit.flight.aircraft.pedricair import Aircraft
+from lcspkit.flight.model.rule_index import RuleIndex
+from lcspkit.flight.network.filing import Track
+from lcspkit.flight.network.network import DIRECT, Network
+from lcspkit.flight.result import FlightResult
+from lcspkit.logic.formula import AtomKey
+from lcspkit.logic.rule import Rule
+from lcspkit.runtime.run import Candidate
+
+
+@dataclass(frozen=True, eq=False)
+class FlightProblem:
+    """A candidate's arcs are rows of the network, and its detail is the level at each point."""
+
+    network: Network  # with a track, only its rows
+    origin: int
+    destination: int
+    restrictions: RuleIndex
+    levels: int | None
+    altitudes: np.ndarray
+    stretch: float
+    aircraft: Aircraft
+    track: Track | None
+
+    result_type = FlightResult
+
+    @property
+    def name(self) -> str:
+        return f"{self.network.idents[self.origin]}-{self.network.idents[self.destination]}"
+
+    @property
+    def end_names(self) -> tuple[str, str]:
+        return self.network.names[self.origin], self.network.names[self.destination]
+
+    @property
+    def rules(self) -> tuple[Rule, ...]:
+        return self.restrictions.rules
+
+    @property
+    def setup_seconds(self) -> float:
+        return self.restrictions.setup_seconds
+
+    def with_rules(self, rules: tuple[Rule, ...]) -> FlightProblem:
+        return replace(self, restrictions=RuleIndex(self.restrictions.network, rules, self.restrictions.chart))
+
+    def cancelled(self, candidate: Candidate | None = None) -> float:
+        return 0.0
+
+    def rules_at(self, points: np.ndarray | list[int]) -> list[tuple[int, Rule]]:
+        """The rules that a flight through no other points than these can break, with their positions."""
+        return self.restrictions.breakable(points, self.origin, self.destination)
+
+    def demands_at(self, points: np.ndarray) -> list[tuple[int, Rule]]:
+        """What a model must encode: those rules, and the duties."""
+        return self.rules_at(points) + self.duties()
+
+    def duties(self) -> list[tuple[int, Rule]]:
+        """What a given route asks, as rules with the position -1."""
+        return [(-1, duty) for duty in (self.track.duties() if self.track else ())]
+
+    def matches(self, key: AtomKey) -> bool:
+        """The value of `departs` or `arrives`."""
+        point = self.origin if key[0] == "departs" else self.destination
+        name, ident = self.network.names[point], self.network.idents[point]
+        return any(p in (name, ident) or (p[-1:] == "*" and ident.startswith(p[:-1])) for p in key[1])
+
+    def filing(self, options: list[range], levels: list[int]) -> list[int]:
+        """For each leg one of the rows on offer: on the airway of the leg before if possible, and not direct."""
+        network, altitudes, rows, last = self.network, self.altitudes[levels].tolist(), [], ""
+        for step, offered in enumerate(options):
+            fitting = {
+                network.airways[network.airway[row]]: row
+                for row in offered
+                if len(offered) == 1
+                or overlaps((network.min_fl[row], network.max_fl[row]), *altitudes[step : step + 2])
+            }
+            last = last if last in fitting and last != DIRECT else min(fitting, key=lambda name: name == DIRECT)
+            rows.append(fitting[last])
+        return rows

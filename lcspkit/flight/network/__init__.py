@@ -1,0 +1,1 @@
+"""Where a flight can go: airways, airports and airspaces, and the files that they come from."""

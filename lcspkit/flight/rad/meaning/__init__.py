@@ -1,0 +1,1 @@
+"""What the rows mean on one network at one time."""
