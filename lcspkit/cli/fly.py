@@ -88,7 +88,7 @@ def command(
     **given: Any,
 ) -> None:
     """Plan the flight of least fuel from ORIGIN to DESTINATION."""
-    from lcspkit.formats.pairs import read_pairs
+    from lcspkit.formats.instances.pairs import read_pairs
 
     if (pairs is None) == (origin is None) or (origin is None) != (destination is None):
         raise InputError("give an origin and a destination, or else --pairs FILE.csv")

@@ -2,7 +2,6 @@ import networkx as nx
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from lcspkit.formats.pairs import read_pairs
 
 import lcspkit as lk
 from lcspkit.bench.generators.airways import airways
@@ -12,6 +11,7 @@ from lcspkit.cli.generate import command
 from lcspkit.errors import InputError
 from lcspkit.flight import Flight, Restrictions
 from lcspkit.flight.network.folders import read_network
+from lcspkit.formats.instances.pairs import read_pairs
 from lcspkit.formats.instances.rules import read_rules
 
 SMALL = [(forbidden_pairs, (5, 4, 40)), (grid, (6, 40)), (streets, (4, 2, 12)), (cover, (15, 6))]

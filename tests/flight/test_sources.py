@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from lcspkit.formats.pairs import read_pairs
 
 from lcspkit.errors import InputError
 from lcspkit.flight import cache
@@ -13,6 +12,7 @@ from lcspkit.flight.network.folders import read_network
 from lcspkit.flight.network.navdata import navdata_folder, read_coastlines
 from lcspkit.flight.network.network import folders
 from lcspkit.flight.network.tables import write_network
+from lcspkit.formats.instances.pairs import read_pairs
 from lcspkit.runtime.facade import inner
 
 EUROPE = Path(__file__).parents[3] / "shared" / "flight" / "europe"

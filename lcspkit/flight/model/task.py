@@ -10,9 +10,10 @@ import numpy as np
 
 from lcspkit.check.formulas import failing
 from lcspkit.flight.aircraft.altitudes import cost_tables
+from lcspkit.flight.model import searches
 from lcspkit.flight.model.expansion import Expansion
 from lcspkit.flight.model.legs import TrueAtoms, check_moves, legs_of, points_of
-from lcspkit.flight.model.model import FlightModel, searches
+from lcspkit.flight.model.model import FlightModel
 from lcspkit.flight.model.problem import FlightProblem
 from lcspkit.flight.model.space import Space, along, ellipse
 from lcspkit.flight.network.filing import filed_route
