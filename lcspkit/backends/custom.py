@@ -1,7 +1,9 @@
 """A backend of the user's own: a function of an instance and a `Progress`, which returns True if it has a proof."""
 
+import math
+import reprlib
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import Any, SupportsFloat
 
 from lcspkit.errors import InputError, VerificationError
 from lcspkit.logic.atoms import uses
@@ -36,15 +38,30 @@ class Progress:
 
     def found(self, arcs: Iterable[int], variables: Mapping[str, bool] | None = None) -> None:
         """Report an allowed path, by the positions of its arcs."""
-        candidate, verdict = self._task.best_reading([int(arc) for arc in arcs], variables or {})
+        candidate, verdict = self._task.best_reading(self._positions(arcs), variables or {})
         if not verdict or verdict.cost is None:
             why = verdict.fault or f"it breaks {verdict.violated[0]}"
+            why += "; progress.found takes the positions of arcs, not vertices" * bool(verdict.fault)
             raise VerificationError(f"{self._run.name} reported a path that is not allowed: {why}")
         self._run.offer(candidate._replace(cost=verdict.cost))
 
     def bound(self, cost: float) -> None:
         """Report that no allowed path costs less."""
+        if isinstance(cost, bool) or not isinstance(cost, SupportsFloat) or math.isnan(cost):
+            raise InputError(f"{self._run.name}: progress.bound takes a number, not {reprlib.repr(cost)}")
         self._run.prove(cost)
+
+    def _positions(self, arcs: Iterable[Any]) -> list[int]:
+        """A solver may hand back 3.0 for 3, but 3.5 is no arc."""
+        try:
+            given = list(arcs)
+            positions = [int(arc) for arc in given]
+            if positions == [float(arc) for arc in given]:
+                return positions
+        except (TypeError, ValueError, OverflowError):
+            pass
+        wanted = "the positions of the path's arcs in instance.arcs, such as [0, 2], and no vertices or edges"
+        raise InputError(f"{self._run.name}: progress.found takes {wanted}; it got {reprlib.repr(arcs)}")
 
 
 def solve(task: Task, run: Run, function: Callable[..., Any], options: dict[str, Any]) -> Ending:

@@ -13,7 +13,7 @@ import click
 
 from lcspkit.backends.registry import Spec, parse_spec
 from lcspkit.cli import FAILED, STOPPED, complain, status_of
-from lcspkit.errors import LcspError
+from lcspkit.errors import LcspError, Refusal
 from lcspkit.runtime.facade import inner
 
 if TYPE_CHECKING:
@@ -69,6 +69,7 @@ class Session:
         self._blank = dict.fromkeys([*RESULT_KEYS, "seconds", "stats", "edges", "totals", "gap", "hint", *extra_keys])
         self._statuses: set[int] = set()
         self._last_complaint = ""
+        self.may_leave_out = False  # a backend that refuses, since the user did not ask for it by name
 
     def solve(self, problem: Any, specs: Sequence[Spec]) -> list[Result]:
         """Each backend in turn, with its JSON line as it ends, and a check that they agree."""
@@ -77,8 +78,12 @@ class Session:
     def record(self, name: str, specs: Sequence[Spec], ended: Iterator[Result | LcspError]) -> list[Result]:
         from lcspkit.solving.comparison import contradictions
 
-        results = []
+        results, refusals = [], 0
         for spec, outcome in zip(specs, ended, strict=False):
+            refusals += isinstance(outcome, Refusal)
+            if isinstance(outcome, Refusal) and self.may_leave_out and refusals < len(specs):
+                complain(f"{spec.text} is left out: {outcome}")
+                continue
             if isinstance(outcome, LcspError):
                 self.fail([name], [spec], outcome)
                 continue

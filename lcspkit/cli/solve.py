@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from lcspkit.backends.registry import Spec
+from lcspkit.backends.registry import COMPARED, Spec
 from lcspkit.cli.batches import Pair, each_pair, jobs_option, scheduler_option
 from lcspkit.cli.inputs import input_options, load
 from lcspkit.cli.outputs import check_size_of_report, write_geojson
@@ -110,6 +110,7 @@ def solve_each(
     from lcspkit.problem.result import best_of
 
     specs, session = specs_of(backends, bool(report)), Session(time_limit, gap, as_json)
+    session.may_leave_out = backends is COMPARED
     reported, mapped, gap_line = list[list["Result"]](), list[tuple[Atlas, "Result"]](), ""
     for path in paths:
         try:

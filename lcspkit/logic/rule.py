@@ -166,6 +166,8 @@ def _checked_penalty(penalty: object) -> float:
         raise InputError(f"a penalty must be a number, not {reprlib.repr(penalty)}")
     if isinstance(penalty, numbers.Integral) and 0 <= int(penalty) <= MAX_NUMBER:
         return int(penalty)
+    if MAX_NUMBER < penalty < math.inf:  # type: ignore[operator]
+        raise InputError(f"a penalty must be at most {MAX_NUMBER:g}, not {reprlib.repr(penalty)}")
     if isinstance(penalty, numbers.Integral) or math.isnan(penalty) or not 0 <= float(penalty) <= MAX_NUMBER:
         raise InputError(f"a penalty must be finite and not negative, not {reprlib.repr(penalty)}")
     return float(penalty)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import permutations
 from typing import overload
 
 from lcspkit.backends.registry import COMPARED, parse_spec
-from lcspkit.errors import InputError, VerificationError
+from lcspkit.errors import InputError, Refusal, VerificationError
 from lcspkit.problem.problem import Stated, problem_of
 from lcspkit.problem.result import Result, number, percent
 from lcspkit.runtime.facade import inner
@@ -23,6 +23,7 @@ class Comparison(Sequence[Result]):
 
     Args:
         results: Of one problem.
+        left_out: Why each backend that has no result refused the problem.
 
     >>> import networkx as nx, lcspkit as lk
     >>> ring = lk.Instance(nx.cycle_graph(5), 0, 2, "closed: not visits(1)")
@@ -30,8 +31,8 @@ class Comparison(Sequence[Result]):
     [3, 3]
     """
 
-    def __init__(self, results: Iterable[Result]) -> None:
-        self._results = list(results)
+    def __init__(self, results: Iterable[Result], left_out: Mapping[str, str] | None = None) -> None:
+        self._results, self.left_out = list(results), dict(left_out or {})
         self.contradictions = contradictions(self._results)
 
     @property
@@ -75,7 +76,8 @@ class Comparison(Sequence[Result]):
         ]
 
     def _verdict(self) -> list[str]:
-        return [f"DISAGREEMENT: {line}" for line in self.contradictions] or ["The backends agree."]
+        notes = [f"{backend} is left out: {reason}" for backend, reason in self.left_out.items()]
+        return notes + ([f"DISAGREEMENT: {line}" for line in self.contradictions] or ["The backends agree."])
 
 
 class DisagreementError(VerificationError):
@@ -108,9 +110,10 @@ def compare(
 
     Args:
         problem: An `Instance` or a `Flight`.
-        backends: SPECs, or functions of your own.
+        backends: SPECs, or functions of your own. Of the default ones, any that refuses the problem is left out.
         time_limit, gap: For each backend, as for `solve`.
-        check: Whether to raise `DisagreementError` if the results contradict each other.
+        check: Whether to raise `DisagreementError` if the results contradict each other. Without it, a
+            backend whose answer fails its check gets the status "error", and the cause as its `hint`.
 
     >>> import networkx as nx, lcspkit as lk
     >>> table = lk.compare(lk.Instance(nx.cycle_graph(5), 0, 2, "not visits(1)"), ["bnb", "cpsat"])
@@ -122,20 +125,29 @@ def compare(
     ]
     if not specs:
         raise InputError("compare needs at least one backend")
-    results = []
+    stated, results, left_out = problem_of(problem), list[Result](), dict[str, str]()
     for spec in specs:
-        results.append(solve_spec(problem_of(problem), spec, time_limit, gap=gap))
-        if inner(results[-1]).interrupted:
+        try:
+            results.append(solve_spec(stated, spec, time_limit, gap=gap))
+        except Refusal as refusal:
+            left_out[spec.text] = str(refusal)
+            if backends is not COMPARED or len(left_out) == len(specs):
+                raise
+        except VerificationError as error:
+            if check:
+                raise
+            results.append(Result(instance=stated.name, backend=spec.text, status="error", hint=str(error)))
+        if results and inner(results[-1]).interrupted:
             break
-    comparison = Comparison(results)
+    comparison = Comparison(results, left_out)
     if check and not comparison.agree:
         raise DisagreementError(comparison)
     return comparison
 
 
 def contradictions(results: Sequence[Result]) -> list[str]:
-    """Every path is verified, so the only way to be wrong is to rule out one that another backend has found."""
-    found = []
+    """Every path is verified, so a backend that passed that can only be wrong by ruling out the path of another."""
+    found = [str(result.hint) for result in results if result.status == "error"]
     for claim, proof in permutations(results, 2):
         if proof.cost is None:
             continue

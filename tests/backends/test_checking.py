@@ -5,6 +5,8 @@ import os
 import pytest
 
 import lcspkit as lk
+from lcspkit.backends.registry import BACKENDS, COMPARED
+from lcspkit.errors import Refusal
 from lcspkit.logic.cnf import Cnf
 from tests.samples import diamond, grid
 
@@ -51,6 +53,64 @@ def test_compare_catches_a_backend_that_lies(liar, claim):
         lk.compare(diamond(), ["bnb", liar])
     assert not caught.value.comparison.agree
     assert "DISAGREEMENT" in str(lk.compare(diamond(), [liar, "scip"], check=False))
+
+
+def test_an_unchecked_comparison_keeps_the_results_beside_a_forbidden_path():
+    instance = diamond("not visits(b)")
+    table = lk.compare(instance, [second_best, "bnb"], check=False)
+    assert [(result.status, result.cost) for result in table] == [("error", None), ("optimal", 2)]
+    assert not table.agree
+    assert "it breaks rule 1" in table[0].hint
+    assert "DISAGREEMENT: second_best reported a path that is not allowed" in str(table)
+    with pytest.raises(lk.VerificationError, match="it breaks rule 1"):
+        lk.compare(instance, [second_best, "bnb"])
+
+
+def refuse(monkeypatch, *names):
+    def solve(*_):
+        raise Refusal("it cannot count")
+
+    for name in names:
+        monkeypatch.setattr(f"lcspkit.backends.{BACKENDS[name].module}.solve", solve)
+
+
+def test_a_default_comparison_leaves_out_a_backend_that_refuses(monkeypatch, lcspkit):
+    refuse(monkeypatch, "bnb", "scip", "cpsat")
+    table = lk.compare(diamond())
+    assert [(result.backend, result.cost) for result in table] == [("labels", 2), ("sat", 2)]
+    assert table.agree and table.left_out == dict.fromkeys(["bnb", "scip", "cpsat"], "it cannot count")
+    assert "scip is left out: it cannot count" in str(table)
+    lk.write(diamond(), "diamond.json")
+    done = lcspkit("compare", "diamond.json", "--json")
+    assert (done.exit_code, [line["backend"] for line in done.lines]) == (0, ["labels", "sat"])
+    assert "scip is left out: it cannot count" in done.stderr
+
+
+@pytest.mark.parametrize(("refusing", "named"), [(["bnb"], ["labels", "bnb"]), (COMPARED, [])])
+def test_a_refusal_is_an_error_if_the_backend_was_named_or_none_is_left(refusing, named, monkeypatch, lcspkit):
+    refuse(monkeypatch, *refusing)
+    with pytest.raises(lk.InputError, match="it cannot count"):
+        lk.compare(diamond(), *[named] * bool(named))
+    lk.write(diamond(), "diamond.json")
+    assert lcspkit("compare", "diamond.json", *[f"-b{name}" for name in named]).exit_code == 2
+
+
+@pytest.mark.parametrize("path", [["s", "a", "t"], [("s", "a"), ("a", "t")], [0.5, 2], [None], 3, [float("inf")]])
+def test_a_backend_that_reports_no_arcs_is_told_what_to_report(path):
+    with pytest.raises(lk.InputError, match="positions of the path's arcs"):
+        lk.solve(diamond(), lambda _, progress: progress.found(path))
+
+
+@pytest.mark.parametrize("bound", ["1", None, float("nan")])
+def test_a_bound_must_be_a_number(bound):
+    with pytest.raises(lk.InputError, match="takes a number"):
+        lk.solve(diamond(), lambda _, progress: progress.bound(bound))
+
+
+@pytest.mark.parametrize("penalty", [1e151, 10**151, 10**400])
+def test_too_large_a_penalty_is_refused_with_the_limit(penalty):
+    with pytest.raises(lk.InputError, match=r"at most 1e\+150"):
+        lk.Rule("visits(a)", penalty=penalty)
 
 
 def test_running_out_of_time_is_no_disagreement():
