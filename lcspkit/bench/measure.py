@@ -21,7 +21,7 @@ GRACE_SECONDS = 30  # for a solver to notice its time limit, which stands still 
 REHEARSAL_SECONDS = 0.5
 LEFTOVER_MB = 200  # a process that a run leaves this much larger is replaced, or later runs would be charged for it
 
-_RAISED = {"InputError": "refused", "MemoryError": "memory", "VerificationError": "wrong"}
+_RAISED = {"InputError": "refused", "Refusal": "refused", "MemoryError": "memory", "VerificationError": "wrong"}
 
 _idle: queue.SimpleQueue[Sandbox] = queue.SimpleQueue()  # in a worker, which may have several threads
 _prepared: list[Any] = []  # in a sandbox: the problem of the coming run
@@ -42,7 +42,7 @@ def measure(run: Run) -> Row:
         if sandbox.held_mb() > held + LEFTOVER_MB:
             sandbox.close()
     _idle.put(sandbox)
-    return Row(*run.key, memory_mb=round(outcome.memory_mb), machine=platform.node(), **_columns(outcome))
+    return Row(*run.key, memory_mb=round(outcome.memory_mb) or None, machine=platform.node(), **_columns(outcome))
 
 
 def lost(run: Run) -> Row:
@@ -61,7 +61,8 @@ def _columns(outcome: Outcome) -> dict[str, Any]:
     if outcome.ending != "raised":
         return {"status": outcome.ending, "message": outcome.value}
     kind, text = outcome.value
-    return {"status": _RAISED.get(kind, "crash"), "message": text if kind == "InputError" else f"{kind}: {text}"}
+    status = _RAISED.get(kind, "crash")
+    return {"status": status, "message": text if status == "refused" else f"{kind}: {text}"}
 
 
 def _prepare(run: Run) -> None:

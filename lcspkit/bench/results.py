@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import errno
 import math
 import os
 from collections.abc import Callable
@@ -57,7 +58,7 @@ class Results:
             with self._path.open("ab") as file:
                 file.write(csv_text([_cells(row)]).encode())
                 file.flush()
-                os.fsync(file.fileno())
+                _sync(file.fileno())
         except OSError as error:
             raise InputError(f"{self._path}: cannot be written: {error.strerror}") from None
         self.rows[row.instance, row.backend] = row
@@ -78,6 +79,14 @@ class Results:
                 raise InputError(
                     f"{self._path}, line {number}: {error}; mend the line, or use another folder"
                 ) from None
+
+
+def _sync(descriptor: int) -> None:
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS):  # such a drive has the row all the same
+            raise
 
 
 def one_line(text: str) -> str:

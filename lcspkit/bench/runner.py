@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
@@ -19,11 +20,13 @@ from lcspkit.bench.record import Record, this_machine
 from lcspkit.bench.results import Results
 from lcspkit.bench.screening import Screening, screen
 from lcspkit.bench.workers.batch import Workers
+from lcspkit.bench.workers.sandbox import can_measure_memory
 from lcspkit.errors import InputError
 from lcspkit.flight.network.tables import make_folder
 
 RESULTS, SCREENING, RECORD, PAGE = "results.csv", "screening.csv", "environment.json", "index.html"
 SCREENING_SHARE = 0.4  # of the budget
+NO_MEMORY_LIMIT = "A worker cannot measure memory, so its runs have no limit on it. Installing psutil may help."
 
 
 def run_experiment(request: Request, folder: Path, workers: Workers, budget: float, command: str) -> Findings:
@@ -41,7 +44,11 @@ def run_experiment(request: Request, folder: Path, workers: Workers, budget: flo
         stack.callback(_dismiss, workers)
         record.add_start(command, workers.ask_each(this_machine))
         results = Results(folder / RESULTS)
+        lacks = [] if all(workers.ask_each(can_measure_memory)) else [NO_MEMORY_LIMIT]
+        for lack in lacks:
+            warnings.warn(lack, stacklevel=1)
         plan = plan_of(request, screener)
+        plan.notes.extend(lacks)
         with suppress(KeyboardInterrupt):
             complete(plan.runs(settings), results, workers, settings.experiment.capitalize(), start + budget)
         findings = Findings(settings, plan, results.rows)
@@ -75,17 +82,24 @@ def _claimed(folder: Path) -> Iterator[None]:
             raise InputError(f"{folder}: there is {name}, but no {RECORD} of an experiment; use another folder")
     with ExitStack() as stack:
         try:
-            lock = stack.enter_context((folder / ".lock").open("w"))
-            if sys.platform == "win32":
-                import msvcrt
-
-                msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
-            else:
-                import fcntl
-
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"{folder}: another experiment is running in this folder") from None
+            file = stack.enter_context((folder / ".lock").open("w"))
         except OSError as error:
             raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+        try:
+            _lock(file.fileno())
+        except (BlockingIOError, PermissionError):
+            raise InputError(f"{folder}: another experiment is running in this folder") from None
+        except (ImportError, OSError):  # as on some network drives
+            warnings.warn(f"{folder}: files cannot be locked here; start no second experiment in it", stacklevel=1)
         yield
+
+
+def _lock(descriptor: int) -> None:
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -5,6 +5,7 @@ import signal
 import time
 
 from lcspkit.bench.generators.families import grid
+from lcspkit.errors import Refusal
 
 
 def signal_worker_once(mark, number):
@@ -17,3 +18,7 @@ def signal_worker_once(mark, number):
 
 def crash():
     signal.raise_signal(signal.SIGKILL)
+
+
+def refuse():
+    raise Refusal("too large")

@@ -1,4 +1,5 @@
 import csv
+import errno
 import json
 import os
 import signal
@@ -18,6 +19,7 @@ from lcspkit.bench.experiments import Request
 from lcspkit.bench.generators.families import grid
 from lcspkit.bench.plan import Settings
 from lcspkit.bench.problems import Problem, generated
+from lcspkit.bench.workers import sandbox
 from lcspkit.bench.workers.batch import Workers
 from lcspkit.errors import InputError
 from tests.bench import mishaps
@@ -122,3 +124,28 @@ def test_a_folder_that_is_not_ours_or_is_in_use(tmp_path):
     with pytest.raises(InputError, match=r"there is index\.html, but no environment\.json"):
         run(tmp_path, GRIDS)
     assert (tmp_path / "index.html").read_text() == "mine"
+
+
+def unsupported(*_):
+    raise OSError(errno.ENOTSUP, "Operation not supported")
+
+
+@pytest.mark.parametrize("locks", [None, SimpleNamespace(flock=unsupported, LOCK_EX=2, LOCK_NB=4)])
+def test_an_experiment_goes_on_without_posix_and_says_so(locks, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "fcntl", locks)
+    monkeypatch.setitem(sys.modules, "psutil", None)
+    monkeypatch.setattr(sandbox, "Path", unsupported)  # there is no /proc
+    monkeypatch.setattr("lcspkit.bench.results.os", SimpleNamespace(fsync=unsupported))
+    for name in ("setsid", "sysconf", "sched_getaffinity"):
+        monkeypatch.delattr(os, name, raising=False)
+    with pytest.warns(UserWarning) as caught:
+        assert run(tmp_path, GRIDS[:1]).complete
+    said = " ".join(str(warning.message) for warning in caught)
+    assert "cannot be locked" in said and "cannot measure memory" in said
+    assert "cannot measure memory" in (tmp_path / "index.html").read_text()
+    assert [(row["status"], row["memory_mb"]) for row in rows_in(tmp_path)] == [("optimal", "")] * 2
+
+
+def test_a_refusal_is_no_crash(tmp_path):
+    run(tmp_path, [Problem("refused", mishaps.refuse)])
+    assert [(row["status"], row["message"]) for row in rows_in(tmp_path)] == [("refused", "too large")] * 2

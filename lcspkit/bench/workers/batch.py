@@ -175,7 +175,7 @@ def _call(function: Callable[..., Answer], load: Callable[[], Any] | None, batch
 @contextmanager
 def _ctrl_c_held_back() -> Iterator[None]:
     """Processes that start meanwhile never get Ctrl-C. Each would print a traceback, and we end them ourselves."""
-    if sys.platform == "win32":
+    if not hasattr(signal, "pthread_sigmask"):
         yield
         return
     resource_tracker.ensure_running()  # starting it later would lift the block

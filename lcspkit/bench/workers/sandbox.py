@@ -6,6 +6,7 @@ A solver may hang, exhaust the memory or crash in native code. None of that may 
 from __future__ import annotations
 
 import contextlib
+import mmap
 import os
 import pickle
 import queue
@@ -19,8 +20,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from lcspkit.errors import missing_extra
-
 POLL_SECONDS = 0.02
 
 _GONE = object()
@@ -29,7 +28,7 @@ _GONE = object()
 class Outcome(NamedTuple):
     ending: str  # returned, raised, timeout, memory or crash
     value: Any  # what the job returned; the class name and text of what it raised; or else the cause in words
-    memory_mb: float  # the most that the process was seen to hold
+    memory_mb: float  # the most that the process was seen to hold; 0 where that cannot be measured
 
 
 class Sandbox:
@@ -93,7 +92,8 @@ class Sandbox:
                 **os.environ,
                 "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
             },
-            start_new_session=True,
+            start_new_session=hasattr(os, "setsid"),
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same on Windows
         )
         threading.Thread(target=_receive, args=(self._child.stdout, self._replies), daemon=True).start()
         return self._child
@@ -110,20 +110,19 @@ class Sandbox:
 
 
 def resident_mb(pid: int) -> float:
-    """0 for a process that has ended."""
-    if sys.platform == "linux":
-        try:
-            return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
-        except OSError:
-            return 0.0
-    try:
+    """0 for a process that has ended, and where neither /proc nor psutil tells."""
+    with contextlib.suppress(OSError):
+        return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * mmap.PAGESIZE / 1e6
+    with contextlib.suppress(ImportError):
         import psutil
-    except ImportError:
-        raise missing_extra("cluster", "a limit on memory, on other systems than Linux,") from None
-    try:
-        return psutil.Process(pid).memory_info().rss / 1e6
-    except psutil.Error:
-        return 0.0
+
+        with contextlib.suppress(psutil.Error):
+            return psutil.Process(pid).memory_info().rss / 1e6
+    return 0.0
+
+
+def can_measure_memory() -> bool:
+    return resident_mb(os.getpid()) > 0
 
 
 def serve() -> None:
