@@ -32,6 +32,7 @@ class Case:
         if self.problem is None:
             raise InputError("a result that was pickled or copied has lost its graph; solve the problem again here")
         self.is_flight = not isinstance(self.problem, GraphProblem)
+        self.noun = "route" if self.is_flight else "walk" if self.problem.walk else "path"
         self.interrupted = interrupted or any(inner(result).interrupted for result in results)
         self._time_limit = time_limit
 

@@ -10,7 +10,8 @@ from lcspkit.errors import missing_extra
 from lcspkit.problem.result import Result, printable
 from lcspkit.report.case import Case
 from lcspkit.report.curves import curve
-from lcspkit.report.scene import Scene, scene_of
+from lcspkit.report.graph_scene import scene_of
+from lcspkit.report.scene import Scene
 from lcspkit.report.wording import cost_text, path_names
 
 BEST, PLAIN, TWICE, FLAG, ARC, INK = "#0072B2", "#E69F00", "#CC79A7", "#C62828", "#9AA3B0", "#1C2330"

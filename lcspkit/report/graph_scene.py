@@ -1,4 +1,4 @@
-"""The scene of an instance: its whole graph, or the corridor around its paths."""
+"""The scene of a problem: for an instance its whole graph, or the corridor around its paths."""
 
 from __future__ import annotations
 
@@ -12,13 +12,19 @@ from lcspkit.problem.arcs import ArcList
 from lcspkit.report.case import Case
 from lcspkit.report.curves import bends_of, courses_of, spots_of
 from lcspkit.report.layout import adjacency, lay_out
-from lcspkit.report.scene import MOST_ARCS, Scene, frame_around
+from lcspkit.report.scene import Scene, frame_around
 
 MOST_VERTICES = 1500  # unless the paths need more
+MOST_ARCS = 7000  # besides those of the paths
 DETAILED_VERTICES, DETAILED_ARCS = 40, 80
 
 
-def graph_scene(case: Case, also: list[list[Hashable]]) -> Scene:
+def scene_of(case: Case, also: list[list[Hashable]]) -> Scene:
+    """`also` are further paths that must be in the picture."""
+    if case.is_flight:
+        from lcspkit.report.flight_scene import flight_scene  # which loads all of the flight planner
+
+        return flight_scene(case, also)
     problem, graph, path = case.problem, case.problem.graph, case.best.path
     ends = [graph.number[path[0]], graph.number[path[-1]]] if path else [problem.sources[0], problem.targets[0]]
     best, plain = case.best.arcs or [], (case.rejected.arcs or []) if case.rejected else []

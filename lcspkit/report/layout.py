@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 
+import networkx as nx
 import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
@@ -44,16 +45,10 @@ def _depths(graph: ArcList) -> np.ndarray | None:
     matrix = adjacency(size, graph.tails[proper], graph.heads[proper])
     if not graph.directed or connected_components(matrix, connection="strong")[0] < size:
         return None
-    first, heads, depths = matrix.indptr.tolist(), matrix.indices.tolist(), [0] * size
-    waiting = np.bincount(matrix.indices, minlength=size).tolist()
-    ready = [vertex for vertex in range(size) if not waiting[vertex]]
-    for tail in ready:
-        for head in heads[first[tail] : first[tail + 1]]:
-            waiting[head] -= 1
-            if not waiting[head]:
-                depths[head] = depths[tail] + 1  # first in, first out, so the last tail is the deepest
-                ready.append(head)
-    return np.array(depths)
+    depths = np.zeros(size, np.intp)
+    for depth, layer in enumerate(nx.topological_generations(nx.DiGraph(dict(enumerate(matrix.tolil().rows))))):
+        depths[layer] = depth
+    return depths
 
 
 def _in_layers(layers: np.ndarray, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:

@@ -17,13 +17,14 @@ from lcspkit.logic.rule import label
 from lcspkit.problem.result import Result, number, percent
 from lcspkit.report import wording
 from lcspkit.report.case import Case
-from lcspkit.report.scene import Scene, scene_of
+from lcspkit.report.graph_scene import scene_of
+from lcspkit.report.profile import profile_of
+from lcspkit.report.scene import Scene
 from lcspkit.report.trees import paths_in, tree_of
 from lcspkit.runtime.facade import inner
 from lcspkit.solving.comparison import contradictions
 
 SCRIPTS = ("elements.js", "labels.js", "scene.js", "plots.js", "tree.js", "stepper.js", "main.js")
-SIZES = ("arcs", "variables", "constraints")
 MOST_RULES = 60  # in one list
 LONGEST_FORMULA = 1500
 
@@ -45,9 +46,11 @@ def write_report(
     script = "\n".join(map(_asset, SCRIPTS))
     templates = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    templates.filters.update(number=number, percent=percent)
     page = templates.from_string(_asset("page.html")).render(
         sections=sections,
         caveat=caveat,
+        wording=wording,
         version=__version__,
         style=_asset("page.css"),
         script=script,
@@ -61,27 +64,17 @@ def _asset(name: str) -> str:
 
 
 def _section(case: Case, texts: Mapping[str, str]) -> dict[str, Any]:
-    from lcspkit.report.profile import profile_of
-
     scene, rules = scene_of(case, paths_in(case)), case.problem.rules
     shaping, minimal = case.shaping or (None, False)
+    paths = zip((case.best, case.rejected), wording.path_names(case), ("best", "plain"), strict=True)
     return {
         "case": case,
-        "headline": wording.headline(case),
-        "subtitle": wording.subtitle(case),
         "caption": scene.caption,
-        "paths": [
-            _path(case, result, name, kind)
-            for result, name, kind in zip(
-                (case.best, case.rejected), wording.path_names(case), ("best", "plain"), strict=True
-            )
-            if result and result.path
-        ],
+        "paths": [path for path in paths if path[0] and path[0].path],
         "broken": _rules(case, case.broken, scene, texts),
         "has_variables": any(atom.op == "var" for number in case.broken for atom in inner(rules[number]).atoms),
         "shaping": None if shaping is None else _rules(case, shaping, scene, texts),
         "minimal": minimal,
-        "rows": [_row(case, result) for result in case.results],
         "contradictions": contradictions(case.results),
         "data": {
             "flight": case.is_flight,
@@ -91,18 +84,6 @@ def _section(case: Case, texts: Mapping[str, str]) -> dict[str, Any]:
             "runs": [{"label": result.backend, "history": _history(result)} for result in case.results],
             "trees": [tree_of(case, result, scene) for result in case.traced],
         },
-    }
-
-
-def _path(case: Case, result: Result, name: str, kind: str) -> dict[str, Any]:
-    return {
-        "name": name,
-        "kind": kind,
-        "figures": wording.flight_figures(result) if case.is_flight else f"cost {wording.cost_text(case, result.cost)}",
-        "text": getattr(result, "route", None) or " → ".join(map(str, result.path or ())),
-        "totals": [f"{name} = {number(value)}" for name, value in (result.totals or {}).items()],
-        "paid": result.broken or [],
-        "true": [variable for variable, value in (result.variables or {}).items() if value],
     }
 
 
@@ -121,22 +102,6 @@ def _rules(case: Case, positions: list[int], scene: Scene, texts: Mapping[str, s
             }
         )
     return {"listed": listed, "count": len(positions)}
-
-
-def _row(case: Case, result: Result) -> dict[str, Any]:
-    counts = {name: count for name, count in result.stats.items() if type(count) is int}
-    work = [f"{name} {count:,}" for name, count in counts.items() if name not in SIZES]
-    slowest = max(other.seconds for other in case.results)
-    return {
-        "result": result,
-        "cost": wording.cost_text(case, result.cost),
-        "bound": wording.cost_text(case, result.bound),
-        "gap": percent(result.gap),
-        "time": wording.seconds_text(result.seconds),
-        "share": round(100 * result.seconds / (slowest or 1), 1),
-        "sizes": [f"{counts[name]:,}" if name in counts else "-" for name in SIZES],
-        "work": ", ".join(work + ["stopped at its memory limit"] * (result.stats.get("stopped_by") == "memory")),
-    }
 
 
 def _history(result: Result) -> list[list[float | None]]:

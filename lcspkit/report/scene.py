@@ -6,17 +6,13 @@ from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lcspkit.logic.rule import Rule
 from lcspkit.runtime.facade import inner
 
-if TYPE_CHECKING:
-    from lcspkit.report.case import Case
-
-MOST_ARCS = 7000  # besides those of the paths
 GRID = 20_000  # the page gets whole coordinates, this many to the longer side
 
 
@@ -99,17 +95,6 @@ class Scene:
             "graticule": list(map(whole, self.graticule)),
             "airspaces": [[name, list(map(whole, rings)), whole(spot)] for name, rings, spot in self.airspaces],
         }
-
-
-def scene_of(case: Case, also: list[list[Hashable]]) -> Scene:
-    """`also` are further paths that must be in the picture."""
-    if case.is_flight:
-        from lcspkit.report.flight_scene import flight_scene
-
-        return flight_scene(case, also)
-    from lcspkit.report.graph_scene import graph_scene
-
-    return graph_scene(case, also)
 
 
 def frame_around(places: np.ndarray) -> np.ndarray:

@@ -25,14 +25,12 @@ def cost_text(case: Case, cost: float | None) -> str:
 
 def path_names(case: Case) -> tuple[str, str]:
     """What to call the best path and the plain one."""
-    noun = "route" if case.is_flight else "walk" if case.problem.walk else "path"
-    best = f"Optimal {noun}" if case.best.status == "optimal" else f"Best {noun} found"
+    best = f"Optimal {case.noun}" if case.best.status == "optimal" else f"Best {case.noun} found"
     return best, "Unrestricted route" if case.is_flight else "Plain shortest path"
 
 
 def headline(case: Case) -> str:
-    best, rules = case.best, "restrictions" if case.is_flight else "rules"
-    noun = "route" if case.is_flight else "walk" if case.problem.walk else "path"
+    best, noun, rules = case.best, case.noun, "restrictions" if case.is_flight else "rules"
     if best.status == "infeasible":
         if case.plain and case.plain.status == "infeasible":
             return f"There is no {noun}, whatever the {rules}."

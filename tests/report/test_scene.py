@@ -11,7 +11,7 @@ import lcspkit as lk
 from lcspkit.bench.generators.families import cover, grid
 from lcspkit.report import flight_scene, graph_scene
 from lcspkit.report.case import Case
-from lcspkit.report.scene import scene_of
+from lcspkit.report.graph_scene import scene_of
 
 
 def scene_for(problem, also=()):
