@@ -80,7 +80,7 @@ class Cnf:
         """A soft rule gets a variable that satisfies its clauses at the price of the penalty."""
         if penalty == 0:
             return
-        clauses = self._clauses(formula, 1)
+        clauses = self._rule_clauses(formula)
         if penalty is not None and clauses:
             excuse = self.variable(PENALTY)
             self.penalties[excuse] = penalty
@@ -151,6 +151,9 @@ class Cnf:
         else:
             self.counts += [Count(-gate, need, inputs), Count(gate, len(inputs) - need + 1, negated)]
         return gate
+
+    def _rule_clauses(self, formula: Formula) -> list[Clause]:
+        return self._clauses(formula, 1)
 
     def _clauses(self, formula: Formula, sign: int) -> list[Clause]:
         """Clauses that are equivalent to the formula, or with `sign` -1 to its negation."""

@@ -163,3 +163,11 @@ def test_the_known_optima_over_europe(shared):
     for row in csv.DictReader((folder / "optima.csv").read_text().splitlines()):
         flight = Flight(network, row["from"], row["to"], rules, int(row["levels"]) if row["levels"] else None)
         assert lk.solve(flight).cost == pytest.approx(float(row["fuel_kg"]), abs=0.001)
+
+
+def test_the_presets_give_every_term_of_a_restriction_a_variable(network):
+    flight = Flight(network, "AAAA", "ZZZZ", ["not visits(MID) or (visits(NORTH) and not visits(EAST))"], levels=2)
+    runs = [lk.solve(flight, spec, trace=True) for spec in ("bnb", "bnb:preset=baseline", "bnb:preset=paper")]
+    assert [run.stats["variables"] for run in runs] == [3, 5, 5]
+    assert [name.split()[0] for name in runs[1].trace.steps[0].conflict] == ["part", "part"]
+    assert sorted(runs[2].trace.steps[0].conflict) == ["visits(EAST)", "visits(MID)", "visits(NORTH)"]

@@ -14,18 +14,33 @@ from lcspkit.flight.model.boxes import ANY
 from lcspkit.flight.model.problem import FlightProblem
 from lcspkit.flight.model.space import Space
 from lcspkit.flight.network.crossings import Crossings
-from lcspkit.logic.cnf import ATOM, TRUE, Cnf
-from lcspkit.logic.formula import AtomKey, Band
+from lcspkit.logic.cnf import ATOM, GATE, TRUE, Clause, Cnf
+from lcspkit.logic.formula import AtomKey, Band, Formula
 from lcspkit.runtime.facade import inner
 
 Interval = tuple[int, int]  # the lowest and the highest level of a band
+
+
+class TseitinCnf(Cnf):
+    """The paper's formula: each term of a restriction has a variable of its own, a term of one literal too.
+
+    The branching rules count variables, so their ranking depends on this.
+    """
+
+    def _rule_clauses(self, formula: Formula) -> list[Clause]:
+        self._known_gates.clear()
+        clauses = super()._rule_clauses(formula)
+        return [list(map(self._term, clause)) if len(clause) > 1 else clause for clause in clauses]
+
+    def _term(self, literal: int) -> int:
+        return literal if literal > 0 and self.kinds[literal] == GATE else self._new_gate(1, [literal])
 
 
 class Grounding:
     """Rules are added to `cnf`. `visits` and `uses` then hold the rows of the two tables that `boxes.split` takes."""
 
     def __init__(self, flight: FlightProblem, space: Space, distribute: bool) -> None:
-        self.cnf = Cnf(self._literal, distribute)
+        self.cnf = (Cnf if distribute else TseitinCnf)(self._literal, distribute)
         self.visits: list[tuple[int, ...]] = []
         self.uses: list[tuple[int, ...]] = []
         self._flight, self._space, self._bearers = flight, space, inner(flight.restrictions.network).bearers
