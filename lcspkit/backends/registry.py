@@ -57,6 +57,7 @@ class Spec(NamedTuple):
     name: str
     options: dict[str, Any]
     function: Callable[..., Any] | None = None  # a backend of the user's own
+    observer: Callable[..., None] | None = None  # for its run
 
     def load(self) -> Callable[..., Ending]:
         """Imported on first use, since each solver takes a good part of a second to load."""

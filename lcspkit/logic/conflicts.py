@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
@@ -29,6 +30,7 @@ class Finding(NamedTuple):
     violated: np.ndarray  # rows
     starts: np.ndarray
     literals: np.ndarray
+    core: Sequence[int] = ()  # literals that cannot hold together, if a SAT solver supplied the cut
 
     @property
     def holds(self) -> bool:
@@ -108,4 +110,4 @@ class Checker:
         cut = [-literal for literal in core if not values[abs(literal)]]
         if any(kinds[abs(literal)] == PENALTY for literal in cut):
             solution = self._oracle.model(given + of_path)
-        return Finding(solution, violated, np.array([0, len(cut)], np.int32), np.array(cut, np.int32))
+        return Finding(solution, violated, np.array([0, len(cut)], np.int32), np.array(cut, np.int32), core)

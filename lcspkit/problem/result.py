@@ -16,6 +16,14 @@ AnyResult = TypeVar("AnyResult", bound="Result")
 PROVED = ("optimal", "infeasible")
 
 
+class Inference(NamedTuple):
+    """One link in a chain that ends in a contradiction."""
+
+    rules: list[str]  # that it rests on; none if it is the graph
+    given: list[str]  # literals that are known by then
+    gives: str | None  # None is the contradiction
+
+
 @dataclass
 class Step:
     """One node of the branch and bound. Long lists are cut short; the counts are whole."""
@@ -32,6 +40,12 @@ class Step:
     violated: list[str] = field(default_factory=list)  # rules
     conflict: list[str] = field(default_factory=list)  # the candidates for branching
     closed: str | None = None  # why the node has no children
+    estimate: float | None = None  # the bound that it had before any work on it
+    incumbent: float | None = None  # the cost of the best path when it was taken
+    arcs: list[int] | None = None  # of its path, as positions in an instance's arcs
+    removed_arcs: list[int] | None = None  # likewise, for `removed`
+    core: list[str] = field(default_factory=list)  # literals that cannot hold together, if they gave the conflict
+    chain: list[Inference] = field(default_factory=list)  # what left it without any path
 
 
 @dataclass

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, NamedTuple
@@ -71,6 +71,7 @@ class Run(Stoppable):
         self.racing = False  # whether another backend may finish first
         self.ended = False  # a solver may still call back while it is freed, and is then not to be believed
         self.trace: Any = None
+        self.observer: Callable[..., None] = lambda *step: None  # is told of each round or core, for the report
         self.bound = -math.inf  # what this run itself has proved
 
     @property

@@ -61,6 +61,7 @@ class Refinement:
                 return True
         model, checker, sound = self._model, self._checker, self.search.repair(path)
         finding = checker.check(self._values, np.concatenate([model.true_atoms(path.arcs), paid]))
+        run.observer(model, path, finding, self.floor, run)
         if sound and finding.solution is not None and not grown:
             run.offer(model.candidate(path, finding.solution, path.cost + checker.paid(finding.solution)))
         self.cuts = cuts = finding.cuts()

@@ -46,6 +46,7 @@ class Race:
     def enter(self, spec: Spec) -> None:
         run = self.runs[spec.name] = Run(spec.name, self.standing, self.seconds)
         run.time_limit, run.racing = self.time_limit, bool(self.running)
+        run.observer = spec.observer or run.observer
         self.running[run] = threading.Thread(target=self._work, args=(spec, run), name=spec.name, daemon=True)
         self.running[run].start()
 

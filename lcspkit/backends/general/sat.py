@@ -78,6 +78,7 @@ class _Cores(RC2):
 
     def process_core(self) -> None:
         self._run.check()
+        self._run.observer(self._objective, self)
         super().process_core()
         self._run.check()  # an interrupted call may have been taken for an answer
         self._run.count("calls")
