@@ -50,12 +50,6 @@ def sum_row(row: Sum) -> Row:
     return _guarded(dict(zip(row.variables, row.amounts, strict=True)), row.least, row.guard, max(shortfall, 0))
 
 
-def coarse(row: Sum, bits: int) -> Sum:
-    """With numbers of so many bits, rounded so that every solution stays one. A near miss may become one too."""
-    shift = max(max(map(abs, [row.least, *row.amounts])).bit_length() - bits, 0)
-    return row._replace(amounts=[-(-amount >> shift) for amount in row.amounts], least=-(-row.least >> shift))
-
-
 def digit_rows(row: Row, new_integer: Callable[[int, int], int]) -> Iterator[Row]:
     """An inequality over binary variables as in long addition: a row for each digit, with a carry to the next.
 

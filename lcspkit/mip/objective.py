@@ -9,10 +9,8 @@ import numpy as np
 
 from lcspkit.mip.linear import LinearModel
 from lcspkit.runtime.run import Run
-
-BITS = 42  # of the dearest variable; rounding then loses far less than a relative 1e-9 on any path
-EXACT_BITS = 50  # whole costs up to this size are left as they are
-GAP = 1e-10
+from lcspkit.runtime.scaling import whole_costs
+from lcspkit.runtime.tolerances import UNCHANGED
 
 
 class Objective:
@@ -23,14 +21,9 @@ class Objective:
         costs, model = np.where(linear.costs > ceiling, 0, linear.costs), linear.model
         self.units = [*linear.units, *(-(linear.costs > ceiling).nonzero()[0]).tolist()]
         self.largest = float(costs.max())
-        room = 61 - math.ceil(math.log2(np.count_nonzero(costs) + 1))  # so that the sum of all fits in 64 bits
-        self.unit = self._exact_unit(costs, min(EXACT_BITS if model.integral else BITS, room))
-        self.exact = self.unit > 0
-        if self.exact:
-            self.weights = np.rint(costs / self.unit).astype(np.int64)
-        else:
-            self.unit = 2.0 ** max(math.ceil(math.log2(self.largest)) - min(BITS, room), -1074)
-            self.weights = np.floor(costs / self.unit).astype(np.int64)
+        least_total = max(model.offset, 0) if model.offset else costs[costs > 0].min(initial=self.largest)
+        noise = UNCHANGED * least_total / (linear.graph.size + len(model.cnf.penalties))  # from reducing the costs
+        self.weights, self.unit, self.exact = whole_costs(costs, model.integral, noise)
         self.found: float | None = None  # the true cost of the last solution, in the model's terms
         self.lost = 0.0  # what rounding took from it
 
@@ -62,25 +55,12 @@ class Objective:
     def least_gain(self) -> int:
         """By how much a solution must weigh less than the last one for that not to count as optimal."""
         model = self.linear.model
-        return 1 if model.integral else max(int(4 * GAP * abs(model.offset + (self.found or 0)) / self.unit), 1)
+        return 1 if model.integral else max(int(4 * UNCHANGED * abs(model.offset + (self.found or 0)) / self.unit), 1)
 
     def prove(self, weight: float) -> None:
         """No solution weighs less. A solver may give this whole number with a rounding error."""
         if math.isfinite(weight):
             self._run.prove(self.linear.model.total(max(round(weight), 0) * self.unit))
-
-    def _exact_unit(self, costs: np.ndarray, bits: int) -> float:
-        """A power of ten that divides every cost, up to the noise of reducing them; 0 if there is none."""
-        model = self.linear.model
-        if not self.largest or model.integral:
-            return float(self.largest < 2**bits)
-        least_total = model.offset if model.offset > 0 else 0.0 if model.offset < 0 else costs[costs > 0].min()
-        noise = GAP * least_total / (self.linear.graph.size + len(model.cnf.penalties))
-        for digits in range(9):
-            unit = 10.0 ** (math.floor(math.log10(self.largest)) - digits)
-            if unit > 1e-300 and np.abs(costs - np.rint(costs / unit) * unit).max() <= noise:
-                return unit
-        return 0.0
 
 
 def objectives(linear: LinearModel, run: Run) -> Iterator[Objective]:
@@ -95,5 +75,5 @@ def objectives(linear: LinearModel, run: Run) -> Iterator[Objective]:
         if objective.found is None:
             return
         ceiling = min(objective.found, ceiling)
-        if objective.lost <= GAP * abs(linear.model.offset + ceiling) or ceiling > objective.largest / 2:
+        if objective.lost <= UNCHANGED * abs(linear.model.offset + ceiling) or ceiling > objective.largest / 2:
             return

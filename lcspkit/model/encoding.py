@@ -14,9 +14,10 @@ from lcspkit.logic.cnf import ATOM, TRUE, Cnf
 from lcspkit.logic.compiled import Compiled
 from lcspkit.logic.formula import AtomKey, Formula
 from lcspkit.logic.templates import add_rules
-from lcspkit.model.limits import Tally, in_whole_numbers
+from lcspkit.model.limits import Tally
 from lcspkit.model.model import Order
 from lcspkit.model.roads import Roads
+from lcspkit.runtime.scaling import in_whole_numbers
 
 if TYPE_CHECKING:
     from lcspkit.problem.graph_problem import GraphProblem

@@ -12,9 +12,8 @@ from ortools.sat.python import cp_model
 
 from lcspkit.backends.tours.errands import Errands
 from lcspkit.runtime.run import Run
+from lcspkit.runtime.scaling import whole_costs
 from lcspkit.runtime.stopping import Stopped
-
-BITS = 42  # of the dearest leg, arc or penalty
 
 
 class Circuit:
@@ -37,11 +36,8 @@ class Circuit:
     ) -> float | None:
         """The least that these and the penalties cost, rounded down; None if that is not below `cutoff`."""
         costs = np.minimum(np.concatenate([costs, self._errands.prices[1:]]), max(cutoff, 0))
-        largest = float(costs.max(initial=0))
-        whole = largest < 2**BITS and bool((costs == costs.round()).all())
-        unit = 1.0 if whole else 2.0 ** max(math.ceil(math.log2(largest)) - BITS, -1074)
-        weights = (costs // unit).astype(np.int64).tolist()
-        self.model.minimize(objective := cp_model.LinearExpr.weighted_sum([*variables, *self._paid], weights))
+        weights, unit, _ = whole_costs(costs, bool((costs == costs.round()).all()))
+        self.model.minimize(objective := cp_model.LinearExpr.weighted_sum([*variables, *self._paid], weights.tolist()))
         if cutoff / unit < 2**60:
             self.model.add(objective <= math.ceil(cutoff / unit) - 1)
         solver = self._solver

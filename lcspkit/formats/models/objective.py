@@ -1,7 +1,5 @@
 """The costs of a model's variables, in numbers that a format can hold."""
 
-import math
-import statistics
 import warnings
 from collections.abc import Iterable
 from decimal import Decimal
@@ -13,10 +11,11 @@ import numpy as np
 from lcspkit.graph.distances import potentials
 from lcspkit.logic.cnf import TRUE
 from lcspkit.mip.linear import LinearModel
+from lcspkit.runtime.scaling import float_exponent, whole_exponent
+from lcspkit.runtime.tolerances import UNCHANGED
 
 Number = TypeVar("Number", int, Decimal)
 
-PRECISION = 1e-10  # relative; a weight that moves by less counts as unchanged
 MAX_WHOLE_SUM = 2**62  # MaxSAT solvers add in 64 bits
 MAX_SCALED_SUM = 2**53  # digits that only scaling brought in should also fit a solver that adds in doubles
 
@@ -33,10 +32,9 @@ class Objective(NamedTuple):
 def real_objective(linear: LinearModel) -> Objective:
     """The weights and penalties as given, unless they are of a size at which a solver's tolerances would blur them."""
     variables, values = _priced(linear)
-    typical = statistics.median_low([abs(value) for value in values if value] or [1])
-    exponent = 0 if linear.model.integral or 1e-2 <= typical <= 1e9 else -math.floor(math.log10(typical))
     if linear.model.integral:
-        return Objective(dict(_added(variables, map(int, values))), exponent)
+        return Objective(dict(_added(variables, map(int, values))))
+    exponent = float_exponent(values)
     sums = _added(variables, [Decimal(repr(value)) for value in values])  # in decimal, so that 0.1 + 0.2 is 0.3
     costs = {variable: max(-1e300, min(float(cost.scaleb(exponent)), 1e300)) for variable, cost in sums.items()}
     return Objective(costs, exponent)
@@ -46,10 +44,7 @@ def whole_objective(linear: LinearModel) -> Objective:
     """Positive integers, reduced by the distance to the target: on raw weights, MaxSAT solvers stall on small grids."""
     variables, values = _priced(linear)
     exact = {value: Fraction(value) for value in set(values)}
-    limit = MAX_WHOLE_SUM if linear.model.integral else MAX_SCALED_SUM
-    exponent = max(map(_decimals, exact), default=0)
-    if total := math.fsum(map(abs, values)):
-        exponent = min(exponent, math.floor(math.log10(limit) - math.log10(total)))
+    exponent = whole_exponent(values, MAX_WHOLE_SUM if linear.model.integral else MAX_SCALED_SUM)
     while True:
         scale = Fraction(10) ** exponent
         whole = {value: round(fraction * scale) for value, fraction in exact.items()}
@@ -58,7 +53,7 @@ def whole_objective(linear: LinearModel) -> Objective:
         if sum(costs.values()) + abs(distance) <= MAX_WHOLE_SUM:
             break
         exponent -= 1
-    rounded = any(abs(whole[value] / scale - value) > PRECISION * abs(value) for value in exact)
+    rounded = any(abs(whole[value] / scale - value) > UNCHANGED * abs(value) for value in exact)
     if rounded:
         cause = "this format takes integers of limited size, so weights and penalties are rounded to multiples of"
         warnings.warn(f"{cause} 1e{-exponent}; .lp and .mps keep every digit", stacklevel=2)
@@ -82,14 +77,6 @@ def _added(variables: list[int], values: Iterable[Number]) -> dict[int, Number]:
     for variable, value in zip(variables, values, strict=True):
         sums[variable] = sums[variable] + value if variable in sums else value
     return sums
-
-
-def _decimals(value: float) -> int:
-    """How many decimals the value needs: 0.1 + 0.2 needs one."""
-    decimals = 0
-    while abs(round(value, decimals) - value) > PRECISION / 2 * abs(value):
-        decimals += 1
-    return decimals
 
 
 def _reduced(linear: LinearModel, costs: dict[int, int]) -> tuple[dict[int, int], int]:
