@@ -8,9 +8,9 @@ import pytest
 
 from lcspkit.errors import InputError
 from lcspkit.flight import cache
+from lcspkit.flight.network import folders
 from lcspkit.flight.network.folders import read_network
 from lcspkit.flight.network.navdata import navdata_folder, read_coastlines
-from lcspkit.flight.network.network import folders
 from lcspkit.flight.network.tables import write_network
 from lcspkit.formats.instances.pairs import read_pairs
 from lcspkit.runtime.facade import inner
