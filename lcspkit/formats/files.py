@@ -20,7 +20,7 @@ from lcspkit.runtime.facade import inner
 
 # Modules of this package, imported only when their format is used. A reader has `read_graph`, a writer `render`.
 _READERS = {
-    ".json": "instances.reader",
+    ".json": "json_files",
     **dict.fromkeys((".csv", ".tsv", ".txt", ".edgelist", ".edges", ".xlsx", ".xlsm"), "graphs.edge_list"),
     ".graphml": "graphs.graphml",
     **dict.fromkeys((".gml", ".gexf"), "graphs.networkx_files"),

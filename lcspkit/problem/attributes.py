@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import numbers
+import re
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -18,9 +19,22 @@ from typing import Any
 import numpy as np
 
 MOST_DENSE_COLUMNS = 64  # with more names than this, most records are taken to lack most of them
+MOST_NESTING = 2  # of lists: a duration may be a list of steps, each of which is a pair
 
 _PLAIN = {int, float, str, bool, type(None)}
 _SCALARS = (str, numbers.Real, Decimal, np.bool_, type(None))
+_NARROW = {np.float16, np.float32}
+
+_QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
+_LIST_PART = re.compile(
+    rf"""(?P<open>[\[(]) | (?P<close>[\])])
+    | np\.\w+\((?P<numpy>{_QUOTED}|[^()]++)\)
+    | (?P<plain>{_QUOTED} | [^\[\](),\s] (?:[^\[\](),]|\([^()]*+\))*+)""",
+    re.VERBOSE,
+)
+_WHOLE = re.compile(r"0|-?[1-9]\d{0,30}", re.ASCII)
+_FRACTION = re.compile(r"-?(?:\d++\.\d*+|\.\d++|\d++(?=[eE][-+]))(?:[eE][-+]?\d++)?|-?inf", re.ASCII)
+_CONSTANTS = {"True": True, "False": False, "None": None, "true": True, "false": False, "null": None}
 
 
 @dataclass(frozen=True)
@@ -39,6 +53,7 @@ class Places:
 class Attributes:
     """Each column has an entry for every arc or vertex: a number, text, a truth value, a list of those, or None.
 
+    A list may hold lists, as the steps of a duration do. Text may spell a number, or a list: see `list_in`.
     A shapely geometry is kept too, and counts as its text.
     """
 
@@ -108,6 +123,8 @@ def columns_of(records: Sequence[Mapping[Any, Any]]) -> dict[str, Sequence[Any]]
 def detached(values: list[Any]) -> list[Any]:
     """The values, free of objects that could change. Empty if none is of a kind that we keep."""
     kinds = set(map(type, values))
+    if kinds & _NARROW:
+        values = [widened(np.array(value)).item() if type(value) in _NARROW else value for value in values]
     others = {kind for kind in kinds - _PLAIN if not _is_kept(kind)}
     if not others:
         return values
@@ -120,15 +137,59 @@ def detached(values: list[Any]) -> list[Any]:
     return values
 
 
+def widened(numbers: np.ndarray) -> np.ndarray:
+    """Short floats as the float64 that they print as: 0.1, not 0.10000000149, which would break a limit of 0.1."""
+    if numbers.dtype.type not in _NARROW:
+        return numbers
+    distinct, rows = np.unique(numbers, return_inverse=True)
+    wide = np.where(distinct == np.trunc(distinct), distinct, distinct.astype(str).astype(np.float64))
+    return wide[rows].reshape(numbers.shape)
+
+
 def list_in(text: str) -> list[Any] | None:
-    """The list that OSMnx and pandas save as text, such as "['a', 'b']"; None for other text."""
-    if not (text.startswith("[") and text.endswith("]")):
+    """The list that Python, numpy, JSON, Gephi or a person saved as this text; None for other text.
+
+    >>> list_in("['a', 'b']"), list_in("[U1, U2]"), list_in("[(0, 10), (420, 25.5)]"), list_in("[1] and [2]")
+    (['a', 'b'], ['U1', 'U2'], [[0, 10], [420, 25.5]], None)
+    """
+    if text[:1] + text[-1:] not in (("[]", "()") if "," in text else ("[]",)):
         return None
+    unclosed: list[list[Any]] = [[]]
+    for part in _LIST_PART.finditer(text):
+        if part["open"]:
+            unclosed.append([])
+        elif not part["close"]:
+            unclosed[-1] += _members((part["numpy"] or part["plain"]).strip(), "," not in text)
+        elif len(unclosed) > 1:
+            closed = unclosed.pop()
+            unclosed[-1].append(closed)
+        else:
+            return None
+        if len(unclosed) > MOST_NESTING + 1:
+            return None
+    return unclosed[0][0] if len(unclosed) == len(unclosed[0]) == 1 else None
+
+
+def _members(part: str, spaced: bool) -> list[Any]:
+    """numpy writes no commas, so where a list is `spaced` a part may be several numbers."""
+    if len(part) > 1 and part[0] == part[-1] and part[0] in "'\"":
+        return [_unescaped(part) if "\\" in part else part[1:-1]]
+    words = [_bare(word) for word in part.split()] if spaced else []
+    return words if words and str not in map(type, words) else [_bare(part)]
+
+
+def _bare(word: str) -> Any:
+    if _WHOLE.fullmatch(word):
+        return int(word)
+    return float(word) if _FRACTION.fullmatch(word) else _CONSTANTS.get(word, word)
+
+
+def _unescaped(quoted: str) -> str:
     try:
         with warnings.catch_warnings(action="ignore"):  # Python's own, about a stray backslash
-            return _copied_list(ast.literal_eval(text))
-    except (SyntaxError, ValueError, TypeError, OverflowError, RecursionError, MemoryError):
-        return None
+            return str(ast.literal_eval(quoted))
+    except (SyntaxError, ValueError):
+        return quoted[1:-1]
 
 
 def _is_kept(kind: type) -> bool:
@@ -136,9 +197,16 @@ def _is_kept(kind: type) -> bool:
     return (issubclass(kind, _SCALARS) and not is_duration) or kind.__module__.startswith("shapely.")
 
 
-def _copied_list(value: Any) -> list[Any] | None:
-    if isinstance(value, list | tuple | set | frozenset) or (isinstance(value, np.ndarray) and value.ndim == 1):
-        members = list(value)
-        if all(type(member) in _PLAIN or _is_kept(type(member)) for member in members):
-            return members
-    return None
+def _copied_list(value: Any, nesting: int = MOST_NESTING) -> list[Any] | None:
+    is_list = isinstance(value, list | tuple | set | frozenset) or (isinstance(value, np.ndarray) and value.ndim > 0)
+    if not is_list or not nesting:
+        return None
+    members = list(value)
+    for i, member in enumerate(members):
+        if type(member) in _NARROW:
+            members[i] = widened(np.array(member)).item()
+        elif type(member) not in _PLAIN and not _is_kept(type(member)):
+            members[i] = _copied_list(member, nesting - 1)
+            if members[i] is None:
+                return None
+    return members

@@ -8,8 +8,7 @@ from typing import Any
 from lcspkit.errors import InputError, suggestion
 from lcspkit.formats.content import Content, Options
 from lcspkit.formats.instances.rules import rule_at
-from lcspkit.formats.json_text import parse_json
-from lcspkit.formats.text import FilePath, read_text, shown
+from lcspkit.formats.text import FilePath, shown
 from lcspkit.logic.rule import Rule, RuleReader, placed
 from lcspkit.problem.arcs import ArcList
 from lcspkit.problem.attributes import Attributes, Places, SparseColumn, detached
@@ -23,9 +22,8 @@ _RULE_KEYS = ("name", "formula", "penalty")
 _KINDS = {str: "text", bool: "true or false", list: "a list", dict: "an object"}
 
 
-def read_graph(path: FilePath, options: Options) -> Content:
+def content_of(top: dict[str, Any], path: FilePath, options: Options) -> Content:
     options.refuse_weight(path)
-    top = parse_json(read_text(path, options.encoding), path)
     _check_outline(top, path)
     graph = _graph(top, options, path)
     graph.positions.update(_positions(_value(top, "positions", dict, {}, path), graph, path))
@@ -82,9 +80,7 @@ def _vertex_data(given: dict[str, Any], graph: ArcList, path: FilePath) -> dict[
     return columns
 
 
-def _check_outline(top: Any, path: FilePath) -> None:
-    if not isinstance(top, dict) or "lcsp" not in top:
-        raise InputError(f'{path}: this is not an instance file, which is an object with "lcsp": {VERSION}')
+def _check_outline(top: dict[str, Any], path: FilePath) -> None:
     version = top["lcsp"]
     if type(version) not in (int, float) or not version >= 1 or version % 1:
         raise InputError(f"{path}, lcsp: expected the format's version, {VERSION}, found {shown(version)}")

@@ -11,6 +11,9 @@ from lcspkit.formats.tables.numerals import Stored, is_numeral, marks_shown, par
 from lcspkit.problem.attributes import LazyColumn, LocalNumeral, list_in
 
 _INTEGER = re.compile(r"0|-?[1-9]\d{0,30}", re.ASCII)
+_LITERAL_LIST = re.compile(
+    r"""\[\s*(?:[\[\]('"]|np\.|[-\d.]+\s*[,\]])"""
+)  # not "[closed]", which a rule may name as it is
 _TRUTH = {"true": True, "false": False}
 
 
@@ -38,7 +41,7 @@ class TextColumn(LazyColumn):
         if _INTEGER.fullmatch(text):
             return int(text)
         if not is_numeral(text):
-            members = list_in(text)
+            members = list_in(text) if _LITERAL_LIST.match(text) else None
             return _TRUTH.get(text.lower(), text) if members is None else members
         number = value_of(text, marks, self.usual)
         with suppress(ValueError):

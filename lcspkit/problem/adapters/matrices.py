@@ -6,6 +6,7 @@ import numpy as np
 
 from lcspkit.errors import InputError
 from lcspkit.problem.arcs import ArcList
+from lcspkit.problem.attributes import widened
 
 
 def arcs_of(matrix: Any, weight: Any) -> ArcList:
@@ -28,4 +29,4 @@ def arcs_of(matrix: Any, weight: Any) -> ArcList:
     if weight is None:
         weights = np.where(weights == np.inf, np.inf, 1)
     number: dict[Any, int] = {vertex: vertex for vertex in range(matrix.shape[0])}
-    return ArcList.checked(number, tails.astype(np.int32), heads.astype(np.int32), weights)
+    return ArcList.checked(number, tails.astype(np.int32), heads.astype(np.int32), widened(weights))
