@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
+from lcspkit.backends.bnb.trace import OBEYS, OBEYS_OR_PAYS
 from lcspkit.problem.result import PROVED, Result, Step
 from lcspkit.report.case import Case
 from lcspkit.report.scene import Scene
 from lcspkit.report.wording import cost_text, counted, seconds_text
 
 MOST_LISTED = 40  # in one list of one node
-SOLVED = "its path obeys the rules"
 
 
 def paths_in(case: Case) -> list[list[Any]]:
@@ -60,7 +60,7 @@ def _step(case: Case, step: Step, scene: Scene) -> dict[str, Any]:
         "violated": _cut(step.violated, len(step.violated)),
         "conflict": _cut(step.conflict, len(step.conflict)),
         "closed": step.closed,
-        "solved": step.closed == SOLVED,
+        "solved": step.closed in (OBEYS, OBEYS_OR_PAYS),
     }
 
 

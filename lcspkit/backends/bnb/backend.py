@@ -66,7 +66,7 @@ def exhaust(model: Model, run: Run, settings: Settings, ceiling: float) -> None:
     if detours:
         observers.append(RootTightener(subproblems))
     if settings.trace:
-        observers.append(recorder := Recorder(subproblems))
+        observers.append(recorder := Recorder(subproblems, run))
         run.trace = recorder.trace
     observer = together(observers)
 

@@ -6,23 +6,41 @@ import math
 
 import numpy as np
 
+from lcspkit.backends.bnb.chains import Refutation
 from lcspkit.backends.bnb.observers import Observer
 from lcspkit.backends.bnb.selection import Node
 from lcspkit.backends.bnb.subproblems import Subproblems
 from lcspkit.logic.cnf import GATE, TRUE
 from lcspkit.logic.conflicts import Finding
+from lcspkit.logic.rows import root_assignment
 from lcspkit.model.enforcement import Enforcement, fixpoint
-from lcspkit.model.model import Path
+from lcspkit.model.graph_model import GraphModel
+from lcspkit.model.model import Model, Path
 from lcspkit.problem.result import Step, Trace
+from lcspkit.runtime.run import Run
 
 MOST_STEPS = 500
 MOST_LISTED = 300  # implied literals and removed arcs, in one step
+MOST_EXPLAINED = 3000  # rows and arcs of a model in which every dead end gets its chain, and not only the root
+
+
+# Why a node has no children. The incumbent is the best path so far.
+OBEYS = "its path obeys the rules"
+OBEYS_OR_PAYS = "its path obeys the rules, but for those whose penalty is in its bound"
+CONTRADICTION = "propagation found a contradiction"
+NO_VALUES = "no values of the free variables fit its decisions"
+NO_PATH = "no path is left"
+NO_BETTER_PATH = "no path is left that beats the incumbent"
+PARENT_TOO_DEAR = "its parent's bound is no better than the incumbent"
+ESTIMATE_TOO_DEAR = "the bound that it got when its parent was split is no better than the incumbent"
+ROOT_TOO_DEAR = "even the root has no path left that beats the incumbent"
 
 
 class Recorder(Observer):
-    def __init__(self, subproblems: Subproblems) -> None:
-        self.trace, self._subproblems, self._model = Trace(), subproblems, subproblems.model
+    def __init__(self, subproblems: Subproblems, run: Run) -> None:
+        self.trace, self._subproblems, self._model, self._run = Trace(), subproblems, subproblems.model, run
         self._states: dict[int | None, tuple[np.ndarray, np.ndarray]] = {}  # packed: what is assigned, what is alive
+        self._bounds: dict[int | None, float] = {}  # in the model
         self._step = Step(-1, None, None)
 
     def propagated(self, node: Node, values: np.ndarray, alive: np.ndarray) -> None:
@@ -42,15 +60,16 @@ class Recorder(Observer):
         arcs = gone.nonzero()[0]
         ends = (model.names(part[arcs[:MOST_LISTED]]) for part in (model.graph.tails, model.graph.heads))
         step.removed, step.removed_count = [arc for arc in zip(*ends, strict=True) if None not in arc], len(arcs)
+        step.removed_arcs = self._positions(arcs[:MOST_LISTED])
 
     def checked(self, node: Node, values: np.ndarray, path: Path, finding: Finding) -> None:
         step, model = self._step, self._model
         if not self.trace.omitted:
-            bound = path.cost + self._subproblems.checker.paid(values)
+            bound = self._bounds[node.number] = path.cost + self._subproblems.checker.paid(values)
             names = model.names(np.append(0, model.graph.heads[path.arcs]))
             step.path, step.bound = [name for name in names if name is not None], model.total(bound)
-            numbers = {model.cnf.rule_of_row(row) for row in finding.violated.tolist()}
-            step.violated = [model.rule_name(number) for number in sorted(n for n in numbers if n is not None)]
+            step.arcs, step.violated = self._positions(path.arcs), broken_rules(model, finding)
+            step.core = [model.describe(literal) for literal in finding.core if literal != TRUE]
             self.choosing(list(dict.fromkeys(np.abs(finding.literals).tolist())))
 
     def choosing(self, variables: list[int]) -> None:
@@ -58,29 +77,55 @@ class Recorder(Observer):
             self._step.conflict = [self._model.describe(variable) for variable in variables[:MOST_LISTED]]
 
     def pruned(self, node: Node) -> None:
-        self._begin(node).closed = "its parent's bound is no better than the incumbent"
+        step, cutoff = self._begin(node), self._model.cutoff(self._run)
+        if self._bounds.get(node.parent, -math.inf) >= cutoff:
+            step.closed = PARENT_TOO_DEAR
+        elif node.bound == math.inf:
+            self._without_path(node, searched=False)
+        else:
+            step.closed = ESTIMATE_TOO_DEAR if node.bound >= cutoff else ROOT_TOO_DEAR
 
     def contradicted(self, node: Node, values: np.ndarray) -> None:
-        """Our enforcement also gives up when every path is too dear, which is no contradiction in the paper's sense."""
-        values, decisions = self._subproblems.root_assignment(), np.array(node.decisions, np.int32)
-        plain = Enforcement(self._model)
-        too_dear = values[TRUE] and fixpoint(self._subproblems.checker, plain, values, decisions) is not None
-        self._begin(node).closed = self._no_path() if too_dear else "propagation found a contradiction"
+        """Our enforcement also deletes arcs for their cost, at the root too. That is no contradiction of the rules."""
+        model, step, decisions = self._model, self._begin(node), np.array(node.decisions, np.int32)
+        if self.trace.omitted:
+            return
+        self._without_path(node, searched=False)
+        stated = root_assignment(model.cnf, model.rows)
+        if stated is None or fixpoint(self._subproblems.checker, Enforcement(model), stated, decisions) is None:
+            step.closed = CONTRADICTION
 
     def unreachable(self, node: Node) -> None:
-        self._step.closed = self._no_path()
+        self._without_path(node, searched=True)
 
     def settled(self, node: Node, finding: Finding) -> None:
-        hopeless = "no values of the free variables fit its decisions"
-        self._step.closed = "its path obeys the rules" if finding.holds else hopeless
+        pays = finding.solution is not None and self._subproblems.checker.paid(finding.solution)
+        self._step.closed = NO_VALUES if not finding.holds else OBEYS_OR_PAYS if pays else OBEYS
 
-    def _no_path(self) -> str:
-        return "no path is left" if self._subproblems.cutoff == math.inf else "no path is left that beats the incumbent"
+    def _without_path(self, node: Node, searched: bool) -> None:
+        model, step = self._model, self._step
+        step.closed = NO_PATH if step.incumbent is None else NO_BETTER_PATH
+        small = len(model.rows.needs) + len(model.graph.tails) <= MOST_EXPLAINED
+        if (small or not node.depth) and not self.trace.omitted:
+            step.chain = Refutation(model, self._run, node.decisions).chain(searched and step.incumbent is None)
+
+    def _positions(self, arcs: np.ndarray) -> list[int] | None:
+        """A flight's arcs have none."""
+        model = self._model
+        return [arc for arc in model.origins[arcs].tolist() if arc >= 0] if isinstance(model, GraphModel) else None
 
     def _begin(self, node: Node) -> Step:
-        self._step = Step(node.number, node.parent, self._model.describe(node.decisions[-1]) if node.depth else None)
+        model, cost = self._model, self._run.cost
+        step = self._step = Step(node.number, node.parent, model.describe(node.decisions[-1]) if node.depth else None)
+        step.estimate = model.total(node.bound) if node.depth and node.bound < math.inf else None
+        step.incumbent = cost if cost < math.inf else None
         if len(self.trace.steps) < MOST_STEPS:
-            self.trace.steps.append(self._step)
+            self.trace.steps.append(step)
         else:
             self.trace.omitted += 1
-        return self._step
+        return step
+
+
+def broken_rules(model: Model, finding: Finding) -> list[str]:
+    numbers = {model.cnf.rule_of_row(row) for row in finding.violated.tolist()}
+    return [model.rule_name(number) for number in sorted(n for n in numbers if n is not None)]
