@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 import time
 import warnings
 from collections.abc import Iterator
@@ -23,6 +22,7 @@ from lcspkit.bench.workers.batch import Workers
 from lcspkit.bench.workers.sandbox import can_measure_memory
 from lcspkit.errors import InputError
 from lcspkit.flight.network.tables import make_folder
+from lcspkit.runtime.processes import claim
 
 RESULTS, SCREENING, RECORD, PAGE = "results.csv", "screening.csv", "environment.json", "index.html"
 SCREENING_SHARE = 0.4  # of the budget
@@ -85,21 +85,8 @@ def _claimed(folder: Path) -> Iterator[None]:
             file = stack.enter_context((folder / ".lock").open("w"))
         except OSError as error:
             raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
-        try:
-            _lock(file.fileno())
-        except (BlockingIOError, PermissionError):
-            raise InputError(f"{folder}: another experiment is running in this folder") from None
-        except (ImportError, OSError):  # as on some network drives
+        if (locked := claim(file)) is False:
+            raise InputError(f"{folder}: another experiment is running in this folder")
+        if not locked:
             warnings.warn(f"{folder}: files cannot be locked here; start no second experiment in it", stacklevel=1)
         yield
-
-
-def _lock(descriptor: int) -> None:
-    if sys.platform == "win32":
-        import msvcrt
-
-        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-    else:
-        import fcntl
-
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)

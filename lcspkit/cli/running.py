@@ -65,6 +65,9 @@ class Session:
     def __init__(
         self, time_limit: float | None, gap: float | None, as_json: bool, extra_keys: Sequence[str] = ()
     ) -> None:
+        from lcspkit.runtime.jit import set_hurry
+
+        set_hurry(time_limit is not None)  # reading and indexing call kernels too
         self.time_limit, self.gap, self.as_json, self.interrupted = time_limit, gap, as_json, False
         self._blank = dict.fromkeys([*RESULT_KEYS, "seconds", "stats", "edges", "totals", "gap", "hint", *extra_keys])
         self._statuses: set[int] = set()

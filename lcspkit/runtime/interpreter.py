@@ -9,7 +9,6 @@ import inspect
 import operator
 import re
 import threading
-import time
 from collections.abc import Callable
 from types import CodeType
 from typing import Any
@@ -29,20 +28,21 @@ class OutOfTime(Exception):
 
 
 class _Timer(threading.local):
-    deadline, steps = 0.0, 0
+    go_on: Callable[[], bool]
+    steps = 0
 
     def step(self) -> None:
         self.steps += 1
-        if not self.steps % STEPS_BETWEEN_LOOKS and time.thread_time() > self.deadline:
+        if not self.steps % STEPS_BETWEEN_LOOKS and not self.go_on():
             raise OutOfTime
 
 
 _timer = _Timer()
 
 
-def call(function: Callable[..., Any], deadline: float, /, *args: Any, **keywords: Any) -> Any:
-    """Call a function that was `rewritten`. Raises `OutOfTime` once `time.thread_time` has passed the deadline."""
-    _timer.deadline = deadline
+def call(function: Callable[..., Any], go_on: Callable[[], bool], /, *args: Any, **keywords: Any) -> Any:
+    """Call a function that was `rewritten`. Raises `OutOfTime` once `go_on` says no."""
+    _timer.go_on = go_on
     with np.errstate(all="ignore"):
         return _boxed(function(*args, **keywords))
 

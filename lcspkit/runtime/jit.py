@@ -1,8 +1,9 @@
 """Kernels: hot loops over flat arrays, which run as Python until compiling them is worth the wait.
 
 A kernel whose machine code is on disk uses it from the first call. The others run as Python, which needs no numba,
-until together they have taken `PATIENCE`. From then on all are compiled, and a call that is under way is undone and
-made again. LCSPKIT_KERNELS=python or LCSPKIT_KERNELS=compiled forces one way.
+until together they have taken `JIT.patience`. From then on all are compiled, and a call that is under way is undone and
+made again. Under a time limit another process compiles them (`backlog`), and they go on as Python until it has.
+LCSPKIT_KERNELS=python or LCSPKIT_KERNELS=compiled forces one way.
 
 `interpreter` gives Python numba's arithmetic, so a kernel has the same result either way if it keeps these rules:
 
@@ -22,18 +23,29 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from types import CodeType, FunctionType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lcspkit.errors import InputError
 from lcspkit.runtime import clock, interpreter
-from lcspkit.runtime.kernel_cache import KernelFiles
+from lcspkit.runtime.backlog import backlog
+from lcspkit.runtime.kernel_cache import KernelFiles, NotCompiled
+from lcspkit.runtime.signatures import Signature, signature_of
 
-PATIENCE = 0.5  # seconds of processor time, about what it takes to load numba and kernels that are compiled already
-LARGEST_UNDO = 1 << 25  # bytes; a call with more in its arrays is not tried in Python
 WAYS = ("auto", "python", "compiled")
+
+
+class JitParams(NamedTuple):
+    # Seconds of processor time as Python: about what it takes to load numba and kernels that are compiled already.
+    patience: float = 0.5
+    # Bytes. A call with more in its arrays is not tried as Python, since they are copied so that it can be undone.
+    largest_undo: int = 1 << 25
+
+
+JIT = JitParams()
 
 
 class Kernel:
@@ -43,20 +55,66 @@ class Kernel:
         functools.update_wrapper(self, function)
         self.function, self.inline = function, inline
         self.run: Callable[..., Any] = self._first_call
+        self._missing: set[Signature] = set()  # of a kernel that has machine code for others
 
     def __call__(self, *args: Any, **keywords: Any) -> Any:
-        return self.run(*args, **keywords)
+        try:
+            return self.run(*args, **keywords)
+        except NotCompiled:
+            self._missing.add(signature_of(args, keywords))
+            self.run = self._by_signature
+        return self._without_code(*args, **keywords)
 
     def _first_call(self, *args: Any, **keywords: Any) -> Any:
         with clock.paused(), _making:
             way = _chosen_way()
             if way == "python":
-                self.run = functools.partial(interpreter.call, self.as_python(), math.inf)
-            elif way == "compiled" or self.files.exist():
-                self.run = self.as_compiled()
+                self.run = functools.partial(interpreter.call, self.as_python(), lambda: True)
             else:
-                self.run = functools.partial(_trial.call, self)
+                self.run = self.as_compiled() if way == "compiled" or self.files.exist() else self._without_code
         return self.run(*args, **keywords)
+
+    def _by_signature(self, *args: Any, **keywords: Any) -> Any:
+        body = self._without_code if signature_of(args, keywords) in self._missing else self.as_compiled()
+        return body(*args, **keywords)
+
+    def _without_code(self, *args: Any, **keywords: Any) -> Any:
+        """As Python while the trial lasts, or while another process compiles for a thread that is in a hurry."""
+        call = Call(self, signature_of(args, keywords))
+        with suppress(_Undone):
+            return _trial.run(call, args, keywords)
+        # What has run so far is compiled too. Else the next process would spend its trial on that again.
+        earlier = _trial.end()
+        if _hurry.is_on:
+            backlog.add([*earlier, call])
+            with suppress(_Undone):
+                return self.try_as_python(lambda: backlog.still_has(call), args, keywords)
+            backlog.wait_for(call)
+        with clock.paused():
+            from lcspkit.runtime.compiler import compiling
+
+            body = self.as_compiled()
+        with compiling(on_the_clock=_hurry.is_on):
+            for other in () if _hurry.is_on else earlier:
+                other.prepare()
+            self.run, self._missing = body, set()
+            return body(*args, **keywords)
+
+    def try_as_python(self, go_on: Callable[[], bool], args: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+        """Raises `_Undone`, with all arrays as they were, if `go_on` says no or Python cannot do it."""
+        arrays = [array for array in _arrays_in((*args, *keywords.values())) if _may_change(array)]
+        if not go_on() or sum(array.nbytes for array in arrays) > JIT.largest_undo:
+            raise _Undone
+        copies = [array.copy() for array in arrays]
+        try:
+            return interpreter.call(self.as_python(), go_on, *args, **keywords)
+        except Exception:
+            for array, copy in zip(arrays, copies, strict=True):
+                array[...] = copy
+            raise _Undone from None
+
+    def __reduce__(self) -> str:
+        return self.function.__name__  # pickled by name, as a function is
 
     @functools.cached_property
     def files(self) -> KernelFiles:
@@ -68,65 +126,75 @@ class Kernel:
     def as_compiled(self) -> Any:
         from lcspkit.runtime.compiler import compiled
 
-        return self._body(Kernel.as_compiled, lambda twin: compiled(twin, self.inline, lambda: self.files))
+        def make(twin: Any) -> Any:
+            return compiled(twin, self.inline, lambda: self.files, eager=_chosen_way() != "auto")
+
+        return self._body(Kernel.as_compiled, make)
 
     def _body(self, kind: Callable[[Kernel], Any], make: Callable[[Any], Any]) -> Any:
         """Made from a copy of the function, in whose scope the other kernels are bodies of the same kind."""
         with _making:
             if (self, kind) not in _bodies:
-                function, scope = self.function, dict(self.function.__globals__)
-                _bodies[self, kind] = make(FunctionType(function.__code__, scope, None, function.__defaults__))
-                scope.update({name: kind(used) for name, used in _globals_of(function) if isinstance(used, Kernel)})
+                with clock.paused():
+                    function, scope = self.function, dict(self.function.__globals__)
+                    _bodies[self, kind] = make(FunctionType(function.__code__, scope, None, function.__defaults__))
+                    scope |= {name: kind(used) for name, used in _globals_of(function) if isinstance(used, Kernel)}
             return _bodies[self, kind]
 
 
-class _Trial:
-    """The time that all kernels of this process may spend as Python."""
+class Call(NamedTuple):
+    """What one piece of machine code is for."""
 
-    def __init__(self) -> None:
-        self._left = PATIENCE
-        self._calls: dict[tuple[Kernel, Any], tuple[Any, ...]] = {}  # an example of each signature
+    kernel: Kernel
+    signature: Signature
 
-    def call(self, kernel: Kernel, *args: Any, **keywords: Any) -> Any:
-        arrays = [array for array in _arrays_in((*args, *keywords.values())) if _may_change(array)]
-        if self._left > 0 and sum(array.nbytes for array in arrays) <= LARGEST_UNDO:
-            try:
-                return self._in_python(kernel, args, keywords, arrays)
-            except Exception:  # out of time, or at something that only machine code can do
-                pass
-        with clock.paused():
-            self._end()
-            kernel.run = kernel.as_compiled()
-        return kernel(*args, **keywords)
-
-    def _in_python(self, kernel: Kernel, args: tuple, keywords: dict[str, Any], arrays: list[np.ndarray]) -> Any:
-        with clock.paused():
-            body = kernel.as_python()
-        with clock.excused():
-            start, copies = time.thread_time(), [array.copy() for array in arrays]
-            try:
-                result = interpreter.call(body, start + self._left, *args, **keywords)
-            except Exception:
-                for array, copy in zip(arrays, copies, strict=True):
-                    array[...] = copy
-                raise
-            self._left -= time.thread_time() - start
-        self._calls[kernel, _types_of((*args, *keywords.values()))] = args, keywords
-        return result
-
-    def _end(self) -> None:
-        """Compile what has run so far too. Else the next process would spend its time on that again."""
+    def prepare(self) -> None:
+        """Compile it, or load it."""
         from lcspkit.runtime.compiler import prepare
 
-        with _making:
-            self._left, calls, self._calls = -math.inf, self._calls, {}
-        for (kernel, _), (args, keywords) in list(calls.items()):
-            prepare(kernel.as_compiled(), args, keywords)
+        prepare(self.kernel.as_compiled(), *self.signature.example())
+
+
+class _Undone(Exception):
+    pass
+
+
+class _Trial:
+    """The time that all kernels of this process may spend as Python before any is compiled."""
+
+    def __init__(self) -> None:
+        self._left = JIT.patience
+        self._calls: set[Call] = set()
+
+    def run(self, call: Call, args: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+        if self._left <= 0:
+            raise _Undone
+        call.kernel.as_python()  # making it is no part of the trial
+        with clock.excused():
+            start = time.thread_time()
+            result = call.kernel.try_as_python(lambda: time.thread_time() - start < self._left, args, keywords)
+            self._left -= time.thread_time() - start
+        self._calls.add(call)
+        return result
+
+    def end(self) -> list[Call]:
+        """Hands over the calls that were made in it, once."""
+        self._left, calls, self._calls = -math.inf, self._calls, set()
+        return list(calls)
+
+
+class _Hurry(threading.local):
+    is_on = False
 
 
 _making = threading.RLock()
 _bodies: dict[tuple[Kernel, Any], Any] = {}
-_trial = _Trial()
+_trial, _hurry = _Trial(), _Hurry()
+
+
+def set_hurry(is_on: bool) -> None:
+    """Whether this thread works under a time limit from now on, and so cannot stop to compile."""
+    _hurry.is_on = is_on
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -187,12 +255,6 @@ def _arrays_in(values: tuple[Any, ...]) -> Iterator[np.ndarray]:
 
 def _may_change(array: np.ndarray) -> bool:
     return array.flags.writeable and not (array.shape == (1,) and array.dtype == np.uint8)
-
-
-def _types_of(value: Any) -> Any:
-    if isinstance(value, tuple):
-        return tuple(map(_types_of, value))
-    return (value.dtype, value.ndim, value.flags.carray) if isinstance(value, np.ndarray) else type(value)
 
 
 @inlined

@@ -11,6 +11,10 @@ from typing import Any
 CHECKSUM = hashlib.sha256().digest_size
 
 
+class NotCompiled(Exception):
+    """A kernel was called with a signature that it has no machine code for. The call has not begun."""
+
+
 class KernelFiles:
     """One file for each variant of a kernel. Any of the folders is read, and the first writable one is written.
 
@@ -19,12 +23,12 @@ class KernelFiles:
 
     def __init__(self, function: Any, essence: object) -> None:
         source = Path(function.__code__.co_filename)
-        self._folders = _folders(source.parent)
+        self._folders = folders_for(source.parent)
         self._kernel = f"{source.stem}.{function.__name__}.{sys.implementation.cache_tag}."
-        self._version = f"{self._kernel}{_digest(essence)}."
+        self._version = f"{self._kernel}{digest(essence)}."
 
     def exist(self) -> bool:
-        return any(name.startswith(self._version) for folder in self._folders for name in _names_in(folder))
+        return any(name.startswith(self._version) for folder in self._folders for name in names_in(folder))
 
     def read(self, variant: object) -> bytes | None:
         for folder in self._folders:
@@ -34,30 +38,25 @@ class KernelFiles:
                     return content[CHECKSUM:]
         return None
 
-    def write(self, variant: object, content: bytes) -> None:
+    def write(self, variant: object, content: bytes) -> bool:
         for folder in self._folders:
-            draft = folder / f"{os.urandom(8).hex()}.tmp"
-            try:
-                folder.mkdir(parents=True, exist_ok=True)
-                draft.write_bytes(hashlib.sha256(content).digest() + content)
-                draft.replace(folder / self._name(variant))
-            except OSError:
-                _remove(draft)
+            if not put(folder / self._name(variant), hashlib.sha256(content).digest() + content):
                 continue
-            for name in _names_in(folder):
+            for name in names_in(folder):
                 if name.startswith(self._kernel) and not name.startswith(self._version):
-                    _remove(folder / name)
-            return
+                    remove(folder / name)
+            return True
+        return False
 
     def _name(self, variant: object) -> str:
-        return f"{self._version}{_digest(variant)}.nbc"
+        return f"{self._version}{digest(variant)}.nbc"
 
 
 @cache
-def _folders(source: Path) -> list[Path]:
-    own = f"{source.name}-{_digest(str(source))}"
+def folders_for(source: Path) -> list[Path]:
+    own = f"{source.name}-{digest(str(source))}"
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return [Path(chosen, own)]
+        return [Path(chosen, own).absolute()]
     folders = [source / "__pycache__"]
     with suppress(RuntimeError):  # there is no home
         from platformdirs import user_cache_path
@@ -66,17 +65,30 @@ def _folders(source: Path) -> list[Path]:
     return folders
 
 
-def _digest(value: object) -> str:
+def put(file: Path, content: bytes) -> bool:
+    """Write it whole or not at all, and say which."""
+    draft = file.with_name(f"{os.urandom(8).hex()}.tmp")
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_bytes(content)
+        draft.replace(file)
+    except OSError:
+        remove(draft)
+        return False
+    return True
+
+
+def digest(value: object) -> str:
     return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
 
 
-def _names_in(folder: Path) -> list[str]:
+def names_in(folder: Path) -> list[str]:
     try:
         return os.listdir(folder)
     except OSError:
         return []
 
 
-def _remove(file: Path) -> None:
+def remove(file: Path) -> None:
     with suppress(OSError):
         file.unlink()

@@ -2,23 +2,39 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import math
 import queue
 import threading
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 from lcspkit.backends.registry import Spec
 from lcspkit.model.task import Task
 from lcspkit.problem.result import Result
+from lcspkit.runtime.backlog import backlog
+from lcspkit.runtime.jit import set_hurry
 from lcspkit.runtime.run import Ending, Run, Standing
 from lcspkit.runtime.stopping import OutOfRoom, Stopped
 
-TICK = 0.01  # seconds
-UNCOLLECTED = 2.0  # seconds before the garbage collector may run again
-PATIENCE = 3.0  # seconds to wait for a thread that cannot listen just now; it then ends by itself
+
+class RaceParams(NamedTuple):
+    # Seconds between two looks at the limits.
+    tick: float = 0.01
+    # Seconds before the garbage collector may run again.
+    uncollected: float = 2.0
+    # Seconds to wait for a thread that cannot listen just now; it then ends by itself.
+    patience: float = 3.0
+    # The same while kernels run as Python, where a step that is otherwise too short to poll in may take minutes.
+    cold_patience: float = 0.2
+
+
+RACE = RaceParams()
+
+_stragglers: WeakKeyDictionary[threading.Thread, Run] = WeakKeyDictionary()
 
 
 class Race:
@@ -31,10 +47,17 @@ class Race:
         self.interrupted = False
         self._seconds, self.time_limit, self._gap = elapsed, math.inf, 0.0
         self._ended: queue.SimpleQueue[tuple[Run, Any]] = queue.SimpleQueue()
+        self._began, self._head_start = time.monotonic(), elapsed
+
+    @property
+    def is_cold(self) -> bool:
+        """Whether a kernel has run as Python for lack of machine code. From then on, time goes by the wall clock."""
+        return backlog.last_wanted > self._began
 
     @property
     def seconds(self) -> float:
-        self._seconds = max([self._seconds, *[run.stopwatch.seconds for run in self.running]])
+        wall = self._head_start + time.monotonic() - self._began if self.is_cold else 0.0
+        self._seconds = max([self._seconds, wall, *[run.stopwatch.seconds for run in self.running]])
         return self._seconds
 
     @property
@@ -56,15 +79,16 @@ class Race:
         self.time_limit, self._gap, collecting = time_limit, gap, gc.isenabled()
         if collecting:
             gc.disable()
+        set_hurry(time_limit < math.inf)  # and it stays so, for the problem that this thread builds next
         try:
             while True:
-                if collecting and self.seconds > UNCOLLECTED:
+                if collecting and self.seconds > RACE.uncollected:
                     gc.enable()
                 steer(self)
                 if not self.running:
                     return None
                 left = time_limit - self.seconds
-                if result := self._collect(max(min(TICK, left), 0)):
+                if result := self._collect(max(min(RACE.tick, left), 0)):
                     return result
                 if left <= 0 or self.is_close_enough:
                     return self._wind_down()
@@ -78,6 +102,7 @@ class Race:
 
     def _work(self, spec: Spec, run: Run) -> None:
         run.stopwatch.attach()
+        set_hurry(self.time_limit < math.inf)
         outcome: Any = None
         try:
             try:
@@ -113,14 +138,25 @@ class Race:
         result, give_up = None, math.inf
         while self.running and time.monotonic() < give_up:
             try:
-                if self.interrupted or not any(run.stopwatch.is_paused for run in self.running):
-                    give_up = min(give_up, time.monotonic() + PATIENCE)
+                if self.is_cold or self.interrupted or not any(run.stopwatch.is_paused for run in self.running):
+                    give_up = min(give_up, time.monotonic() + (RACE.cold_patience if self.is_cold else RACE.patience))
                 for run in self.running:
                     run.stop()
-                result = self._collect(TICK) or result
+                result = self._collect(RACE.tick) or result
             except KeyboardInterrupt:
                 self.interrupted = True
-        for run in self.running:
-            run.ended = True
+        for run, thread in self.running.items():
+            run.ended, _stragglers[thread] = True, run
         self.running.clear()
         return result
+
+
+@atexit.register
+def _await_stragglers() -> None:
+    """A thread that is inside a solver or numba while the interpreter shuts down can crash the process."""
+    backlog.close()
+    give_up = time.monotonic() + RACE.patience
+    for thread, run in list(_stragglers.items()):
+        while thread.is_alive() and time.monotonic() < give_up:
+            run.stop()
+            thread.join(RACE.tick)

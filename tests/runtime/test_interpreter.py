@@ -1,6 +1,5 @@
 """Kernels have the same results as Python and compiled."""
 
-import math
 import os
 import subprocess
 import sys
@@ -67,7 +66,7 @@ CALLS = {
 @pytest.mark.parametrize("function", CALLS, ids=lambda function: function.__name__)
 def test_python_has_the_arithmetic_of_numba(function):
     ours, theirs = CALLS[function](), CALLS[function]()
-    result = interpreter.call(function.as_python(), math.inf, *ours)
+    result = interpreter.call(function.as_python(), lambda: True, *ours)
     assert repr((result, ours)) == repr((function.as_compiled()(*theirs), theirs))
 
 

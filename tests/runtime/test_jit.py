@@ -76,6 +76,8 @@ def test_a_long_call_is_undone_and_compiled_with_all_that_ran_before(toy):
     assert count(toy) == ("3 False", False)
     assert python("import toy; print(toy.halve(9), toy.counted(10**9))", toy) == ("4 1000000000", True)
     assert python("import toy; print(toy.halve(9), 'numba' in sys.modules)", toy) == ("4 True", False)
+    # Nor does a short call wait for the compiler because its signature is new.
+    assert python("import toy; print(toy.halve(9), toy.halve(9.0), toy.halve(7))", toy) == ("4 4.0 3", False)
 
 
 def test_many_short_calls_in_many_threads_are_compiled_too(toy):
@@ -97,7 +99,7 @@ from tests.brute import Case, assert_solves
 
 kernel_cache.KernelFiles.exist = lambda files: False
 interpreter.STEPS_BETWEEN_LOOKS = 1
-jit.time = interpreter.time = types.SimpleNamespace(thread_time=itertools.count().__next__)
+jit.time = types.SimpleNamespace(thread_time=itertools.count().__next__)
 changes = 0
 for seed in range(90):
     jit._trial = jit._Trial()
@@ -137,8 +139,8 @@ def test_a_damaged_cache_is_mended(toy):
     sound = file.read_bytes()
     for damaged in (b"", sound[:1000] + bytes(200) + sound[1200:]):
         file.write_bytes(damaged)
-        assert count(toy) == ("3 True", True)
-    assert count(toy) == ("3 True", False)
+        assert count(toy, "compiled") == ("3 True", True)
+    assert count(toy, "compiled") == ("3 True", False)
 
 
 def test_a_cache_that_cannot_be_written_is_done_without(toy):
@@ -169,7 +171,7 @@ import numba.core.runtime, toy
 from lcspkit.runtime import compiler
 def moved(*_):
     raise ImportError
-compiler._Cache.__init__ = moved
+compiler._Store.__init__ = moved
 print(toy.counted(3), sum(toy.count.run.stats.cache_hits.values()))"""
     assert [python(script, toy, "compiled")[0] for _ in range(2)] == ["3 0", "3 1"]
 

@@ -20,6 +20,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
+from lcspkit.runtime import processes
+
 POLL_SECONDS = 0.02
 
 _GONE = object()
@@ -80,21 +82,8 @@ class Sandbox:
         self.close()
         self._log = tempfile.TemporaryFile()  # noqa: SIM115, as it lives as long as the child
         self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        # Not multiprocessing, since Dask's workers are daemons. A process group of its own keeps Ctrl-C from it, which
-        # would otherwise turn into a row of a run that was cut short.
-        self._child = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._log,
-            env={
-                "LCSPKIT_KERNELS": "compiled",  # else the first runs on a new machine would be timed as Python
-                **os.environ,
-                "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
-            },
-            start_new_session=hasattr(os, "setsid"),
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same on Windows
-        )
+        compiled = {"LCSPKIT_KERNELS": "compiled"}  # else the first runs on a new machine would be timed as Python
+        self._child = processes.start(serve, compiled, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._log)
         threading.Thread(target=_receive, args=(self._child.stdout, self._replies), daemon=True).start()
         return self._child
 
