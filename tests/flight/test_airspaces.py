@@ -100,3 +100,29 @@ def test_a_route_does_not_take_an_airway_for_a_beacon_far_away():
         Flight(lacking, "FROM", "HERE", route="ONE P2 TWO")
     with pytest.raises(lk.InputError, match="nearest P2"):
         Flight(lacking, "FROM", "HERE", route="ONE DCT P2 DCT TWO")
+
+
+SEAM = [[170, 40], [180, 40], [-180, 40], [-170, 40], [-170, 50], [-180, 50], [180, 50], [170, 50], [170, 40]]
+
+
+@pytest.mark.filterwarnings("ignore:.*taken to cross the date line")
+@pytest.mark.parametrize(
+    ("ring", "over_the_line", "at_greenwich"),
+    [
+        (SEAM, True, False),
+        (SEAM[::-1], True, False),
+        ([*SEAM[2:], *SEAM[1:3]], True, False),
+        ([*SEAM[:2], SEAM[1], *SEAM[2:]], True, False),
+        ([*SEAM[:2], [180, 42], [-180, 42], *SEAM[3:]], True, False),
+        ([[170, 40], [180, 40], [-180, 40], [-180, 50], [180, 50], [170, 50], [170, 40]], True, False),
+        ([[170, 40], [-170, 40], [-170, 50], [170, 50], [170, 40]], True, False),
+        ([[350, 40], [360, 40], [0, 40], [10, 40], [10, 50], [0, 50], [360, 50], [350, 50], [350, 40]], False, True),
+        ([[-180, 40], [180, 40], [180, 50], [-180, 50], [-180, 40]], True, True),  # a belt
+        ([[-180, 40], [-60, 40], [60, 40], [180, 40], [180, 43], [-180, 43], [-180, 40]], False, False),
+        ([[-180, -80], [-60, -80], [60, -80], [180, -80], [180, 90], [-180, 90], [-180, -80]], True, True),
+    ],
+)
+def test_corners_on_the_date_line(ring, over_the_line, at_greenwich, tmp_path):
+    airspaces = read_airspaces(saved(tmp_path, [ring]))
+    assert enters(airspaces, (45, 175), (45, -175)) == over_the_line
+    assert enters(airspaces, (45, -5), (45, 5)) == at_greenwich

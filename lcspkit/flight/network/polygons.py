@@ -61,7 +61,7 @@ def _corners(ring: Any, warn: Warn) -> np.ndarray:
 def _enclosed(corners: np.ndarray, warn: Warn) -> shapely.Geometry:
     """GeoJSON asks that a ring be cut at the date line, but many files let it jump from 179 to -179 instead."""
     steps = np.abs(np.diff(corners[:, 0]))
-    jumps = steps[(steps > 180) & (steps != 360)]  # an edge of 360 degrees is the side of a belt round the globe
+    jumps = steps[(steps > 180) & ~_sides_of_belts(corners)]
     if steps.max() > 180 and _repaired(corners) is None:
         corners = _unwrapped(corners)
     elif jumps.max(initial=0) > LONGEST_EDGE:
@@ -75,6 +75,19 @@ def _enclosed(corners: np.ndarray, warn: Warn) -> shapely.Geometry:
     return _wrapped(area)
 
 
+def _sides_of_belts(corners: np.ndarray) -> np.ndarray:
+    """By edge, whether it runs all round the globe, rather than from one name of the date line to the other.
+
+    A ring turns along the date line at both ends of such a side, or has no area without it.
+    """
+    moves = np.diff(corners, axis=0)
+    real, sides = np.flatnonzero(moves.any(axis=1)), np.abs(moves[:, 0]) == 360
+    if sides.any() and _repaired(_unwrapped(corners)) is not None:
+        upright = moves[real, 0] == 0
+        sides[real] &= (np.roll(upright, 1) & np.roll(upright, -1)) | (np.abs(corners[real, 1]) == 90)
+    return sides
+
+
 def _unwrapped(corners: np.ndarray) -> np.ndarray:
     """Each edge goes the short way round. A ring that then circles the globe encloses the nearer pole."""
     lon, lat = np.unwrap(corners[:, 0], period=360), corners[:, 1]
@@ -86,7 +99,7 @@ def _unwrapped(corners: np.ndarray) -> np.ndarray:
 
 def _repaired(corners: np.ndarray) -> shapely.Geometry | None:
     """None if the ring has no area, or crosses itself so much that its inside is in doubt."""
-    drawn = shapely.Polygon(corners)
+    drawn = shapely.Polygon(corners if len(corners) > 2 else None)
     area = drawn if drawn.is_valid else _areas_of(shapely.make_valid(drawn))
     # The shoelace formula counts a loop negatively or twice, so the two areas differ by about the loops.
     return area if abs(area.area - drawn.area) < SLIVER * area.area else None
