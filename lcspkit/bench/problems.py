@@ -62,5 +62,5 @@ def _indexed(seed: int, rad: RadFiles | None) -> tuple[Network, Restrictions]:
 
     world = rad_world(rad, seed) if rad else flight_world(seed)
     restrictions = Restrictions(world.network, world.rules, airspaces=world.airspaces)
-    inner(restrictions).setup_seconds = 0.0  # indexed once for all flights; in every run it would drown the differences
+    inner(restrictions).unreported.clear()  # no run is the first by any right
     return world.network, restrictions

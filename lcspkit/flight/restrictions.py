@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 import warnings
 from collections.abc import Iterable
 from itertools import pairwise
@@ -37,11 +38,15 @@ class Restrictions:
         if not isinstance(airspaces, Airspaces | None):
             raise InputError(f"expected airspaces from read_airspaces, not {type(airspaces).__name__}")
         self.network, self.rules, self.airspaces = network, as_rules(rules), airspaces
+        inner(network).prepare()
+        start = time.perf_counter()
         self._inner = index = RuleIndex(network, self.rules, inner(airspaces) if airspaces else Chart())
         if index.variables:
             warn_of_lone_variables(self.rules)
         _warn_of_missing_segments(index)
         _warn_of_idle_patterns(index)
+        if self.rules:
+            index.unreported["indexing_seconds"] = time.perf_counter() - start
 
     def __repr__(self) -> str:
         return f"<Restrictions: {len(self.rules)} rules>"

@@ -3,6 +3,7 @@ import json
 import math
 import pickle
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -171,3 +172,12 @@ def test_the_presets_give_every_term_of_a_restriction_a_variable(network):
     assert [run.stats["variables"] for run in runs] == [3, 5, 5]
     assert [name.split()[0] for name in runs[1].trace.steps[0].conflict] == ["part", "part"]
     assert sorted(runs[2].trace.steps[0].conflict) == ["visits(EAST)", "visits(MID)", "visits(NORTH)"]
+
+
+def test_indexing_is_reported_once_and_charged_to_no_flight(network, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("lcspkit.flight.restrictions.time", SimpleNamespace(perf_counter=iter([0, 86_400]).__next__))
+        rules = Restrictions(network, "not visits(MID)")
+    results = [lk.solve(Flight(network, "AAAA", "ZZZZ", rules)) for _ in range(2)]
+    assert [result.stats.get("indexing_seconds") for result in results] == [86_400, None]
+    assert all(result.seconds < 86_400 for result in results)

@@ -32,6 +32,7 @@ class FlightProblem:
     track: Track | None
 
     result_type = FlightResult
+    setup_seconds = 0.0  # the rules are indexed before any solve, and for any number of flights
 
     @property
     def name(self) -> str:
@@ -44,10 +45,6 @@ class FlightProblem:
     @property
     def rules(self) -> tuple[Rule, ...]:
         return self.restrictions.rules
-
-    @property
-    def setup_seconds(self) -> float:
-        return self.restrictions.setup_seconds
 
     def with_rules(self, rules: tuple[Rule, ...]) -> FlightProblem:
         return replace(self, restrictions=RuleIndex(self.restrictions.network, rules, self.restrictions.chart))

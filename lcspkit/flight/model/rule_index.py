@@ -6,7 +6,6 @@ three-valued logic (true, false, unknown) shows that the rule holds whatever els
 
 from __future__ import annotations
 
-import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, count
@@ -17,7 +16,7 @@ import numpy as np
 from lcspkit.errors import InputError, suggestion
 from lcspkit.flight.network.airspaces import Chart
 from lcspkit.flight.network.network import Network
-from lcspkit.logic.formula import Atom, Formula
+from lcspkit.logic.formula import Atom, AtomKey, Formula
 from lcspkit.logic.rows import flattened
 from lcspkit.logic.rule import Rule, whereabouts
 from lcspkit.runtime.collector import collector_paused
@@ -52,11 +51,9 @@ class RuleIndex:
 
     def __init__(self, network: Network, rules: tuple[Rule, ...], chart: Chart) -> None:
         self.network, self.rules, self.chart = network, rules, chart
-        inner(network).prepare()
+        self.unreported: dict[str, float] = {}  # stats of the indexing, which go to the first result alone
         with collector_paused():
-            start = time.perf_counter()
             self._index()
-            self.setup_seconds = time.perf_counter() - start
 
     def atoms_of_kind(self, kind: int) -> list[Atom]:
         return [Atom(*self._keys[i]) for i in np.flatnonzero(self._table.kinds == kind).tolist()]
@@ -82,13 +79,16 @@ class RuleIndex:
         return [self._word_numbers[word] for word in self._word_numbers.keys() & words]
 
     def _index(self) -> None:
-        """Every solve is charged for this, so it runs no Python statement for each rule or atom."""
+        """Rule sets are large, so this runs no Python statement for each atom."""
         anatomies = list(map(inner, self.rules))
+        for number in [number for number, rule in enumerate(self.rules) if getattr(rule, "price", None) is not None]:
+            place = whereabouts(self.rules[number], number)
+            raise InputError(f"{place}: a flight cannot use a price; prices are for graphs. It can use a penalty")
         self._keys = keys = list(chain.from_iterable([anatomy.keys for anatomy in anatomies]))
         try:
             kinds = np.frombuffer(bytearray([KINDS[key[0]] for key in keys]), np.uint8)
         except KeyError:
-            raise self._refusal(next(Atom(*key) for key in keys if key[0] not in KINDS)) from None
+            raise self._refusal(next(key for key in keys if key[0] not in KINDS)) from None
         names = [key[1] for key in keys]
         first_word = np.zeros(len(keys) + 1, np.int32)
         np.cumsum(np.fromiter(map(len, names), np.int32, len(names)), out=first_word[1:])
@@ -135,10 +135,10 @@ class RuleIndex:
                 if name not in known and not name.endswith("*"):
                     raise InputError(f"{self.place_of(atom)}: there is no airspace {name!r}{suggestion(name, known)}")
 
-    def _refusal(self, atom: Atom) -> InputError:
-        cause = "totals are" if atom.op == "total" else "attributes are"
+    def _refusal(self, key: AtomKey) -> InputError:
+        atom = next(atom for rule in self.rules for atom in inner(rule).atoms if atom.key == key)
         return InputError(
-            f"{self.place_of(atom)}: a flight cannot use {atom}; {cause} for graphs. "
+            f"{self.place_of(atom)}: a flight cannot use {atom}; attributes, quantities and times are for graphs. "
             f"A flight's atoms are {', '.join(sorted(KINDS))}"
         )
 

@@ -76,9 +76,11 @@ class FlightTask(Task):
         return [leg.fuel_kg for leg in legs_of(self.problem, candidate)]
 
     def result(self, candidate: Candidate | None, **fields: Any) -> FlightResult:
+        flight, network = self.problem, self.problem.network
+        fields["stats"] |= flight.restrictions.unreported
+        flight.restrictions.unreported.clear()
         if candidate is None:
             return FlightResult(**fields)
-        flight, network = self.problem, self.problem.network
         points, legs = points_of(flight, candidate), legs_of(flight, candidate)
         return FlightResult(
             **fields,
