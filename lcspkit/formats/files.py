@@ -23,7 +23,9 @@ _READERS = {
     ".json": "json_files",
     **dict.fromkeys((".csv", ".tsv", ".txt", ".edgelist", ".edges", ".xlsx", ".xlsm"), "graphs.edge_list"),
     ".graphml": "graphs.graphml",
-    **dict.fromkeys((".gml", ".gexf"), "graphs.networkx_files"),
+    ".gml": "graphs.gml",
+    ".gexf": "graphs.gexf",
+    ".geojson": "json_files",
     ".gr": "graphs.dimacs",
     ".tntp": "graphs.tntp",
 }
@@ -59,7 +61,9 @@ def read(
     decimal: str | None = None,
     walk: bool = False,
 ) -> Instance:
-    """Read an instance file, or a graph file: an edge list, a workbook, GraphML, GML, GEXF, DIMACS .gr or TNTP.
+    """Read an instance file or a graph file.
+
+    A graph file is an edge list, a workbook, GraphML, GML, GEXF, node-link JSON, GeoJSON, DIMACS .gr or TNTP.
 
     Args:
         path: Its extension names the format, and may be followed by .gz.

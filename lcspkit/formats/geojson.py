@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import warnings
 from itertools import pairwise
 from typing import Any
 
@@ -15,7 +16,19 @@ from lcspkit.problem.result import Result
 
 DEGREES = (("lon", "lat"), ("longitude", "latitude"), ("lng", "lat"), ("long", "lat"), ("x", "y"))
 _GEOGRAPHIC = re.compile(r"\b(4326|4258|4269|crs84|longlat)\b|^(geog|wgs ?84$)", re.IGNORECASE)
-_PROJECTED = re.compile(r"^proj(cs|crs)", re.IGNORECASE)  # in WKT, which also names the geographic system beneath
+
+
+def is_in_degrees(crs: str) -> bool:
+    """Whether a coordinate reference system has degrees from the equator and from Greenwich."""
+    import pyproj
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about +init=, which old files have
+            system = pyproj.CRS.from_user_input(crs)
+    except (pyproj.exceptions.CRSError, ValueError):  # such as early OSMnx's "{'init': 'epsg:4326'}"
+        return bool(_GEOGRAPHIC.search(crs)) and not crs.lower().startswith("proj")
+    in_degrees = system.is_geographic and system.axis_info[0].unit_name.lower().startswith("degree")
+    return in_degrees and not (system.prime_meridian and system.prime_meridian.longitude)
 
 
 def collection(features: list[dict[str, Any]]) -> dict[str, Any]:
@@ -42,7 +55,7 @@ class Atlas:
         self._graph, self._name, crs = graph, name, graph.attributes.crs
         columns = {heading.lower(): column for heading, column in graph.attributes.of_vertices.items()}
         found = next((pair for pair in DEGREES if set(pair) <= columns.keys()), None)
-        self._projected = bool(crs and (_PROJECTED.search(crs) or not _GEOGRAPHIC.search(crs)))
+        self._projected = bool(crs) and not is_in_degrees(crs)
         if not found and not graph.positions:
             raise InputError(f"{name}: GeoJSON needs the attributes x and y, or lon and lat, of the vertices")
         if self._projected and found in (None, ("x", "y")):

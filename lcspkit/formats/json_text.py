@@ -1,11 +1,14 @@
 """JSON from a file, with errors that a person can act on."""
 
 import json
+import math
 import re
 from typing import Any
 
 from lcspkit.errors import InputError
 from lcspkit.formats.text import FilePath, shown
+
+_KINDS = {str: "text", bool: "true or false", list: "a list", dict: "an object"}
 
 
 def parse_json(text: str, path: FilePath) -> Any:
@@ -30,6 +33,18 @@ def parse_json(text: str, path: FilePath) -> Any:
         raise
     except ValueError:
         raise InputError(f"{path}: a number has thousands of digits") from None
+
+
+def member(holder: dict[str, Any], key: str, kind: type, default: Any, place: FilePath) -> Any:
+    """An object's value of this kind. `default` stands for one that is absent or null."""
+    value = holder.get(key)
+    if value is not None and type(value) is not kind:
+        raise InputError(f"{place}, {key}: expected {_KINDS[kind]}, found {shown(value)}")
+    return default if value is None else value
+
+
+def is_coordinate(value: Any) -> bool:
+    return (type(value) is float and math.isfinite(value)) or (type(value) is int and abs(value) < 1e300)
 
 
 def _syntax_fault(error: json.JSONDecodeError) -> str:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import ast
+import math
 import numbers
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -118,6 +119,21 @@ def columns_of(records: Sequence[Mapping[Any, Any]]) -> dict[str, Sequence[Any]]
         for name in names
         if (kept := detached(list(by_name[name].values())))
     }
+
+
+def positions_of(
+    vertices: Sequence[Hashable], records: Sequence[Mapping[Any, Any]]
+) -> dict[Hashable, tuple[float, float]]:
+    """From `pos`, as networkx's generators set it, or from `x` and `y`, as OSMnx does."""
+    positions = {}
+    for vertex, data in zip(vertices, records, strict=True):
+        pos = data.get("pos")
+        if pos is not None or "x" in data:
+            with suppress(KeyError, TypeError, ValueError, OverflowError):  # only drawings would use them
+                x, y = map(float, (data["x"], data["y"]) if isinstance(pos, str | None) else pos)
+                if math.isfinite(x) and math.isfinite(y):
+                    positions[vertex] = x, y
+    return positions
 
 
 def detached(values: list[Any]) -> list[Any]:

@@ -7,6 +7,7 @@ import unicodedata
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -21,6 +22,8 @@ BUILT_IN = ("hops", "weight")
 MOST_SUGGESTED_FROM = 2000  # values; comparing with each street name of a country would take minutes
 
 _WHOLE_WITH_POINT = re.compile(r"(-?\d+)\.0+", re.ASCII)
+_DECIMAL = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?([eE][-+]\d{1,3})?", re.ASCII)  # not a code such as 007 or 1E5
+_OTHER_TRUTH = {"1": "true", "0": "false", "true": "1", "false": "0"}
 _TRUTH = {"true": 1.0, "false": 0.0}
 
 Answer = TypeVar("Answer")
@@ -176,7 +179,7 @@ def _rows_with(graph: ArcList, kind: str, selector: Selector) -> list[int]:
         rows = _remembered(graph, ("weights",), lambda: _rows_by_text(graph.given_weights()))
     else:
         raise _unknown(f"no {kind}", name, list(columns))
-    found = rows.get(_text(value), [])
+    found = rows.get(_text(value)) or _rows_of_number(rows, _text(value))
     if not found:
         hint = suggestion(value, list(rows)[:MOST_SUGGESTED_FROM]) or _listing("values", list(rows))
         warnings.warn(f"no {kind} has the value {value!r} for {name!r}{hint}", RuleWarning, stacklevel=3)
@@ -194,6 +197,16 @@ def _rows_by_text(column: Sequence[Any]) -> dict[str, list[int]]:
         for text in texts:
             rows[text].append(row)
     return dict(rows)
+
+
+def _rows_of_number(rows: dict[str, list[int]], text: str) -> list[int]:
+    """Files respell values: 2.50 is also 2.5, and in a column of nothing but truth values, 1 is also true."""
+    if rows.keys() <= _OTHER_TRUTH.keys() and text in _OTHER_TRUTH:
+        return rows.get(_OTHER_TRUTH[text], [])
+    if not _DECIMAL.fullmatch(text):
+        return []
+    alike = [other for other in rows if _DECIMAL.fullmatch(other) and Decimal(other) == Decimal(text)]
+    return sorted({row for other in alike for row in rows[other]})
 
 
 def _texts(entry: Any) -> set[str]:

@@ -57,7 +57,18 @@ def test_options_that_do_not_fit(solve, words):
     assert solve("--from", "a", "--to", "c", *words).exit_code == 2
 
 
-@pytest.mark.parametrize(("crs", "x", "fine"), [("epsg:4326", 8.1, True), ("epsg:32632", 8.1, False), ("", 800, False)])
+@pytest.mark.parametrize(
+    ("crs", "x", "fine"),
+    [
+        ("epsg:4326", 8.1, True),
+        ("EPSG:7844", 8.1, True),
+        ("EPSG:4647", 8.1, False),
+        ("EPSG:4807", 8.1, False),
+        ("{'init': 'epsg:4326'}", 8.1, True),
+        ("epsg:32632", 8.1, False),
+        ("", 800, False),
+    ],
+)
 def test_geojson_follows_the_streets_in_the_direction_of_travel(lcspkit, crs, x, fine):
     graph = nx.Graph(crs=crs)
     graph.add_nodes_from([("a", {"x": 8.0, "y": 50.0}), ("b", {"x": x, "y": 50.0})])

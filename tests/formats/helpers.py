@@ -31,6 +31,35 @@ SAMPLES = {
         "Köln",
         "Ulm",
     ),
+    "a.gml": (
+        '# Straßen\ngraph [ directed 1\nnode [ id 0 label "Köln" ]\nnode [ id 1 label "Ulm" ]\n'
+        "edge [ source 0 target 1 weight 70.5 ]\nedge [ source 0 target 1 weight 3 ]\n]\n",
+        "Köln",
+        "Ulm",
+    ),
+    "a.gexf": (
+        '<gexf><graph defaultedgetype="directed">\n'
+        '<attributes class="edge"><attribute id="0" title="tags" type="liststring"/></attributes>\n'
+        '<nodes><node id="Köln"/><node id="Ulm"/></nodes><edges>\n<edge id="0" source="Köln" target="Ulm" '
+        'weight="70.5"><attvalues><attvalue for="0" value="a|b"/></attvalues></edge>\n'
+        '<edge id="1" source="Köln" target="Ulm" weight="3"/>\n</edges></graph></gexf>\n',
+        "Köln",
+        "Ulm",
+    ),
+    "links.json": (
+        '{"directed": true, "nodes": [{"id": "Köln"}, {"id": "Ulm"}], "links": [\n'
+        '{"source": "Köln", "target": "Ulm", "km": 70.5},\n{"source": "Köln", "target": "Ulm", "km": 3}]}\n',
+        "Köln",
+        "Ulm",
+    ),
+    "a.geojson": (
+        '{"type": "FeatureCollection", "features": [{"type": "Feature", "properties": {"km": 70.5},\n'
+        '"geometry": {"type": "LineString", "coordinates": [[7, 50.9], [8, 49], [10, 48.4]]}},\n'
+        '{"type": "Feature", "properties": {"name": "Köln"},\n'
+        '"geometry": {"type": "Point", "coordinates": [7, 50.9]}}]}\n',
+        "Köln",
+        "10,48.4",
+    ),
     "a.json": (
         '{"lcsp": 1, "source": "Aachen", "target": "Ulm",\n'
         ' "arcs": [["Aachen", "Köln", 70.5], ["Köln", "Ulm", 1234.25], ["Aachen", "Ulm", 4500, "A8"]],\n'

@@ -1,5 +1,7 @@
 """The data on arcs and vertices: how a rule names it, and that it arrives whole."""
 
+import json
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -97,3 +99,36 @@ def test_short_floats_add_up_as_they_print():
     assert cost(graph, "total(toll) <= 0.1") == 2
     matrix = np.array([[0, 0.1, 0], [0, 0, 0.2], [2**25 * 3, 0, 0]], np.float32)
     assert [arc[2] for arc in lk.Instance(matrix, 0, 2).arcs] == [0.1, 0.2, 2**25 * 3]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("value", "written"), [(True, "1"), (1, "true"), (2.5, "2.50"), ("2.50", "2.5")])
+def test_a_value_matches_in_another_spelling(value, written):
+    assert cost(two_ways(toll=value), f"not uses(toll={written})") == 9
+
+
+@pytest.mark.parametrize(("value", "written"), [([1, 2], "true"), ("007", "7"), (2**53 + 1, 2**53)])
+def test_a_value_that_only_looks_alike_does_not_match(value, written):
+    with pytest.warns(lk.RuleWarning, match="no arc has the value"):
+        assert cost(two_ways(toll=value), f"not uses(toll={written})") == 2
+
+
+def save_as(kind, graph, path):
+    if kind == "json":
+        path.write_text(json.dumps(nx.node_link_data(graph)))
+    elif kind in ("csv", "xlsx"):
+        getattr(nx.to_pandas_edgelist(graph), "to_csv" if kind == "csv" else "to_excel")(path, index=False)
+    else:
+        getattr(nx, f"write_{kind}")(graph, path)
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx", "edgelist", "graphml", "gml", "gexf", "json"])
+def test_data_from_a_file_arrives_whole_and_is_written(kind, tmp_path):
+    data = {"minutes": STEPS, "lines": ["U1", "U2"], "rise": -1.5, "height": "3.50"}
+    as_text = {"graphml": ("minutes", "lines"), "gexf": ("minutes", "lines"), "gml": ("minutes",)}.get(kind, ())
+    save_as(kind, two_ways(**data | {name: str(data[name]) for name in as_text}), path := tmp_path / f"a.{kind}")
+    instance = lk.read(path, "a", "c", weight="weight")
+    for own in (instance, written_again(instance, tmp_path)):
+        found = first_arc(own)
+        found["minutes"] = list_in(found["minutes"]) if kind == "gml" else found["minutes"]
+        assert found.items() >= data.items()

@@ -25,6 +25,13 @@ FORMS = {
     "title": 'Roads of 5" maps,,\n,,\nfrom,to,weight\n' + ROWS + ",,\n",
     "stray spaces": " from , to , weight \n" + ROWS.replace(",", " , "),
     "other columns": ",weight,road,to,from\n0,70.5,A4,Köln,Aachen\n1,1234.25,,Ulm,Köln\n2,4.5e3,A8,Ulm,Aachen\n",
+    "many comments": "# a,b|c\n" * 500 + ROWS.replace(",", "|"),
+    "a header after many comments": "% note\n" * 500
+    + "% to km from\nKöln 70.5 Aachen\nUlm 1234.25 Köln\nUlm 4500 Aachen",
+    "many comments below the header": "from,to,weight\n" + "## note, more\n" * 500 + ROWS,
+    "quotes in comments": "from,to,weight\n"
+    + ROWS.replace("\nKöln", '\n# a,"b\nKöln').replace("\nAachen", '\n# c"\nAachen'),
+    "a comment on the columns": "# from, to, weight\nfrom,to,weight\n" + ROWS,
     "joined files": "from,to,weight\n" + ROWS.replace("\nKöln", "\nfrom,to,weight\nKöln"),
 }
 
@@ -113,6 +120,20 @@ def test_keys_tell_parallel_arcs_apart(saved):
     path = saved("a.csv", "u,v,key,length\na,b,road,5\na,b,rail,7\nb,a,road,6\n")
     instance = lk.read(path, "a", "b", rules="uses(b, a, rail)", undirected=True)
     assert (instance.directed, list(inner(instance).meanings.values())) == (False, [("uses", 1)])
+
+
+@pytest.mark.parametrize("heading", ["id", "link_id"])
+def test_ids_are_the_keys_of_parallel_arcs(heading, saved):
+    path = saved("a.csv", f"{heading},source,target,cost,reverse_cost\n1,a,b,2,3\n0,a,b,7,8\n")
+    assert lk.solve(lk.read(path, "a", "b", rules="not uses(a, b, 0)")).edges == [("a", "b", 1)]
+    assert lk.solve(lk.read(path, "b", "a", rules="not uses(b, a, 1)")).cost == 8
+    assert lk.solve(lk.read(path, "a", "b", rules=f"not uses({heading}=1)")).cost == 7
+    assert lk.solve(lk.read(saved("b.csv", "id,u,v,km\n5,a,b,2"), "a", "b")).edges == [("a", "b")]
+
+
+def test_two_way_rows_keep_what_they_say_of_the_way_back(saved):
+    path = saved("a.csv", "from,to,directed,km,climb,reverse_climb\na,b,0,1,30,0\n")
+    assert lk.solve(lk.read(path, "b", "a", rules="total(climb) <= 5")).cost == 1
 
 
 def test_files_that_networkx_and_numpy_write(tmp_path):

@@ -8,6 +8,7 @@ from typing import Any
 from lcspkit.errors import InputError, suggestion
 from lcspkit.formats.content import Content, Options
 from lcspkit.formats.instances.rules import rule_at
+from lcspkit.formats.json_text import is_coordinate, member
 from lcspkit.formats.text import FilePath, shown
 from lcspkit.logic.rule import Rule, RuleReader, placed
 from lcspkit.problem.arcs import ArcList
@@ -19,28 +20,27 @@ CLOSED = "inf"  # as a weight; JSON has no such number
 _FIRST_KEYS = ("lcsp", "name", "source", "target", "directed", "vertices", "positions", "arcs", "rules")
 _KEYS = (*_FIRST_KEYS, "walk", "arc_data", "vertex_data", "back_weights", "crs")
 _RULE_KEYS = ("name", "formula", "penalty")
-_KINDS = {str: "text", bool: "true or false", list: "a list", dict: "an object"}
 
 
 def content_of(top: dict[str, Any], path: FilePath, options: Options) -> Content:
     options.refuse_weight(path)
     _check_outline(top, path)
     graph = _graph(top, options, path)
-    graph.positions.update(_positions(_value(top, "positions", dict, {}, path), graph, path))
-    of_vertices = _vertex_data(_value(top, "vertex_data", dict, {}, path), graph, path)
+    graph.positions.update(_positions(member(top, "positions", dict, {}, path), graph, path))
+    of_vertices = _vertex_data(member(top, "vertex_data", dict, {}, path), graph, path)
     graph = replace(graph, attributes=replace(graph.attributes, of_vertices=of_vertices))
-    reader, entries = RuleReader(), _value(top, "rules", list, [], path)
+    reader, entries = RuleReader(), member(top, "rules", list, [], path)
     rules = [_rule(entry, f"{path}, rules[{i}]", reader) for i, entry in enumerate(entries)]
-    name, walk = _value(top, "name", str, None, path), _value(top, "walk", bool, False, path)
+    name, walk = member(top, "name", str, None, path), member(top, "walk", bool, False, path)
     return Content(graph, top.get("source"), top.get("target"), rules, name, walk)
 
 
 def _graph(top: dict[str, Any], options: Options, path: FilePath) -> ArcList:
-    arcs, vertices = _value(top, "arcs", list, [], path), _value(top, "vertices", list, [], path)
+    arcs, vertices = member(top, "arcs", list, [], path), member(top, "vertices", list, [], path)
     _check_arcs(arcs, path)
     for i, vertex in enumerate(vertices):
         _check_name(vertex, f"{path}, vertices[{i}]")
-    directed, back = _value(top, "directed", bool, True, path), top.get("back_weights")
+    directed, back = member(top, "directed", bool, True, path), top.get("back_weights")
     if back is not None:
         if directed:
             raise InputError(f'{path}, back_weights: only the edges of a graph with "directed": false have them')
@@ -49,12 +49,12 @@ def _graph(top: dict[str, Any], options: Options, path: FilePath) -> ArcList:
         arc[2] = math.inf if arc[2] in (CLOSED, math.inf) else 1 if options.counts_arcs else arc[2]
     if back and options.counts_arcs:
         back = [weight if weight == math.inf else 1 for weight in back]
-    data = _value(top, "arc_data", dict, {}, path)
+    data = member(top, "arc_data", dict, {}, path)
     of_arcs = {name: detached(_by_arc(own, arcs, f"{path}, arc_data[{shown(name)}]")) for name, own in data.items()}
     attributes = Attributes(
         {name: column for name, column in of_arcs.items() if len(column) == len(arcs)},
         arc_places=Places(f"{path}, arcs[", range(len(arcs)), "]"),
-        crs=_value(top, "crs", str, "", path),
+        crs=member(top, "crs", str, "", path),
     )
     directed &= not options.undirected
     return ArcList.of(arcs, vertices=vertices, directed=directed, back_weights=back, attributes=attributes)
@@ -103,13 +103,6 @@ def _check_keys(found: dict[str, Any], known: tuple[str, ...], place: str) -> No
             raise InputError(f"{place}: unknown key {shown(key)}{hint}")
 
 
-def _value(top: dict[str, Any], key: str, kind: type, default: Any, path: FilePath) -> Any:
-    value = top.get(key)
-    if value is not None and type(value) is not kind:
-        raise InputError(f"{path}, {key}: expected {_KINDS[kind]}, found {shown(value)}")
-    return default if value is None else value
-
-
 def _check_arcs(arcs: list[Any], path: FilePath) -> None:
     names = (str, int)
     for i, arc in enumerate(arcs):
@@ -139,14 +132,10 @@ def _positions(given: dict[str, Any], graph: ArcList, path: FilePath) -> dict[Ha
             vertex = graph.vertices[graph.find(name)]
         except InputError as error:
             raise InputError(f"{path}, positions: {error}") from None
-        if type(point) is not list or len(point) != 2 or not all(map(_is_coordinate, point)):
+        if type(point) is not list or len(point) != 2 or not all(map(is_coordinate, point)):
             raise InputError(f"{path}, positions[{shown(name)}]: expected [x, y], found {shown(point)}")
         positions[vertex] = float(point[0]), float(point[1])
     return positions
-
-
-def _is_coordinate(value: Any) -> bool:
-    return (type(value) is float and math.isfinite(value)) or (type(value) is int and abs(value) < 1e300)
 
 
 def _rule(entry: Any, place: str, reader: RuleReader) -> Rule:

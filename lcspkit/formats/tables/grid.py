@@ -13,11 +13,12 @@ from lcspkit.problem.attributes import Places
 
 Row = tuple[int, list[str]]  # the number of its line, and its cells
 
-TOP_ROWS = 100  # how far down a header may stand, not counting empty lines
+TOP_ROWS = 100  # how far down a header may stand, not counting empty lines and comments
 SPACES = " "  # as a delimiter, any run of white space
 
 _DELIMITERS = ("\t", ";", ",", "|", SPACES)
 _DECLARED = re.compile(r'"?sep=(.)"?[ \t]*\n', re.IGNORECASE)  # Excel's way to name the delimiter
+_COMMENT = re.compile(r"\s*[#%][ #%]")  # not a row that starts with a name such as #12
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 
 
@@ -54,12 +55,26 @@ def grids_of(path: FilePath, sheet: str | None = None, encoding: str | None = No
         declared = _DECLARED.match(text)
         delimiters = [declared[1]] if declared and declared[1] != '"' else _DELIMITERS
         text = "\n" + text[declared.end() :] if declared else text
-        top = list(islice(numbered_lines(text), TOP_ROWS))
+        top = _top_lines(text)
         grids = [_split_at(delimiter, text, top, str(path)) for delimiter in delimiters]
     grids = [grid for grid in grids if grid.top]
     if not grids:
         raise InputError(f"{path}: the {'file' if sheet is None else 'sheet'} is empty")
     return grids
+
+
+def _top_lines(text: str) -> list[tuple[int, str]]:
+    """Of many comments the first and the last are kept, since one of them may be the header."""
+    rows, comments = list[tuple[int, str]](), list[tuple[int, str]]()
+    for line in numbered_lines(text):
+        if not line[1].lstrip().startswith(("#", "%")):
+            rows.append(line)
+        elif len(comments) < TOP_ROWS or not rows:
+            comments.append(line)
+            del comments[TOP_ROWS:-TOP_ROWS]
+        if len(rows) == TOP_ROWS:
+            break
+    return sorted(comments + rows)
 
 
 def _split_at(delimiter: str, text: str, top: list[tuple[int, str]], origin: str) -> Grid:
@@ -85,11 +100,13 @@ def _words(line: str) -> list[str]:
 
 
 def _delimited_rows(lines: Iterator[str], delimiter: str, skipped: int, origin: str) -> Iterator[Row]:
-    ended = False
+    ended, between_rows = False, True
 
     def watched() -> Iterator[str]:
-        nonlocal ended
-        yield from lines
+        nonlocal ended, between_rows
+        for text in lines:
+            is_comment, between_rows = between_rows and _COMMENT.match(text), False
+            yield "\n" if is_comment else text  # a quote in a comment must not swallow the rows below
         ended = True
 
     # The strict mode of csv would find an open quote too, but refuses a space after a closing one.
@@ -101,6 +118,6 @@ def _delimited_rows(lines: Iterator[str], delimiter: str, skipped: int, origin: 
             if ended:
                 raise InputError(f"{origin}, line {line}: a quote is never closed; is the file cut short?")
             yield line, cells
-            line = skipped + reader.line_num + 1
+            line, between_rows = skipped + reader.line_num + 1, True
     finally:
         csv.field_size_limit(usual_limit)

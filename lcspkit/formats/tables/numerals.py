@@ -18,7 +18,7 @@ _OTHER = {".": ",", ",": "."}
 
 
 class Stored(str):
-    """The text of a number that a workbook holds as a number, so that its point is a decimal point."""
+    """The text of a number that a workbook or an XML file holds as a number, so that its point is a decimal point."""
 
     __slots__ = ()
 

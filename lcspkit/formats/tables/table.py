@@ -132,6 +132,10 @@ def find_header(grids: Sequence[Grid], required: Spellings) -> tuple[Grid, Row] 
         headers = [row for row in grid.top if all(matching(row[1], names) for names in required.values())]
         # A title such as "Roads from A to B" has the words too, but is not as wide as the rows below it.
         fitting = [row for row in headers if _fits(grid, row)] or ([] if grid.delimiter == SPACES else headers)
+        # A comment that describes the columns gives way to a header proper.
+        fitting = [
+            row for row in fitting if not is_comment(row[1], grid) and not any(map(is_numeral, row[1]))
+        ] or fitting
         if fitting:
             found.append((grid, _uncommented(grid, fitting[0])))
     if len(found) > 1 and found[0][0].sheet is not None:
@@ -173,7 +177,7 @@ def is_comment(cells: Sequence[str], grid: Grid) -> bool:
     first = cells[0].strip()
     if not first.startswith(("#", "%")) or grid.sheet is not None:
         return False
-    return grid.delimiter == SPACES or first[1:2] == " " or not "".join(cells[1:]).strip()
+    return grid.delimiter == SPACES or first[1:2] in (" ", "#", "%") or not "".join(cells[1:]).strip()
 
 
 def _uncommented(grid: Grid, row: Row) -> Row:

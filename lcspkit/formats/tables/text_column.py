@@ -1,6 +1,5 @@
 """A column of a file, kept as its raw cells until a rule or a writer asks for its values."""
 
-import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -11,9 +10,8 @@ from lcspkit.formats.tables.numerals import Stored, is_numeral, marks_shown, par
 from lcspkit.problem.attributes import LazyColumn, LocalNumeral, list_in
 
 _INTEGER = re.compile(r"0|-?[1-9]\d{0,30}", re.ASCII)
-_LITERAL_LIST = re.compile(
-    r"""\[\s*(?:[\[\]('"]|np\.|[-\d.]+\s*[,\]])"""
-)  # not "[closed]", which a rule may name as it is
+# Not "[closed]", which stays text so that a rule may name it as it is.
+_LITERAL_LIST = re.compile(r"""\[\s*(?:[\[\]('"]|np\.|(?:[-+\d.e]+|True|False|None)\s*[,\]])""")
 _TRUTH = {"true": True, "false": False}
 
 
@@ -61,5 +59,4 @@ def text_columns(
 
 
 def _stored_value(cell: str) -> float:
-    number = float(cell)
-    return int(cell) if math.isfinite(number) and _INTEGER.fullmatch(cell) else number
+    return int(cell) if _INTEGER.fullmatch(cell) else float(cell)

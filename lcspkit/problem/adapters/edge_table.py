@@ -4,14 +4,16 @@ Row i is arc i. Where some rows can also be taken backwards, those arcs follow i
 """
 
 import math
-import re
+import numbers
+import reprlib
 import warnings
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import Any
 
 from lcspkit.errors import InputError, ReadingWarning
-from lcspkit.problem.adapters.headings import folded, matching, without_unit
+from lcspkit.problem.adapters.headings import folded, is_about_direction, matching, without_unit
 from lcspkit.problem.arcs import ArcList
 from lcspkit.problem.attributes import Attributes, LazyColumn, Places
 
@@ -21,9 +23,7 @@ _TWO_WAY = {  # by heading, and then by cell
     "directed": _GEPHI_TWO_WAY | dict.fromkeys(_TRUE, False) | dict.fromkeys(_FALSE, True),
     "type": _GEPHI_TWO_WAY,
 }
-_ABOUT_DIRECTION = re.compile(
-    r"(one|two|both|1|2)way|bidir|direct(ed|ion)|revers|backward|^dir(flag)?$|^(r|rev|back)(cost|weight)"
-)
+_IDS = ("id", "edge id", "link id", "gid")  # as Gephi, pgRouting and GMNS call them
 
 
 @dataclass(frozen=True)
@@ -36,10 +36,17 @@ class EdgeTable:
     columns: Mapping[str, Sequence[Any]]  # all the others
     weight: str | None  # the name of one of them, or None to count arcs
     costs: Callable[[str], list[Any]]  # reads a column as numbers, or raises
+    vertices: Sequence[Hashable] = ()  # those that are declared, with or without edges
+    ids: Sequence[Hashable] = ()  # of the rows; they may also be a column
+    two_way: Sequence[int] | None = None  # the rows that run both ways, if the format says so and not its columns
 
 
 def arcs_of_table(table: EdgeTable, undirected: bool = False) -> ArcList:
     weights = [1] * len(table.tails) if table.weight is None else table.costs(table.weight)
+    if table.two_way is not None:
+        return _assembled(
+            table, weights, {} if undirected else {row: weights[row] for row in table.two_way}, {}, undirected
+        )
     opposites = _opposites(table)
     acted_on = [name for name in opposites if name == table.weight or matching([name], ["cost"])]
     if any(opposites[name] == table.weight for name in opposites):  # the user asks for the reverse costs alone
@@ -51,22 +58,40 @@ def arcs_of_table(table: EdgeTable, undirected: bool = False) -> ArcList:
     else:
         _warn_of_minus_one(table, weights)
         if not undirected and (flagged := _flagged_two_way(table)):
-            acted_on, rows = [flagged[0]], flagged[1]
-            undirected = len(rows) == len(weights)
+            acted_on, rows = [flagged[0], *opposites.values()], flagged[1]
+            undirected = len(rows) == len(weights) and not opposites
             backwards = {} if undirected else {row: weights[row] for row in rows}
     if not undirected:
         _warn_of_other_directions(table, acted_on)
     return _assembled(table, weights, backwards, opposites, undirected)
 
 
-def distinct_keys(tails: Sequence[Hashable], heads: Sequence[Hashable], keys: Sequence[Hashable]) -> list[Hashable]:
-    """The two directions of a street share a key. Read as undirected they are parallel, so the later one loses it."""
+def numbers_in(column: Sequence[Any], places: Places, what: str) -> list[Any]:
+    """A column in which every entry must be a number."""
+    if others := {kind for kind in set(map(type, column)) if not issubclass(kind, numbers.Real | Decimal)}:
+        row, entry = next((row, entry) for row, entry in enumerate(column) if type(entry) in others)
+        found = f"the text {entry[:50]!r}" if isinstance(entry, str) else reprlib.repr(entry)
+        raise InputError(f"{places(row)}: {what} is {'missing' if entry is None else f'{found}, not a number'}")
+    return list(column)
+
+
+def _distinct(keys: Sequence[Hashable], tails: list[Hashable], heads: list[Hashable], directed: bool) -> list[Hashable]:
+    """Of parallel arcs with one key the later loses it, as where a street's two directions are read as undirected."""
     first: dict[Hashable, int] = {}
     arcs = enumerate(zip(tails, heads, keys, strict=True))
     return [
-        key if key is not None and first.setdefault((frozenset((u, v)), key), i) == i else None
+        key if key is not None and first.setdefault(((u, v) if directed else frozenset((u, v)), key), i) == i else None
         for i, (u, v, key) in arcs
     ]
+
+
+def _ids(table: EdgeTable) -> Sequence[Hashable]:
+    names = [name for name in table.columns if name != table.weight]
+    found = [i for spelling in _IDS for i in matching(names, [spelling])]
+    if not found or any(own is not None for own in table.ids):
+        return table.ids
+    entries = (int(own) if type(own) is float and own.is_integer() else own for own in table.columns[names[found[0]]])
+    return [own if type(own) in (int, str) else None for own in entries]
 
 
 def _opposites(table: EdgeTable) -> dict[str, str]:
@@ -111,7 +136,7 @@ def _flagged_two_way(table: EdgeTable) -> tuple[str, list[int]] | None:
 
 
 def _warn_of_other_directions(table: EdgeTable, acted_on: list[str]) -> None:
-    if names := [name for name in table.columns if name not in acted_on and _ABOUT_DIRECTION.search(folded(name))]:
+    if names := [name for name in table.columns if name not in acted_on and is_about_direction(name)]:
         listed = " and ".join(map(repr, names[:5]))
         remedy = (
             "" if acted_on else "; each row is one arc, unless a column 'directed' or 'reverse_cost' says otherwise"
@@ -146,17 +171,21 @@ def _assembled(
 ) -> ArcList:
     tails, heads, keys, columns, places = table.tails, table.heads, table.keys, table.columns, table.places
     if rows := list(backwards):
-        taken = set(zip(tails, heads, keys, strict=True))
-        keys = keys + [None if (heads[row], tails[row], keys[row]) in taken else keys[row] for row in rows]
         tails, heads = tails + [heads[row] for row in rows], heads + [tails[row] for row in rows]
+        keys = keys + _distinct(keys + [keys[row] for row in rows], tails, heads, True)[len(keys) :]
         swapped = opposites | {other: name for name, other in opposites.items()}
         columns = {name: _BothWays(columns[name], columns[swapped.get(name, name)], rows) for name in columns}
         places = Places(places.before, [*places.numbers, *(places.numbers[row] for row in rows)], places.after)
-    return ArcList.of_columns(
+    graph = ArcList.of_columns(
         tails,
         heads,
         [*weights, *backwards.values()],
-        distinct_keys(tails, heads, keys) if undirected else keys,
+        _distinct(keys, tails, heads, False) if undirected else keys,
+        vertices=table.vertices,
         directed=not undirected,
         attributes=Attributes(columns, arc_places=places),
     )
+    if graph.multigraph and not graph.given_keys and (ids := _ids(table)):  # else 0 would mean the first, not the id 0
+        keys = _distinct([*ids, *(ids[row] for row in rows)], tails, heads, graph.directed)
+        return replace(graph, given_keys={arc: key for arc, key in enumerate(keys) if key is not None})
+    return graph

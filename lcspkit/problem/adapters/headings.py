@@ -24,6 +24,9 @@ ENDS = (
 TAILS, HEADS = zip(*ENDS, strict=True)
 
 _UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]\s*$")
+_ABOUT_DIRECTION = re.compile(
+    r"(one|two|both|1|2)way|bidir|direct(ed|ion)|revers|backward|^dir(flag)?$|^(r|rev|back)(cost|weight)"
+)
 
 
 def folded(heading: str) -> str:
@@ -33,6 +36,10 @@ def folded(heading: str) -> str:
 
 def without_unit(heading: str) -> str:
     return _UNIT.sub("", heading[:200])
+
+
+def is_about_direction(heading: str) -> bool:
+    return bool(_ABOUT_DIRECTION.search(folded(heading)))
 
 
 def matching(header: Sequence[str], spellings: Sequence[str]) -> list[int]:

@@ -3,7 +3,7 @@
 import math
 import numbers
 import warnings
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from itertools import chain, compress
 from operator import itemgetter, methodcaller
@@ -14,7 +14,7 @@ import numpy as np
 
 from lcspkit.errors import InputError, LcspError, suggestion
 from lcspkit.problem.arcs import ArcList
-from lcspkit.problem.attributes import Attributes, columns_of
+from lcspkit.problem.attributes import Attributes, columns_of, positions_of
 
 
 class NoPathError(LcspError, nx.NetworkXNoPath):
@@ -57,7 +57,7 @@ def arcs_of(graph: Any, weight: Any) -> ArcList:
     vertex_records = list(map(itemgetter(1), graph.nodes(data=True)))
     described = any(vertex_records)
     of_vertices = columns_of(vertex_records) if described else {}
-    positions = _positions(vertices, vertex_records) if described else {}
+    positions = positions_of(vertices, vertex_records) if described else {}
     if positions:
         of_vertices.pop("pos", None)
     return ArcList.checked(
@@ -77,7 +77,8 @@ def arcs_of(graph: Any, weight: Any) -> ArcList:
 def _edges(graph: Any, number: dict[Hashable, int]) -> Edges:
     """Goes through the adjacency with no Python step for each edge, which `graph.edges` would take."""
     adjacency = dict(graph.adjacency())
-    rows = adjacency.values()
+    # The row of a view may count neighbours that it hides.
+    rows = [row if type(row) is dict else {head: row[head] for head in row} for row in adjacency.values()]
     order = np.fromiter(map(number.__getitem__, adjacency), np.int32, len(adjacency))
     tails = order.repeat(list(map(len, rows)))
     heads = np.fromiter(map(number.__getitem__, chain.from_iterable(rows)), np.int32, len(tails))
@@ -134,16 +135,3 @@ def _warn_of_other_weights(data: dict[Any, Any]) -> None:
             message = f"no arc has a 'weight', so each counts 1; pass weight={name!r} to use that, or weight=None"
             return warnings.warn(message, stacklevel=6)
     return None
-
-
-def _positions(vertices: list[Hashable], records: Sequence[dict[Any, Any]]) -> dict[Hashable, tuple[float, float]]:
-    """From `pos`, as networkx's generators set it, or from `x` and `y`, as OSMnx does."""
-    positions = {}
-    for vertex, data in zip(vertices, records, strict=True):
-        if "pos" in data or "x" in data:
-            try:
-                x, y = data["pos"] if "pos" in data else (data["x"], data["y"])
-                positions[vertex] = float(x), float(y)
-            except (KeyError, TypeError, ValueError, OverflowError):
-                continue  # the attribute means something else, and only drawings would use it
-    return positions
