@@ -5,13 +5,17 @@ import math
 import random
 import warnings
 from fractions import Fraction
+from unittest import mock
 
 import networkx as nx
 
 import lcspkit as lk
+from lcspkit.backends.registry import OPTIONS, helper, parse_spec
 from lcspkit.runtime.facade import inner
+from lcspkit.solving.auto import Auto
 
 BACKENDS = ["auto", "bnb", "labels", "scip", "highs", "cpsat", "sat", "sat:method=pb"]
+RACES = ["auto/tours", *[f"auto/heuristics/{name}" for name in ("labels", "bnb", "cpsat", "scip", "tours/cpsat")]]
 WEIGHTS = {
     "small": lambda rng: rng.randint(0, 9),
     "zeros": lambda rng: rng.choice([0, 0, 0, 1]),
@@ -148,13 +152,30 @@ def same_cost(cost, exact):
         return cost is exact
     return (
         cost == exact
-        if isinstance(cost, int) and exact == int(exact)
+        if isinstance(cost, int) and exact == int(exact) and abs(exact) < 2**49
         else math.isclose(cost, exact, rel_tol=1e-9, abs_tol=1e-15)
     )
 
 
+def solved_by(problem, backend, time_limit=None):
+    """In one of `RACES`, the racers of `auto` take turns in that order, each with what the others have found."""
+    if "/" not in backend or ":" in backend:
+        return lk.solve(problem, backend, time_limit=time_limit)
+    order = [*backend.split("/")[1:], "labels"]
+
+    def steer(_, race):
+        heuristics = race.runs.get("heuristics")
+        if heuristics and (race.standing.best or race.seconds > heuristics.started + 0.02):
+            heuristics.stop()  # they never end by themselves
+        if not race.running and (waiting := [name for name in order if name not in race.runs]):
+            race.enter(parse_spec(waiting[0]) if waiting[0] in OPTIONS else helper(waiting[0]))
+
+    with mock.patch.object(Auto, "__call__", steer):
+        return lk.solve(problem, time_limit=time_limit)
+
+
 def assert_solves(problem, backend, optimum):
-    result = lk.solve(problem, backend)
-    assert result.status == ("infeasible" if optimum is None else "optimal"), (problem, backend)
+    result = solved_by(problem, backend)
+    assert result.status == ("infeasible" if optimum is None else "optimal"), (problem, backend, result.status)
     assert same_cost(result.cost, optimum), (problem, backend, result.cost, float(optimum))
     return result

@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+import math
 import random
 import warnings
 from fractions import Fraction
@@ -21,15 +22,35 @@ AMOUNTS = {
 COMPARE = {"<=": Fraction.__le__, "<": Fraction.__lt__, ">=": Fraction.__ge__, ">": Fraction.__gt__}
 
 
+def awkward(rng):
+    """A way to draw numbers: mostly of one kind, with some from all over the range that is promised."""
+    scale = 10 ** rng.uniform(-3, 17)
+    usual = rng.choice(
+        [
+            lambda: rng.randint(0, 20),
+            lambda: rng.uniform(1, 30),
+            lambda: rng.uniform(1, 10) * scale,
+            lambda: rng.randint(1, 10**11),
+            lambda: rng.randint(1, 2) * 10**10 + rng.randint(0, 99),
+        ]
+    )
+    share = rng.choice([0, 0.1, 0.3, 1])
+    rare = [lambda: 10 ** rng.uniform(-3, 18), lambda: 10 ** rng.randint(6, 18)]
+    return lambda rng: (rng.choice(rare) if rng.random() < share else usual)()
+
+
 class RouteCase:
     """`optimum()` enumerates simple paths; for a walk it searches all that rules can tell apart."""
 
-    def __init__(self, seed, cyclic=True, walk=False, totals=True, negative=False, stops=False):
+    def __init__(self, seed, cyclic=True, walk=False, totals=True, negative=False, stops=False, wide=False):
         self.rng = rng = random.Random(f"{seed} {cyclic} {walk} {totals} {negative} {stops}")
         draw, self.amount = (
             WEIGHTS[rng.choice(["small", "small", "zeros", "decimals"])],
             rng.choice([*AMOUNTS.values()]),
         )
+        penalty, self.wide = draw, wide
+        if wide:
+            draw, self.amount, penalty = awkward(rng), awkward(rng), awkward(rng)
         self.size, self.walk, self.totals = (size := rng.randint(4, 5 if walk else 7) + 2 * stops), walk, totals
         self.graph = graph = nx.MultiGraph() if cyclic and rng.random() < 0.4 else nx.MultiDiGraph()
         for vertex in rng.sample(range(size), size):
@@ -41,15 +62,17 @@ class RouteCase:
                 *(ends if cyclic else sorted(ends)), weight=weight, time=self.amount(rng), road=rng.choice("xxy")
             )
         self.sources = [0, *rng.sample(range(1, size), rng.choice([0, 0, 0, 1]))]
-        self.targets = [0] if walk and rng.random() < 0.25 else [size - 1]
+        self.targets = [0] if (walk or wide) and rng.random() < (0.25 if walk else 0.05) else [size - 1]
         self.targets += rng.sample(range(1, size - 1), rng.choice([0, 0, 0, 1]))
         self.rules = []
         for _ in range(rng.randint(1, 3) + 2 * stops):
             formula = (
                 self.errand() if stops and rng.random() < 0.8 else random_formula(rng, self.atom, rng.choice([0, 1, 1]))
             )
+            if wide and totals and rng.random() < 0.5:
+                formula = rng.choice([formula, self.limit(), ~lk.visits(rng.randrange(size)), lk.FALSE]) | self.limit()
             if not (walk and any(key[0] == "total" and up == (">" in key[1][2]) for key, up in polarities(formula))):
-                self.rules.append(lk.Rule(formula, None, draw(rng) if rng.random() < 0.35 else None))
+                self.rules.append(lk.Rule(formula, None, penalty(rng) if rng.random() < 0.35 else None))
         with warnings.catch_warnings(action="ignore", category=lk.RuleWarning):
             self.instance = lk.Instance(graph, self.sources, self.targets, self.rules, name=f"case {seed}", walk=walk)
 
@@ -79,10 +102,16 @@ class RouteCase:
             while rng.random() < 0.6 and len(stretch) < 4 and self.graph[stretch[-1]]:
                 stretch.append(rng.choice(list(self.graph[stretch[-1]])))
             return lk.along(*stretch)
+        return self.limit()
+
+    def limit(self):
+        rng = self.rng
         total = rng.choice([lk.total("time"), lk.total("time"), lk.total("time", road="x"), lk.total("hops")])
         # A sum of the graph's own amounts, so that paths land exactly on it.
         amounts = [Fraction(str(amount)) for *_, amount in self.graph.edges(data="time")]
         limit = float(sum(rng.sample(amounts, rng.randint(1, 3)))) if rng.random() < 0.8 else rng.randint(0, 4)
+        if self.wide and rng.random() < 0.5:
+            limit *= rng.choice([rng.uniform(0.5, 2), 1 - 1e-7, 1 + 1e-7])
         return rng.choice([total <= limit, total <= limit, total < limit, total >= limit, total > limit])
 
     def sum_of(self, name, only, vertices, way):
@@ -97,7 +126,8 @@ class RouteCase:
     def holds(self, op, names, vertices, way):
         if op == "total":
             name, only, comparison, limit = names
-            return COMPARE[comparison](self.sum_of(name, only, vertices, way), Fraction(str(limit)))
+            total, limit = self.sum_of(name, only, vertices, way), Fraction(str(limit))
+            return COMPARE[comparison](limit if math.isclose(total, limit, rel_tol=1e-9) else total, limit)
         if op == "uses_with":
             return any(self.graph.edges[edge]["road"] == "y" for edge in way)
         if op == "visits_with":

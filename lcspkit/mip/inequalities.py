@@ -5,11 +5,9 @@ from typing import NamedTuple
 
 from lcspkit.logic.cnf import TRUE
 from lcspkit.mip.linear import LinearModel, Sum
+from lcspkit.runtime.scaling import SCALING
 
 Terms = dict[int, int]  # coefficients by variable
-
-DIGIT = 2**10
-PLAIN = 2**14  # up to this size, a relative tolerance of 1e-5 is still far less than one unit
 
 
 class Row(NamedTuple):
@@ -50,27 +48,28 @@ def sum_row(row: Sum) -> Row:
     return _guarded(dict(zip(row.variables, row.amounts, strict=True)), row.least, row.guard, max(shortfall, 0))
 
 
-def digit_rows(row: Row, new_integer: Callable[[int, int], int]) -> Iterator[Row]:
+def digit_rows(row: Row, new_integer: Callable[[int, int], int], bits: int = SCALING.digit_bits) -> Iterator[Row]:
     """An inequality over binary variables as in long addition: a row for each digit, with a carry to the next.
 
-    `new_integer` makes a variable with the given lowest and highest value.
+    `new_integer` makes a variable with the given lowest and highest value. No number in the rows has over `bits`.
     """
-    terms, least = row.terms, row.bound
+    terms, least, base = row.terms, row.bound, 2 ** max(bits - 4, 1)
     carried: Terms = {}
     lowest = highest = 0  # of the carry
-    while max(map(abs, [least, *terms.values()])) > PLAIN:
-        digits, bound = {variable: _last_digit(factor) for variable, factor in terms.items()}, _last_digit(least)
-        lowest = (lowest + sum(digit for digit in digits.values() if digit < 0) - bound) // DIGIT
-        highest = (highest + sum(digit for digit in digits.values() if digit > 0) - bound) // DIGIT
+    while max(map(abs, [least, *terms.values()])) > 2**bits:
+        digits = {variable: _last_digit(factor, base) for variable, factor in terms.items()}
+        bound = _last_digit(least, base)
+        lowest = (lowest + sum(digit for digit in digits.values() if digit < 0) - bound) // base
+        highest = (highest + sum(digit for digit in digits.values() if digit > 0) - bound) // base
         carry = new_integer(lowest, highest)
-        yield Row(digits | carried | {carry: -DIGIT}, ">=", bound)
-        terms = {variable: (factor - digits[variable]) // DIGIT for variable, factor in terms.items()}
-        least, carried = (least - bound) // DIGIT, {carry: 1}
+        yield Row(digits | carried | {carry: -base}, ">=", bound)
+        terms = {variable: (factor - digits[variable]) // base for variable, factor in terms.items()}
+        least, carried = (least - bound) // base, {carry: 1}
     yield Row(terms | carried, ">=", least)
 
 
-def _last_digit(number: int) -> int:
-    return number % DIGIT if number >= 0 else -(-number % DIGIT)
+def _last_digit(number: int, base: int) -> int:
+    return number % base if number >= 0 else -(-number % base)
 
 
 def _guarded(terms: Terms, least: int, guard: int, relief: int) -> Row:

@@ -55,9 +55,17 @@ class LinearModel:
     """
 
     def __init__(
-        self, model: GraphModel, check: Callable[[], None] = lambda: None, useless: np.ndarray | None = None
+        self,
+        model: GraphModel,
+        check: Callable[[], None] = lambda: None,
+        useless: np.ndarray | None = None,
+        both_ways: bool = False,
     ) -> None:
-        """`check` is called now and then, and may raise to stop the work. The arcs in `useless` are left out."""
+        """`check` is called now and then, and may raise to stop the work. The arcs in `useless` are left out.
+
+        A limit's atom is tied to its sum only in the direction that the rules gain from, unless `both_ways`.
+        """
+        self._both_ways = both_ways
         self.model, self.check = model, check
         self.size = len(model.cnf.kinds) - 1
         self.balances: list[Balance] = []
@@ -73,11 +81,11 @@ class LinearModel:
         self.costs[list(model.cnf.penalties)] += list(model.cnf.penalties.values())
 
     @classmethod
-    def of(cls, task: Task, run: Run) -> LinearModel:
+    def of(cls, task: Task, run: Run, both_ways: bool = False) -> LinearModel:
         """It holds every path that could beat the incumbent."""
         model = task.explicit(run)
         useless, worthwhile = model.too_dear(model.cutoff(run)), task.worthwhile(model, run)
-        return cls(model, run.check, useless if worthwhile is None else useless | ~worthwhile)
+        return cls(model, run.check, useless if worthwhile is None else useless | ~worthwhile, both_ways)
 
     def links(self, solution: np.ndarray) -> list[int]:
         """The links of the path in a solution, which has 1 for each true variable and 0 for the others."""
@@ -199,7 +207,8 @@ class LinearModel:
         return [
             Sum(-TRUE if self._values[atom] else -literal, variables, signed.tolist(), least)
             for literal, (signed, least) in ways.items()
-            if self._values[atom] * np.sign(literal) > 0 or (not self._values[atom] and literal in self._wanted)
+            if self._values[atom] * np.sign(literal) > 0
+            or (not self._values[atom] and (self._both_ways or literal in self._wanted))
         ]
 
     @cached_property

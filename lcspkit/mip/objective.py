@@ -25,7 +25,13 @@ class Objective:
         noise = UNCHANGED * least_total / (linear.graph.size + len(model.cnf.penalties))  # from reducing the costs
         self.weights, self.unit, self.exact = whole_costs(costs, model.integral, noise)
         self.found: float | None = None  # the true cost of the last solution, in the model's terms
-        self.lost = 0.0  # what rounding took from it
+        self.blurred = False  # whether rounding, or a solver's tolerance, could hide a better one
+        self.heaviest = int(self.weights.max())
+
+    @property
+    def is_top_heavy(self) -> bool:
+        """Whether some variable costs far more than the last solution, and so could be banned."""
+        return self.found is not None and self.found <= self.largest / 2
 
     def items(self) -> list[tuple[int, int]]:
         variables = self.weights.nonzero()[0]
@@ -48,7 +54,7 @@ class Objective:
         links = linear.links(solution)
         counted = (solution * (linear.costs > 0)).nonzero()[0]
         self.found, weight = math.fsum(linear.costs[counted]), int(self.weights[counted].sum())
-        self.lost = 0.0 if self.exact else self.found - weight * self.unit
+        self.blurred = not self.exact and self.found - weight * self.unit > UNCHANGED * abs(model.offset + self.found)
         self._run.offer(model.candidate(linear.path(links), solution, self.found))
         return weight
 
@@ -64,7 +70,7 @@ class Objective:
 
 
 def objectives(linear: LinearModel, run: Run) -> Iterator[Objective]:
-    """The caller solves each to optimality. Another follows if rounding could have hidden a better path."""
+    """The caller solves each to optimality. Another follows if dear variables could have hidden a better path."""
     ceiling = linear.model.cutoff(run)
     while ceiling > 0:
         objective = Objective(linear, run, ceiling)
@@ -72,8 +78,6 @@ def objectives(linear: LinearModel, run: Run) -> Iterator[Objective]:
         if (lowest > highest).any():
             return
         yield objective
-        if objective.found is None:
+        if objective.found is None or not (objective.blurred and objective.is_top_heavy):
             return
-        ceiling = min(objective.found, ceiling)
-        if objective.lost <= UNCHANGED * abs(linear.model.offset + ceiling) or ceiling > objective.largest / 2:
-            return
+        ceiling = objective.found

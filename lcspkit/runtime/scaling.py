@@ -22,7 +22,9 @@ class ScalingParams(NamedTuple):
     decimals: int = 9  # costs with a common unit have at most so many digits
     float_bits: int = 24  # of the largest cost that a solver with tolerances gets, since some of those are absolute
     float_row_bits: int = 18  # of the numbers in a row for such a solver
+    digit_bits: int = 14  # the same, if the row must be exact: a relative 1e-5 is then still far less than one unit
     cpsat_row_bits: int = 29  # of all the numbers in a row together: the presolve of CP-SAT 9.15 adds them in 32 bits
+    widest_range: float = 1e8  # from a typical cost to the largest, if a solver with tolerances is to see both
     plain_costs: tuple[float, float] = (1e-2, 1e9)  # typical costs that a solver with tolerances takes as they are
 
 

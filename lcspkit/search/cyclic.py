@@ -118,7 +118,7 @@ class Walks:
 
     def _note(self, arcs: np.ndarray, seemed: np.ndarray, cost: float) -> None:
         model, marks = self._model, self._model.marks
-        self._to_go, self._mean_arc = np.minimum.accumulate(seemed).tolist(), (model.offset + cost) / len(arcs)
+        self._to_go, self._mean_arc = np.minimum.accumulate(seemed).tolist(), (model.offset + cost) / (len(arcs) or 1)
         steps = np.repeat(np.arange(len(arcs)), marks.first_atom[arcs + 1] - marks.first_atom[arcs]).tolist()
         atoms = model.true_atoms(arcs).tolist()
         self._step_of = dict(zip(reversed(atoms[: len(steps)]), reversed(steps), strict=True))

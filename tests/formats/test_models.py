@@ -3,6 +3,7 @@
 import itertools
 import json
 import random
+import re
 
 import networkx as nx
 import pytest
@@ -173,3 +174,21 @@ def test_rounding_is_announced(weights, tmp_path):
     assert answer.cost == pytest.approx(sum(weights), rel=1e-9)
     assert answer.objective < 2**63
     assert any("rounded" in line for line in comments(tmp_path / "a.wcnf"))
+
+
+@pytest.mark.parametrize(("km", "true"), [(2, False), (9, True)])
+def test_the_variable_of_a_total_is_tied_both_ways(km, true, tmp_path):
+    graph = nx.DiGraph([("s", "a", {"km": km}), ("a", "t", {"km": 0}), ("s", "t", {"km": 11 - km})])
+    rule = "total(km) >= 8 -> visits(a) or var(z)"
+    lk.write(lk.Instance(graph, "s", "t", rule, "km"), file := tmp_path / "a.lp")
+    variable = re.search(r"(x\d+) atom total", file.read_text())[1]
+    file.write_text(file.read_text().replace("Subject To", f"Subject To\n own: {variable} = {int(true)}"))
+    assert solved(file).cost == km
+    file.write_text(file.read_text().replace(f"own: {variable} = {int(true)}", f"own: {variable} = {int(not true)}"))
+    assert solved(file).cost == 11 - km
+
+
+def test_a_cost_that_would_blur_the_others_is_announced(tmp_path):
+    instance = instance_of([("s", "v", 3), ("v", "t", 4), ("s", "t", 10**15)], "s", "t")
+    with pytest.warns(UserWarning, match=r"1e\+15 stands beside typical ones of 4"):
+        assert exported(instance, tmp_path / "a.lp").cost == 7

@@ -15,15 +15,15 @@ from lcspkit.mip.objective import Objective, objectives
 from lcspkit.model.task import Task
 from lcspkit.runtime.polling import polled
 from lcspkit.runtime.run import Ending, Run
-
-LARGEST_SUM = 2**61  # of all the amounts in a row; CP-SAT adds in 64 bits
+from lcspkit.runtime.scaling import SCALING, cpsat_bits
 
 
 def solve(task: Task, run: Run, workers: int | None = None, by_cores: bool = False) -> Ending:
     """With `by_cores`, the second of two workers raises the bound core by core, in place of improving solutions."""
     linear = LinearModel.of(task, run)
     for objective in objectives(linear, run):
-        model, solver = _Writer(objective).model, _solver(workers or min(max(os.cpu_count() or 2, 2), 8), by_cores)
+        model, solver = _Writer(objective).model, exact_solver(objective.weights)
+        _share_out(solver.parameters, workers or min(max(os.cpu_count() or 2, 2), 8), by_cores)
         run.stats.update(variables=linear.size, constraints=len(model.proto.constraints))
         solver.best_bound_callback = objective.prove
         with run.interruptible(solver.stop_search):
@@ -40,12 +40,18 @@ def solve(task: Task, run: Run, workers: int | None = None, by_cores: bool = Fal
     return Ending.PROVED
 
 
-def _solver(workers: int, by_cores: bool) -> cp_model.CpSolver:
+def exact_solver(weights: np.ndarray) -> cp_model.CpSolver:
+    """One that stops at nothing short of the optimum, for an objective with these weights."""
     solver = cp_model.CpSolver()
-    parameters = solver.parameters
+    solver.parameters.absolute_gap_limit = solver.parameters.relative_gap_limit = 0
+    solver.parameters.catch_sigint_signal = False
+    if weights.sum() >= 2**SCALING.cpsat_row_bits:  # presolve may make a row of the objective
+        solver.parameters.presolve_inclusion_work_limit = 0  # the step that overflows
+    return solver
+
+
+def _share_out(parameters: Any, workers: int, by_cores: bool) -> None:
     parameters.num_workers = workers
-    parameters.absolute_gap_limit = parameters.relative_gap_limit = 0
-    parameters.catch_sigint_signal = False
     if workers <= 2:  # with so few, the default portfolio leaves out the search that has the full LP
         parameters.subsolvers.append("max_lp")
     if workers == 2 and by_cores:
@@ -53,7 +59,6 @@ def _solver(workers: int, by_cores: bool) -> cp_model.CpSolver:
         parameters.num_full_subsolvers = 2
     if workers == 1:
         parameters.linearization_level = 2
-    return solver
 
 
 def _report(objective: Objective, response: Any) -> None:
@@ -110,10 +115,10 @@ class _Writer:
 
     def _sum(self, total: Sum) -> None:
         self._linear.check()
-        if abs(sum(total.amounts)) <= LARGEST_SUM:
+        if abs(sum(total.amounts)) < 2**SCALING.cpsat_row_bits:
             self._row(dict(zip(total.variables, total.amounts, strict=True)), total.least, condition=-total.guard)
         else:
-            for row in digit_rows(sum_row(total), self._integer):
+            for row in digit_rows(sum_row(total), self._integer, cpsat_bits(len(total.amounts) + 3)):
                 self._row(row.terms, row.bound)
 
     def _circuit(self) -> None:

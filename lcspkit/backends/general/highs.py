@@ -33,6 +33,7 @@ def solve(task: Task, run: Run) -> Ending:
 class _Search:
     def __init__(self, request: Request, run: Run) -> None:
         self._request, self._run, self._linear = request, run, request.objective.linear
+        self._is_mixed = False  # until the variables are declared whole
         self._pending: list[Clause] = []  # cuts for the next round
         self._highs = highs = Highs()
         self._set(output_flag=False, threads=1, mip_rel_gap=0.0, mip_abs_gap=0.0)
@@ -55,6 +56,7 @@ class _Search:
         highs.changeColsIntegrality(
             size, np.arange(size, dtype=np.int32), np.full(size, HighsVarType.kInteger, np.uint8)
         )
+        self._is_mixed = True
         highs.cbMipImprovingSolution.subscribe(self._improved)
         highs.cbMipInterrupt.subscribe(lambda event: self._request.prove(event.data_out.mip_dual_bound))
         while True:
@@ -95,7 +97,9 @@ class _Search:
     def _solve(self) -> HighsModelStatus:
         """A time limit reaches presolving and sub-problems, which an interrupt does not. So stopping lowers it too."""
         highs, run = self._highs, self._run
-        self._set(time_limit=max(run.time_limit - run.stopwatch.seconds, 0.0))
+        # For a linear program, HiGHS compares the limit with a clock that adds up over all its solves.
+        spent = 0.0 if self._is_mixed else highs.getRunTime()
+        self._set(time_limit=spent + max(run.time_limit - run.stopwatch.seconds, 0.0))
         with run.interruptible(lambda: self._set(time_limit=0.0)):
             run.check()
             highs.run()

@@ -28,14 +28,14 @@ class Request(NamedTuple):
     @property
     def scale(self) -> float:
         """What the solver gets for a unit of weight."""
-        return 2.0 ** min(SCALING.float_bits - int(self.objective.weights.max()).bit_length(), 0)
+        return 2.0 ** min(SCALING.float_bits - self.objective.heaviest.bit_length(), 0)
 
     @property
     def cutoff(self) -> float:
         """In the solver's terms, and safely above `most`."""
         if self.most is None:
             return math.inf
-        return (self.most + 0.5) * self.scale + SAFETY * MIP_DEFAULT * (1 + self.most * self.scale)
+        return (self.most + 0.5) * self.scale + self._margin(self.most * self.scale)
 
     def rows(self, new_integer: Callable[[int, int], int]) -> Iterator[Row]:
         """All but those of `cuts`. For `new_integer`, see `digit_rows`."""
@@ -53,16 +53,23 @@ class Request(NamedTuple):
     def prove(self, bound: float) -> None:
         """Report the solver's bound, which speaks only of the solutions up to `most`."""
         if abs(bound) < 1e19:
-            sure = math.ceil((bound - SAFETY * MIP_DEFAULT * (1 + abs(bound))) / self.scale)
+            sure = math.ceil((bound - self._margin(bound)) / self.scale)
             self.objective.prove(sure if self.most is None else min(sure, self.most + 1))
+
+    def _margin(self, value: float) -> float:
+        """How far the solver may be off. A variable that is not quite whole moves the value by a share of its cost."""
+        return SAFETY * (MIP_DEFAULT * (1 + abs(value)) + self.tolerance * self.objective.heaviest * self.scale)
 
 
 def minimise(linear: LinearModel, run: Run, optimise: Callable[[Request], int | None]) -> None:
     """`optimise` returns the weight of the best solution, if any. Where its tolerance could hide a better one, ask."""
     for objective in objectives(linear, run):
-        tolerance = MIP_FINE if objective.weights.max() >= FINE_FROM else MIP_DEFAULT
+        tolerance = MIP_FINE if objective.heaviest >= FINE_FROM else MIP_DEFAULT
         weight = optimise(Request(objective, tolerance, objective.most()))
-        while weight is not None and SAFETY * tolerance * weight >= objective.least_gain():
+        while weight is not None and SAFETY * tolerance * max(weight, objective.heaviest) >= objective.least_gain():
+            if objective.is_top_heavy:  # what blurs the others can go
+                objective.blurred = True
+                break
             most = min(weight - objective.least_gain(), weight if (known := objective.most()) is None else known)
             weight = optimise(Request(objective, MIP_DEFAULT, most, strict=True))
             if weight is not None and weight > most:

@@ -24,8 +24,9 @@ def stoppable(model: Model, run: Run) -> AbstractContextManager[None]:
 
 
 def _interrupt(model: Model) -> None:
-    with suppress(Exception):  # SCIP refuses in some stages, and not every platform exposes the library
-        model.interruptSolve()
+    """`interruptSolve` prints an error in some stages, which can begin at any moment. A limit can be set in all."""
+    model.setParam("limits/time", 0)
+    with suppress(Exception):  # not every platform exposes the library
         if model.getStageName() == "SOLVING":
             signature = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
             address = signature(("PyCapsule_GetPointer", ctypes.pythonapi))(model.to_ptr(False), b"scip")

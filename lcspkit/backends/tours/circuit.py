@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+from lcspkit.backends.general.cpsat import exact_solver
 from lcspkit.backends.tours.errands import Errands
 from lcspkit.runtime.run import Run
-from lcspkit.runtime.scaling import whole_costs
+from lcspkit.runtime.scaling import cpsat_bits, relaxed_row, whole_costs
 from lcspkit.runtime.stopping import Stopped
 
 
@@ -31,6 +32,11 @@ class Circuit:
         self._run.check()
         return [self.model.new_bool_var("") for _ in range(count)]
 
+    def at_least(self, variables: list[Any], amounts: list[int], least: int) -> None:
+        """Large amounts are rounded, which keeps the model a relaxation."""
+        amounts, least = relaxed_row(amounts, least, cpsat_bits(len(amounts)))
+        self.model.add(cp_model.LinearExpr.weighted_sum(variables, amounts) >= least)
+
     def minimise(
         self, variables: list[Any], costs: np.ndarray, cutoff: float, prove: Callable[[float], None]
     ) -> float | None:
@@ -38,11 +44,12 @@ class Circuit:
         costs = np.minimum(np.concatenate([costs, self._errands.prices[1:]]), max(cutoff, 0))
         weights, unit, _ = whole_costs(costs, bool((costs == costs.round()).all()))
         self.model.minimize(objective := cp_model.LinearExpr.weighted_sum([*variables, *self._paid], weights.tolist()))
-        if cutoff / unit < 2**60:
-            self.model.add(objective <= math.ceil(cutoff / unit) - 1)
-        solver = self._solver
+        if cutoff <= 0:
+            return None
+        if cutoff / unit <= weights.sum():  # as a row, its numbers would be too large
+            self.model.proto.objective.domain.extend([0, math.ceil(cutoff / unit) - 1])
+        solver = self._solver = exact_solver(weights)
         solver.parameters.num_workers, solver.parameters.linearization_level = 1, 2
-        solver.parameters.absolute_gap_limit, solver.parameters.catch_sigint_signal = 0, False
         solver.best_bound_callback = lambda bound: prove(min(round(bound) * unit, cutoff))
         with self._run.interruptible(solver.stop_search):
             self._run.check()
@@ -71,8 +78,8 @@ class Circuit:
         for gains, need, excuse in zip(errands.gains.T, errands.needs.tolist(), errands.excuses.tolist(), strict=True):
             self._run.check()
             sites = gains[errands.wants].nonzero()[0]
-            gained = cp_model.LinearExpr.weighted_sum([visited[s] for s in sites], gains[errands.wants[sites]].tolist())
-            model.add(gained + (need * self._paid[excuse - 1] if excuse else 0) >= need)
+            variables, amounts = [visited[site] for site in sites], gains[errands.wants[sites]].tolist()
+            self.at_least([*variables, self._paid[excuse - 1] if excuse else 0], [*amounts, need], need)
 
     def _orders(self) -> None:
         wants, model, count = self._errands.wants, self.model, len(self._errands.required)

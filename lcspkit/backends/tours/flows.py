@@ -18,7 +18,6 @@ from lcspkit.backends.tours.errands import Errands
 from lcspkit.graph.digraph import Digraph
 from lcspkit.model.root import Root
 
-AMOUNT_BITS = 40  # larger amounts are rounded down, which keeps the model a relaxation
 Corridors = dict[tuple[int, int], np.ndarray]  # by leg: the arcs that it may take, without that of its site
 
 
@@ -70,9 +69,9 @@ def _share(root: Root, circuit: Circuit, variables: list[Any], arcs: np.ndarray)
     for rivals in entering.values() if model.simple else ():
         circuit.model.add_at_most_one(rivals)
     for limit in root.budgets:
-        amounts, shift = np.zeros(len(root.alive), np.int64), max(limit.need.bit_length() - AMOUNT_BITS, 0)
-        amounts[limit.arcs] = limit.amounts >> shift
-        circuit.model.add(LinearExpr.weighted_sum(variables, amounts[arcs].tolist()) <= (limit.need - 1) >> shift)
+        amounts = np.zeros(len(root.alive), np.int64)
+        amounts[limit.arcs] = limit.amounts
+        circuit.at_least(variables, (-amounts[arcs]).tolist(), 1 - limit.need)
 
 
 def _followed(graph: Digraph, arcs: np.ndarray, vertex: int, goal: int) -> list[int]:

@@ -11,7 +11,7 @@ import numpy as np
 from lcspkit.graph.distances import potentials
 from lcspkit.logic.cnf import TRUE
 from lcspkit.mip.linear import LinearModel
-from lcspkit.runtime.scaling import float_exponent, whole_exponent
+from lcspkit.runtime.scaling import SCALING, float_exponent, typical_cost, whole_exponent
 from lcspkit.runtime.tolerances import UNCHANGED
 
 Number = TypeVar("Number", int, Decimal)
@@ -32,6 +32,7 @@ class Objective(NamedTuple):
 def real_objective(linear: LinearModel) -> Objective:
     """The weights and penalties as given, unless they are of a size at which a solver's tolerances would blur them."""
     variables, values = _priced(linear)
+    _warn_of_outliers(values)
     if linear.model.integral:
         return Objective(dict(_added(variables, map(int, values))))
     exponent = float_exponent(values)
@@ -61,6 +62,16 @@ def whole_objective(linear: LinearModel) -> Objective:
     priced = {variable: cost for variable, cost in [(TRUE, distance), *costs.items()] if cost > 0}
     offset = min(distance, 0) / scale
     return Objective(dict(priced), exponent, int(offset) if offset.denominator == 1 else float(offset), rounded)
+
+
+def _warn_of_outliers(values: list[float]) -> None:
+    largest, typical = max(map(abs, values), default=0), typical_cost(values)
+    if largest > SCALING.widest_range * typical:
+        warnings.warn(
+            f"a weight or penalty of {largest:g} stands beside typical ones of {typical:g}, so a solver with "
+            "tolerances may call a dearer path optimal; make it smaller or a hard rule, or check with lcspkit solve",
+            stacklevel=3,
+        )
 
 
 def _priced(linear: LinearModel) -> tuple[list[int], list[float]]:

@@ -25,7 +25,7 @@ class Program(NamedTuple):
 
 
 def linear_model(problem: GraphProblem) -> LinearModel:
-    return LinearModel.of(task_for(problem), Run("export", Standing()))
+    return LinearModel.of(task_for(problem), Run("export", Standing()), both_ways=True)
 
 
 def mixed_program(linear: LinearModel) -> Program:
