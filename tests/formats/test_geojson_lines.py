@@ -48,6 +48,8 @@ def test_a_vertex_is_found_by_its_point_or_its_coordinates(drawn):
         pickle.dumps(lk.read(path, (0, 0), "4.00, 0", rules='visits(kind=fuel) and visits("1.5,0")'))
     )
     assert lk.solve(instance).path == ["0,0", "Mill", "4,0"]
+    with pytest.raises(lk.InputError, match=r"no lines end or meet at 3\.5,1; the nearest vertex is at 4,0"):
+        instance.with_ends("Mill", "3.5,1")
 
 
 def test_the_pieces_of_a_line_share_its_weight_and_repeat_the_rest(drawn):
@@ -83,6 +85,9 @@ def test_the_edges_of_osmnx_keep_their_names_and_directions(drawn):
     back = line([2, 0], [1, 1], [0, 0], u=8, v=7, key=0, length=4.0, oneway=False)
     instance = lk.read(drawn(there, back), 8, 7)
     assert (instance.arcs, lk.solve(instance).edges) == ([(7, 8, 3), (8, 7, 4)], [(8, 7, 0)])
+    for feature in (there, back):
+        feature["properties"] = {"osmid": 1, "reversed": feature is back, "length": 3}
+    assert lk.read(drawn(there, back), "0,0", "2,0").arcs == [("0,0", "2,0", 3), ("2,0", "0,0", 3)]
 
 
 @pytest.mark.parametrize(

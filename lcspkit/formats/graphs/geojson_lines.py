@@ -1,5 +1,6 @@
 """A network drawn as GeoJSON lines, which are joined where they share a point."""
 
+import math
 import re
 import warnings
 from collections import Counter, defaultdict
@@ -11,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from lcspkit.errors import ReadingWarning
+from lcspkit.errors import InputError, ReadingWarning
 from lcspkit.formats.content import Content, Options
 from lcspkit.formats.graphs.document import Document, Edge, Node, Values, label_in
 from lcspkit.formats.graphs.geojson_shapes import Point, Shape, Shapes, point_at, shapes_in
@@ -25,6 +26,8 @@ from lcspkit.problem.adapters.headings import end_columns, folded, is_about_dire
 NEAR_MISS = 0.1  # metres between a loose end and another line, within which the two were likely meant to meet
 METRES_A_DEGREE = 111_000
 
+_NUMBER = r"\s*([-+]?\d{1,20}(?:\.\d*)?(?:e-\d+)?)\s*"
+_COORDINATES = re.compile(rf"[(\[]?{_NUMBER},{_NUMBER}[)\]]?")
 _ALONG, _AGAINST, _BOTH = 1, -1, 0
 _ONEWAY = {  # as OpenStreetMap and ArcGIS have it
     **dict.fromkeys(("yes", "y", "true", "1", "1.0", "ft"), _ALONG),
@@ -32,7 +35,7 @@ _ONEWAY = {  # as OpenStreetMap and ArcGIS have it
     **dict.fromkeys(("", "no", "false", "0", "0.0", "b"), _BOTH),
 }
 _GEOFABRIK_ONEWAY = {"f": _ALONG, "t": _AGAINST}  # beside B for both; without it they may be false and true
-_NO_AMOUNT = re.compile(r"(.*id|u|v|key|source|target|from|to|oneway|directed)")
+_NO_AMOUNT = re.compile(r"(.*[\W_]|osm|object|[fg])?id|u|v|key|source|target|from|to|oneway|directed", re.IGNORECASE)
 
 
 class _Piece(NamedTuple):
@@ -45,7 +48,8 @@ class _Piece(NamedTuple):
 def content_of(top: dict[str, Any], path: FilePath, options: Options) -> Content:
     shapes = shapes_in(top, path)
     names = list(dict.fromkeys(chain.from_iterable(line.values for line in shapes.lines)))
-    is_osmnx = {"u", "v", "key"} <= set(names)  # its lines are whole edges, and those that cross need not meet
+    # OSMnx's lines are whole edges, one for each direction. Its u, v and key are lost where they were the index.
+    is_osmnx = {"u", "v", "key"} <= set(names) or {"osmid", "reversed"} <= set(names)
     pieces = [_Piece(line, line.points) for line in shapes.lines] if is_osmnx else _pieces(shapes)
     nodes, vertex_at, aliases = _vertices(pieces, shapes, names, path)
     records = _records(pieces, shapes, names, path, options)
@@ -84,11 +88,14 @@ class _Aliases(Mapping[str, list[int]]):
     in_degrees: bool
 
     def __getitem__(self, name: str) -> list[int]:
-        try:
-            x, y = map(float, name.strip("()[] ").split(","))
-            return [self.by_point[point_at(x, y, self.in_degrees)]]
-        except (ValueError, KeyError):
+        if name in self.by_name or not (coordinates := _COORDINATES.fullmatch(name)):
             return self.by_name[name]
+        x, y = point = point_at(float(coordinates[1]), float(coordinates[2]), self.in_degrees)
+        if point not in self.by_point:
+            narrowing = math.cos(math.radians(y)) if self.in_degrees else 1
+            nearest = min(self.by_point, key=lambda other: math.hypot((other[0] - x) * narrowing, other[1] - y))
+            raise InputError(f"no lines end or meet at {_text(point)}; the nearest vertex is at {_text(nearest)}")
+        return [self.by_point[point]]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.by_name)
@@ -164,7 +171,7 @@ def _records(pieces: list[_Piece], shapes: Shapes, names: list[str], path: FileP
             if is_number and name in shared:
                 share = length / whole[line.at] if whole[line.at] else 1 / count[line.at]
                 values[name] = share * _amount(value, name, shapes.where(line, path), options)
-            elif (is_number or (name in shared and value is not None)) and not _NO_AMOUNT.fullmatch(folded(name)):
+            elif (is_number or (name in shared and value is not None)) and not _NO_AMOUNT.fullmatch(name):
                 repeated.setdefault(name, line)
         records.append(values)
     if repeated:
