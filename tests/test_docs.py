@@ -166,7 +166,7 @@ def test_the_reference_names_every_public_name(module):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_the_manual_names_every_command_and_option(name):
     manual = "".join(file.read_text(encoding="utf-8") for file in (ROOT / "docs").glob("*.md"))
-    assert f"lcspkit {name} " in page("docs/reference.md")
+    assert re.search(rf"lcspkit {name}\s", page("docs/reference.md"))
     for option in cli.get_command(None, name).params:
         flags = [flag for flag in option.opts if flag.startswith("-")]
         assert not flags or any(re.search(rf"[ `\[]{flag}\b", manual) for flag in flags), flags

@@ -4,6 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+_SAME_AS: dict[type, type] = {np.float64: float, np.int64: int, np.bool_: bool}
+
 
 class Signature(NamedTuple):
     args: Any
@@ -35,7 +37,9 @@ def _type_of(value: Any) -> Any:
         flags = value.flags
         layout = "C" if flags.c_contiguous else "F" if flags.f_contiguous else "A"
         return _Array(value.dtype, value.ndim, layout, flags.writeable)
-    return _Tuple(type(value), tuple(map(_type_of, value))) if isinstance(value, tuple) else type(value)
+    if isinstance(value, tuple):
+        return _Tuple(type(value), tuple(map(_type_of, value)))
+    return _SAME_AS.get(type(value), type(value))
 
 
 def _example(kind: Any) -> Any:

@@ -189,3 +189,16 @@ def test_the_users_own_numba_code_is_left_alone(capsys):
     exec("def increment(x): return x + 1", scope)  # as sympy does; it has no module
     assert numba.njit(scope["increment"])(1) == 2
     assert not capsys.readouterr().err
+
+
+def test_compile_fills_the_cache_or_says_that_it_cannot(toy):
+    script = """
+import types, toy
+sys.modules["lcspkit.bench.drills"] = types.SimpleNamespace(run_drills=lambda: toy.counted(1))
+from lcspkit.cli import main
+sys.argv[1:] = ["compile"]
+main()"""
+    assert python(script, toy)[0].startswith("All kernels are ready. Compiled 1 in")
+    assert python(script, toy) == ("All kernels are ready. None was missing.", False)
+    with pytest.raises(AssertionError, match="could not be stored; set NUMBA_CACHE_DIR"):
+        python(script, toy, NUMBA_CACHE_DIR=toy / "toy.py")
