@@ -3,32 +3,18 @@
 import numpy as np
 
 from lcspkit.graph.digraph import Digraph
-from lcspkit.graph.heap import put, remove
+from lcspkit.graph.dijkstra import dijkstra, mirrored, starting_at
 from lcspkit.runtime.jit import kernel, span
 
 BLOCKED = np.array([np.inf, 0.0])  # by whether an arc is alive; a branch on that would often be mispredicted
 
 
 def to_target(graph: Digraph, alive: np.ndarray, acyclic: bool) -> np.ndarray:
-    if acyclic:
-        return sweep_back(graph, alive)
-    distances = np.full(graph.size, np.inf)
-    distances[-1] = 0
-    return spread_back(graph, alive, distances)
+    return sweep_back(graph, alive) if acyclic else dijkstra(graph, alive, starting_at(-1, graph)).distances
 
 
 def from_source(graph: Digraph, alive: np.ndarray, acyclic: bool) -> np.ndarray:
-    if acyclic:
-        return sweep_forward(graph, alive)
-    distances = np.full(graph.size, np.inf)
-    distances[0] = 0
-    return spread_back(mirrored(graph), alive, distances)
-
-
-def mirrored(graph: Digraph) -> Digraph:
-    """Every arc turned round under its own number, for `spread_back` alone: the arcs are no longer sorted by tail."""
-    every_arc = np.arange(len(graph.tails), dtype=np.int32)
-    return Digraph(graph.first_in, graph.heads, graph.tails, graph.first_out, every_arc, graph.costs)
+    return sweep_forward(graph, alive) if acyclic else dijkstra(mirrored(graph), alive, starting_at(0, graph)).distances
 
 
 def potentials(graph: Digraph, weights: np.ndarray, acyclic: bool, stop: np.ndarray) -> np.ndarray | None:
@@ -119,46 +105,12 @@ def sweep_forward(graph: Digraph, alive: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def spread_back(graph: Digraph, alive: np.ndarray, distances: np.ndarray) -> np.ndarray:
-    """Dijkstra's algorithm against the arcs, from every vertex that has a finite distance. Works in place."""
-    first_in, in_arcs, tails, costs = graph.first_in, graph.in_arcs, graph.tails, graph.costs
-    count = len(distances)
-    keys, items, places, size = np.empty(count), np.empty(count, np.int32), np.full(count, -1, np.int32), 0
-    for vertex in range(count):
-        if distances[vertex] < np.inf:
-            size = put(keys, items, places, size, distances[vertex], vertex)
-    while size:
-        head = items[0]
-        size = remove(keys, items, places, size, head)
-        for i in range(first_in[head], first_in[head + 1]):
-            arc = in_arcs[i]
-            if alive[arc] and distances[head] + costs[arc] < distances[tails[arc]]:
-                distances[tails[arc]] = distances[head] + costs[arc]
-                size = put(keys, items, places, size, distances[tails[arc]], tails[arc])
-    return distances
-
-
-@kernel
 def descend(graph: Digraph, alive: np.ndarray, remaining: np.ndarray) -> np.ndarray:
-    """The arcs of a shortest path in an acyclic graph, given finite distances to the target."""
-    first_out, heads, costs = graph.first_out, graph.heads, graph.costs
-    path, length, vertex = np.empty(len(remaining), np.int32), 0, 0
-    while vertex < len(remaining) - 1:
-        arc = first_out[vertex]
-        while not alive[arc] or costs[arc] + remaining[heads[arc]] > remaining[vertex]:
-            arc += 1
-        path[length], vertex = arc, heads[arc]
-        length += 1
-    return path[:length].copy()
-
-
-@kernel
-def trace(graph: Digraph, alive: np.ndarray, remaining: np.ndarray, start: int, end: int) -> np.ndarray:
-    """As `descend` on any graph, given the distances to `end`. It backs up, since arcs of no cost can form cycles."""
+    """A shortest path, given finite distances to the target. It backs up, since arcs of no cost can form cycles."""
     first_out, heads, costs = graph.first_out, graph.heads, graph.costs
     path, seen = np.empty(len(remaining), np.int32), np.zeros(len(remaining), np.bool_)
-    length, vertex, arc, seen[start] = 0, start, first_out[start], True
-    while vertex != end:
+    length, vertex, arc, seen[0] = 0, 0, first_out[0], True
+    while vertex != len(remaining) - 1:
         if arc == first_out[vertex + 1]:
             length -= 1
             vertex, arc = graph.tails[path[length]], path[length] + 1

@@ -4,14 +4,13 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lcspkit.check import paths as verification
 from lcspkit.check.formulas import failing
 from lcspkit.check.verdict import Verdict
-from lcspkit.graph.ball import arcs_within
 from lcspkit.logic.formula import sum_text
 from lcspkit.model.copies import expansion_of
 from lcspkit.model.graph_model import GraphModel, Query
@@ -21,9 +20,16 @@ from lcspkit.model.task import Task, solves
 from lcspkit.problem.graph_problem import GraphProblem
 from lcspkit.problem.result import Result
 from lcspkit.runtime.run import Candidate, Run
+from lcspkit.runtime.tolerances import EQUAL
 
-FEWEST_STAGED = 25_000  # arcs; a smaller graph is modelled whole, unless many queries share it
-DETOURS = (0.02, 0.1, 0.4)  # of the shortest distance: how far the corridors reach beyond it
+
+class CorridorParams(NamedTuple):
+    fewest_arcs: int = 25_000  # a smaller graph is modelled whole, unless many queries share it
+    detours: tuple[float, ...] = (0.02, 0.1, 0.4)  # of the shortest distance: how far each corridor reaches beyond it
+    largest_share: float = 0.5  # of the arcs; a wider corridor saves too little
+
+
+CORRIDORS = CorridorParams()
 
 
 @solves(GraphProblem)
@@ -49,16 +55,27 @@ class GraphTask(Task):
             return self.model(run)
         return self._once("explicit", lambda: expansion_of(self.problem, self._groundwork.roads, run))
 
-    def stages(self, run: Run, lazy: bool = False) -> Iterator[tuple[Model, float]]:
-        """Corridors of the arcs that a path of some length can reach. Most of a large graph is never looked at."""
-        for ceiling, arcs in self._corridors(run) if self._once("stages", self._is_staged) else ():
-            model = GraphModel(self.problem, True, run, self._query(True, run)._replace(arcs=arcs))
-            if len(model.origins):
-                yield self._noted(model, run), float(ceiling - model.offset)
-            if run.cost <= ceiling:
+    def corridors(self, run: Run, lazy: bool) -> Iterator[tuple[Model, float]]:
+        if not self._once("stages", self._is_staged):
+            return
+        problem, groundwork, roads = self.problem, self._groundwork, self._groundwork.roads
+        behind, starts = roads.by_tail[1], np.array(problem.sources, np.int32)
+        alive = problem.open_steps()[roads.steps[behind]] if problem.closed else np.ones(len(behind), np.bool_)
+        with groundwork.lock:
+            shortest = max(groundwork.ball(problem.targets).reach(starts), problem.floor)
+        for detour in (*CORRIDORS.detours, math.inf) if 0 < shortest < 2**50 else ():
+            ceiling = min(shortest * (1 + detour), run.cost)
+            if ceiling == math.inf:
                 return
-            run.prove(ceiling)
-        yield self.model(run), math.inf
+            ceiling = math.ceil(ceiling) if roads.weights.dtype.kind == "i" else ceiling
+            with groundwork.lock:
+                arcs = groundwork.ball(problem.targets).arcs_within(alive, starts, ceiling * (1 + EQUAL))
+            run.check()
+            if len(arcs) > CORRIDORS.largest_share * len(behind):
+                return
+            model = GraphModel(problem, True, run, self._query(True, run)._replace(arcs=behind[arcs]))
+            if len(model.origins):
+                yield self._noted(model, run), ceiling
 
     def failing(self, candidate: Candidate) -> list[int]:
         true = verification.true_atoms(self.problem, self._follow(candidate), candidate.variables)
@@ -105,26 +122,5 @@ class GraphTask(Task):
     def _is_staged(self) -> bool:
         """A sweep of a graph without cycles costs no more than finding a corridor in it would."""
         problem, groundwork = self.problem, self._groundwork
-        large = len(problem.graph) * (1 if problem.graph.directed else 2) >= FEWEST_STAGED
+        large = len(problem.graph) * (1 if problem.graph.directed else 2) >= CORRIDORS.fewest_arcs
         return bool(problem.shared or (large and groundwork.roads.ranks is None)) and not groundwork.negative
-
-    def _corridors(self, run: Run) -> Iterator[tuple[float, np.ndarray]]:
-        """Each ceiling with the arcs of the roads that a path up to it can take."""
-        problem, groundwork, roads = self.problem, self._groundwork, self._groundwork.roads
-        (graph, behind), starts = roads.by_tail, np.array(problem.sources, np.int32)
-        alive = problem.open_steps()[roads.steps[behind]] if problem.closed else np.ones(len(behind), np.bool_)
-        with groundwork.lock:
-            shortest = max(groundwork.ball(problem.targets).reach(starts), problem.floor)
-        for detour in (*DETOURS, math.inf) if 0 < shortest < 2**50 else ():
-            ceiling = min(shortest * (1 + detour), run.cost)
-            if ceiling == math.inf:
-                return
-            ceiling = math.ceil(ceiling) if roads.weights.dtype.kind == "i" else ceiling
-            with groundwork.lock:
-                ball = groundwork.ball(problem.targets)
-                ball.grow(reach := ceiling * (1 + 1e-9))
-                arcs = arcs_within(graph, alive, starts, ball.distances, reach)
-            run.check()
-            if 2 * len(arcs) > len(behind):
-                return
-            yield ceiling, behind[arcs]

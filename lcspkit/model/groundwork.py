@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lcspkit.errors import InputError
-from lcspkit.graph.ball import Ball
+from lcspkit.graph.dijkstra import Ball
 from lcspkit.logic.formula import Atom
 from lcspkit.logic.polarity import polarities
 from lcspkit.logic.rule import whereabouts

@@ -44,7 +44,16 @@ class Task(ABC):
 
         A `lazy` caller asks `Model.grown_for` of every path, so its models may leave out rules.
         """
+        for model, ceiling in self.corridors(run, lazy):
+            yield model, ceiling - model.offset
+            if run.cost <= ceiling or ceiling == math.inf:
+                return
+            run.prove(ceiling)
         yield self.model(run), math.inf
+
+    def corridors(self, run: Run, lazy: bool) -> Iterator[tuple[Model, float]]:
+        """Models of the arcs that a path up to some true cost can reach. Most of a large graph is never looked at."""
+        return iter(())
 
     @abstractmethod
     def failing(self, candidate: Candidate) -> list[int]:

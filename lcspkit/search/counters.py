@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcspkit.graph.distances import trace
+from lcspkit.graph.distances import descend
 from lcspkit.model.model import Model
 
 MOST_ROUNDS = 6  # of the search for a multiplier; each is a shortest path search on the whole graph
@@ -76,7 +76,7 @@ def blends(
     def shortest(measure: Measure) -> tuple[float, float]:
         """The cost of the shortest path by this measure, and by how much it passes the limit."""
         lengths, remaining = tables(measure)
-        arcs = trace(graph._replace(costs=lengths), alive, remaining, 0, graph.size - 1)
+        arcs = descend(graph._replace(costs=lengths), alive, remaining)
         return float(graph.costs[arcs].sum()), float(counter.amounts[arcs].sum()) - room
 
     if tables(COST)[1][0] == np.inf:

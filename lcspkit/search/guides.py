@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcspkit.graph.distances import spread_back, to_target
+from lcspkit.graph.dijkstra import dijkstra
+from lcspkit.graph.distances import to_target
 from lcspkit.model.model import Model
 from lcspkit.runtime.jit import kernel
 from lcspkit.runtime.run import Run
@@ -127,7 +128,7 @@ class Guides:
             np.minimum.at(
                 distances, graph.tails[arcs], lengths[arcs] + (remaining[graph.heads[arcs]] if onwards else 0)
             )
-            self._tables[key] = spread_back(graph._replace(costs=lengths), self._alive, distances)
+            self._tables[key] = dijkstra(graph._replace(costs=lengths), self._alive, distances).distances
         return self._tables[key]
 
     def _legs(self, stops: Sequence[Duty], to_stops: np.ndarray, remaining: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ import numpy as np
 from lcspkit.backends.registry import Spec, parse_spec
 from lcspkit.check.paths import Route, follow, weights_along
 from lcspkit.errors import InputError
-from lcspkit.graph.ball import Ball
+from lcspkit.graph.dijkstra import dijkstra, starting_at
 from lcspkit.graph.lookup import Lookup, lookup_of
 from lcspkit.logic.rule import RuleLike
 from lcspkit.model.roads import roads_of
@@ -143,6 +143,5 @@ class _Parts:
         return lookup_of(np.concatenate([graph.tails, graph.heads]), len(graph.vertices), arcs)
 
     def _distances_to(self, target: int) -> np.ndarray:
-        ball = Ball(self._graph, np.array([target], np.int32))
-        ball.grow(math.inf)
-        return ball.distances
+        every = np.ones(len(self._arcs), np.bool_)
+        return dijkstra(self._graph, every, starting_at(target, self._graph)).distances

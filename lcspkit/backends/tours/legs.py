@@ -4,7 +4,7 @@ import numpy as np
 
 from lcspkit.backends.tours.errands import Errands
 from lcspkit.graph.digraph import Digraph
-from lcspkit.graph.distances import mirrored, spread_back
+from lcspkit.graph.dijkstra import dijkstra, mirrored
 from lcspkit.model.root import Root
 
 
@@ -71,5 +71,5 @@ class Legs:
         for table, vertex in zip(tables, vertices.tolist(), strict=True):
             self._root.run.check()
             table[vertex] = 0
-            spread_back(graph, alive, table)
+            dijkstra(graph, alive, table)
         return tables

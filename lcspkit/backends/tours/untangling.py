@@ -13,10 +13,8 @@ import numpy as np
 
 from lcspkit.backends.tours.errands import Errands
 from lcspkit.backends.tours.legs import Legs
-from lcspkit.graph.digraph import Digraph
-from lcspkit.graph.heap import put, remove
+from lcspkit.graph.dijkstra import dijkstra, mirrored, starting_at
 from lcspkit.model.root import Appraisal, Root
-from lcspkit.runtime.jit import kernel
 
 MOST_ROUNDS = 90
 PATIENCE = 12  # rounds after the best path so far, while there are penalties that another could save
@@ -28,7 +26,7 @@ class Untangler:
 
     def __init__(self, root: Root, errands: Errands, legs: Legs, tour: np.ndarray, tolls: np.ndarray, rng: Random):
         self._root, self._rng, self._graph, self.tolls = root, rng, root.model.graph, tolls.copy()
-        self._towards, self._errands = legs.towards, errands
+        self._towards, self._errands, self._mirror = legs.towards, errands, mirrored(self._graph)
         on_arcs = errands.arcs[tour]
         self._sites = tour[np.append(True, (on_arcs[1:] != on_arcs[:-1]) | (on_arcs[1:] < 0))].tolist()
         self._ways = [_NO_ARCS] * (len(self._sites) - 1)  # each without the arc of its site
@@ -98,9 +96,14 @@ class Untangler:
         """False if there is no way. The leg then keeps its old one."""
         errands, (site, following), old = self._errands, self._sites[leg : leg + 2], self._ways[leg]
         self._lay(leg, _NO_ARCS)
-        tables = self._graph, self._root.alive, tolls, self._users, self._opens, self._towards[following]
-        found, way = _way(*tables, pressure, leg, int(errands.exits[site]), int(errands.entries[following]))
-        self._lay(leg, way if found else old)
+        start, goal = errands.exits[site], errands.entries[following : following + 1]
+        fees = np.where(self._users > 0, pressure, 0.0) * np.maximum(self._users, 1)
+        fees[self._opens > leg], fees[goal] = np.inf, 0
+        graph = self._mirror._replace(costs=self._graph.costs + tolls)
+        estimates = self._towards[following]
+        tree = dijkstra(graph, self._root.alive, starting_at(start, graph), goals=goal, estimates=estimates, fees=fees)
+        found = bool(tree.distances[goal[0]] < np.inf)
+        self._lay(leg, tree.way_to(int(goal[0]), graph) if found else old)
         return found
 
     def _lay(self, leg: int, way: np.ndarray) -> None:
@@ -112,38 +115,3 @@ class Untangler:
         own = self._errands.arcs[self._sites[1:], None]
         arcs = np.concatenate([part for both in zip(self._ways, own, strict=True) for part in both])
         return arcs[arcs >= 0]
-
-
-@kernel
-def _way(
-    graph: Digraph,
-    alive: np.ndarray,
-    tolls: np.ndarray,
-    users: np.ndarray,
-    opens: np.ndarray,
-    remaining: np.ndarray,
-    pressure: float,
-    leg: int,
-    start: int,
-    goal: int,
-) -> tuple[bool, np.ndarray]:
-    """Whether there is one, and its arcs, by A*. A vertex costs `pressure` for each of its users."""
-    count = len(remaining)
-    keys, items, places = np.empty(count), np.empty(count, np.int32), np.full(count, -1, np.int32)
-    reached, parents = np.full(count, np.inf), np.empty(count, np.int32)
-    reached[start], size = 0, put(keys, items, places, 0, 0.0, start)
-    while size and items[0] != goal:
-        tail = items[0]
-        size = remove(keys, items, places, size, tail)
-        for arc in range(graph.first_out[tail], graph.first_out[tail + 1]):
-            head = graph.heads[arc]
-            if alive[arc] and remaining[head] < np.inf and (opens[head] <= leg or head == goal):
-                cost = reached[tail] + graph.costs[arc] + tolls[arc] + (pressure * users[head] if users[head] else 0.0)
-                if cost < reached[head]:
-                    reached[head], parents[head] = cost, arc
-                    size = put(keys, items, places, size, cost + remaining[head], head)
-    at, vertex = count, goal
-    while size and vertex != start:
-        at -= 1
-        items[at], vertex = parents[vertex], int(graph.tails[parents[vertex]])
-    return size > 0, items[at:].copy()
