@@ -58,7 +58,7 @@ def test_a_budget_after_many_other_rules(backend):
 
 @pytest.mark.parametrize("kind", [{"cyclic": False}, {}, {"walk": True}, {"negative": True}], ids=str)
 def test_other_ends_give_what_a_new_instance_gives(kind, monkeypatch):
-    monkeypatch.setattr(graph_task, "FEWEST_STAGED", 0)
+    monkeypatch.setattr(graph_task, "CORRIDORS", graph_task.CorridorParams(fewest_arcs=0))
     for seed in range(25):
         case = RouteCase(seed, **kind)
         for _ in range(3):
