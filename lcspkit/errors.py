@@ -1,6 +1,7 @@
 """The errors that lcspkit raises on purpose."""
 
 import difflib
+import warnings
 from collections.abc import Iterable
 
 
@@ -64,6 +65,10 @@ class RuleWarning(UserWarning):
 
 class ReadingWarning(UserWarning):
     """A file or a table was read, but perhaps not as it was meant."""
+
+
+def warn_of_doubt(place: object, cause: str) -> None:
+    warnings.warn(f"{place}: {cause}", ReadingWarning, stacklevel=2)
 
 
 def suggestion(name: object, known: Iterable[object]) -> str:

@@ -110,15 +110,20 @@ def columns_of(records: Sequence[Mapping[Any, Any]]) -> dict[str, Sequence[Any]]
     names = [name for name in dict.fromkeys(chain.from_iterable(records)) if isinstance(name, str)]
     if len(names) <= MOST_DENSE_COLUMNS:
         return {name: kept for name in names if (kept := detached([record.get(name) for record in records]))}
-    by_name: dict[str, dict[int, Any]] = defaultdict(dict)
-    for row, record in enumerate(records):
-        for name, value in record.items():
-            by_name[name][row] = value
+    by_name = by_name_and_row(records)
     return {
         name: SparseColumn(len(records), dict(zip(by_name[name], kept, strict=True)))
         for name in names
         if (kept := detached(list(by_name[name].values())))
     }
+
+
+def by_name_and_row(records: Sequence[Mapping[Any, Any]]) -> dict[Any, dict[int, Any]]:
+    by_name: dict[Any, dict[int, Any]] = defaultdict(dict)
+    for row, record in enumerate(records):
+        for name, value in record.items():
+            by_name[name][row] = value
+    return by_name
 
 
 def positions_of(

@@ -1,7 +1,7 @@
 import pytest
 
 import lcspkit as lk
-from lcspkit.formats.instances.rules import read_rules, write_rules
+from lcspkit.formats.instances.rules import read_rules
 from lcspkit.runtime.facade import inner
 from tests.formats.helpers import RULE_SAMPLES, read_sample
 
@@ -66,5 +66,5 @@ def test_a_fault_is_named_with_its_line(name, content, message, saved):
 @pytest.mark.parametrize("names", [[], [None, "plain", "a: b", "#1", "[x]", "two\nlines", " "]])
 def test_written_rules_read_back(names, tmp_path):
     rules = [lk.Rule(lk.visits("a # b:\n"), name, penalty) for name in names for penalty in (None, 0.1)]
-    write_rules(tmp_path / "a.rules", rules)
+    (tmp_path / "a.rules").write_text("".join(f"{rule}\n" for rule in rules) or "# no rules\n")
     assert read_rules(tmp_path / "a.rules") == rules

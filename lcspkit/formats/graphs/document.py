@@ -1,6 +1,5 @@
 """What the files that list nodes and edges have in common, and how that becomes a graph."""
 
-from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
@@ -11,7 +10,7 @@ from lcspkit.formats.graphs.weights import choose_attribute
 from lcspkit.formats.tables.text_column import TextColumn, text_columns
 from lcspkit.formats.text import FilePath, shown
 from lcspkit.problem.adapters.edge_table import EdgeTable, arcs_of_table, numbers_in
-from lcspkit.problem.attributes import Places, SparseColumn, columns_of, positions_of
+from lcspkit.problem.attributes import Places, SparseColumn, by_name_and_row, columns_of, positions_of
 
 Values = dict[str, Any]  # by the attribute's name
 Way = Literal["directed", "undirected", "mutual"]  # a mutual edge is two opposite arcs
@@ -101,11 +100,7 @@ class Document:
     def _cells(self, records: list[Values], kind: str) -> Mapping[str, Sequence[Any]]:
         if not self.all_text:
             return columns_of(records)
-        by_name: dict[str, dict[int, str]] = defaultdict(dict)
-        for row, record in enumerate(records):
-            for name, text in record.items():
-                by_name[name][row] = text
-        defaults, size = self.defaults[kind], len(records)
+        by_name, defaults, size = by_name_and_row(records), self.defaults[kind], len(records)
         return {name: SparseColumn(size, by_name[name], defaults.get(name, "")) for name in [*by_name, *defaults]}
 
     def _places(self, pattern: str, things: Sequence[Node | Edge]) -> Places:

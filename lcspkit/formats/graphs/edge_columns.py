@@ -1,16 +1,15 @@
 """Which columns of an edge list hold the ends and the weights, and whether its first row is a header or an arc."""
 
-import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from lcspkit.errors import InputError, ReadingWarning
+from lcspkit.errors import InputError, warn_of_doubt
 from lcspkit.formats.content import Options
 from lcspkit.formats.graphs.numbered import is_count
 from lcspkit.formats.graphs.weights import choose_weight, named
 from lcspkit.formats.tables.grid import SPACES, Grid, Row
 from lcspkit.formats.tables.numerals import is_closing, is_numeral
-from lcspkit.formats.tables.table import find_header, is_comment, listed, no_header
+from lcspkit.formats.tables.table import find_header, is_comment, listed, no_header, only_grid
 from lcspkit.formats.text import UnclearInput, shown
 from lcspkit.problem.adapters.headings import HEADS, TAILS, end_columns, matching
 
@@ -46,7 +45,7 @@ def _by_numbers(grids: Sequence[Grid], options: Options) -> Layout | None:
     if tail is None or head is None:
         return None
     needed = max(tail, head) + 1
-    grid = _only_grid(_as_wide_as(grids, max(needed, 3)) or _as_wide_as(grids, needed))
+    grid = only_grid(_as_wide_as(grids, max(needed, 3)) or _as_wide_as(grids, needed))
     if grid is None:
         return None
     first = line, cells = _top_rows(grid)[0]
@@ -56,7 +55,7 @@ def _by_numbers(grids: Sequence[Grid], options: Options) -> Layout | None:
         return _with_header(grid, first, (tail, head), options)
     if _is_pandas_header(cells):
         cause = f"{listed(cells)} is read as an arc; if it is a header, put words in its place"
-        warnings.warn(f"{grid.place(line)}: {cause}", ReadingWarning, stacklevel=2)
+        warn_of_doubt(grid.place(line), cause)
     return _numbered_layout(grid, (tail, head), options)
 
 
@@ -122,12 +121,12 @@ def _without_header(grids: Sequence[Grid], options: Options) -> Layout | None:
     fitting = [grid for grid, cells in firsts if _is_arc(cells)]
     if not fitting and not any(len(cells) > 2 for grid, cells in firsts if grid.delimiter != SPACES):
         fitting = [grid for grid, _ in firsts if all(len(cells) == 2 for _, cells in _top_rows(grid))]
-    if grid := _only_grid(fitting):
+    if grid := only_grid(fitting):
         first = _top_rows(grid)[0]
         if len(first[1]) == 2 and not all(map(is_numeral, first[1])) and not _ends_recur(grid, first, (0, 1)):
             raise _header_or_arc(grid, first)
         return _numbered_layout(grid, (0, 1), options)
-    grid = _only_grid([grid for grid, cells in firsts if _starts_with_wide_arc(grid, cells)])
+    grid = only_grid([grid for grid, cells in firsts if _starts_with_wide_arc(grid, cells)])
     return None if grid is None else _guessed_layout(grid, options)
 
 
@@ -147,7 +146,7 @@ def _guessed_layout(grid: Grid, options: Options) -> Layout:
     layout = _numbered_layout(grid, (0, 1), options)
     if options.weight is None:
         cause = f"there is no header, so arcs lead from column 1 to column 2, and column {(layout.weight or 0) + 1}"
-        warnings.warn(f"{grid.place(line)}: {cause} has the weights; --columns 1 2 confirms that", ReadingWarning, 2)
+        warn_of_doubt(grid.place(line), f"{cause} has the weights; --columns 1 2 confirms that")
     return layout
 
 
@@ -170,15 +169,6 @@ def _numbered_layout(grid: Grid, ends: tuple[int, int], options: Options) -> Lay
 
 def _as_wide_as(grids: Sequence[Grid], width: int) -> list[Grid]:
     return [grid for grid in grids if (rows := _top_rows(grid)) and len(rows[0][1]) >= width]
-
-
-def _only_grid(fitting: Sequence[Grid]) -> Grid | None:
-    """Of the ways to split a text, the first that fits. Between sheets the user must choose."""
-    if len(fitting) > 1 and fitting[0].sheet is not None:
-        path = fitting[0].origin.rpartition(", sheet ")[0]
-        sheets = listed([str(grid.sheet) for grid in fitting])
-        raise UnclearInput(f"{path}: the sheets {sheets} could each hold the arcs", "sheet")
-    return fitting[0] if fitting else None
 
 
 def _top_rows(grid: Grid) -> list[Row]:

@@ -1,9 +1,8 @@
 """Edge lists: a table with one arc a row, in delimited text or in a workbook."""
 
 import re
-import warnings
 
-from lcspkit.errors import InputError, ReadingWarning
+from lcspkit.errors import warn_of_doubt
 from lcspkit.formats.content import Content, Options
 from lcspkit.formats.graphs import networkx_edges
 from lcspkit.formats.graphs.edge_columns import Layout, layout_of
@@ -41,8 +40,7 @@ def read_graph(path: FilePath, options: Options) -> Content:
     roles = {"tail": layout.tail, "head": layout.head, "key": layout.key}
     table = Table(layout.grid, layout.header, roles, options.decimal)
     _drop_units_and_total(table, layout)
-    if not len(table):
-        raise InputError(f"{path}: there are no arcs below the header")
+    table.filled(path, "arcs")
     tails, heads = checked_ends(table.column("tail"), table.column("head"), table.place)
     if layout.weight is None:
         warn_of_no_weights(options, str(path))
@@ -63,7 +61,7 @@ def _drop_units_and_total(table: Table, layout: Layout) -> None:
     for row, kind, fits in ((0, "units", _holds_units), (-1, "a total", _holds_total)):
         if len(table) > 1 and fits(table.row(row), layout):
             cause = f"the row {listed(table.row(row))} is taken for {kind}, not for an arc"
-            warnings.warn(f"{table.place(row)}: {cause}", ReadingWarning, stacklevel=2)
+            warn_of_doubt(table.place(row), cause)
             table.drop(row)
 
 

@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -12,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from lcspkit.errors import InputError, ReadingWarning
+from lcspkit.errors import InputError, warn_of_doubt
 from lcspkit.formats.content import Content, Options
 from lcspkit.formats.graphs.document import Document, Edge, Node, Values, label_in
 from lcspkit.formats.graphs.geojson_shapes import Point, Shape, Shapes, point_at, shapes_in
@@ -122,7 +121,7 @@ def _vertices(
                     by_name[name].append(number[point])
     if astray := [mark for mark in shapes.marks if mark.points[0] not in nodes]:
         others = f", as are {len(astray) - 1} more" if len(astray) > 1 else ""
-        _warn(f"{shapes.where(astray[0], path)}: the Point is none of any line's points, and is left out{others}")
+        warn_of_doubt(shapes.where(astray[0], path), f"the Point is none of any line's points, and is left out{others}")
 
     def own_name(point: Point) -> Hashable:
         values = nodes[point].values
@@ -175,8 +174,8 @@ def _records(pieces: list[_Piece], shapes: Shapes, names: list[str], path: FileP
                 repeated.setdefault(name, line)
         records.append(values)
     if repeated:
-        cause = f"each piece keeps the whole of {listed(list(repeated))}, so a total would count that again"
-        _warn(f"{shapes.where(next(iter(repeated.values())), path)}: lines are cut where others meet them, and {cause}")
+        cause = f"lines are cut where others meet them, and each piece keeps the whole of {listed(list(repeated))}"
+        warn_of_doubt(shapes.where(next(iter(repeated.values())), path), f"{cause}, so a total would count that again")
     return records
 
 
@@ -208,9 +207,10 @@ def _ways(lines: list[Shape], names: list[str], path: FilePath) -> list[int]:
     words = [own if value is None else str(value).strip().lower() for value, own in zip(given, usual, strict=True)]
     meanings = _ONEWAY | (_GEOFABRIK_ONEWAY if "b" in words else {})
     if unknown := [word for word in dict.fromkeys(words) if word not in meanings]:
-        _warn(f"{path}: lines with {listed(unknown)} as their {name!r} are read as two-way; expected yes, no or -1")
+        cause = f"lines with {listed(unknown)} as their {name!r} are read as two-way"
+        warn_of_doubt(path, f"{cause}; expected yes, no or -1")
     if others := [other for other in names if other != name and is_about_direction(other)]:
-        _warn(f"{path}: {listed(others)} may say which way a line can be taken, but only 'oneway' is acted on")
+        warn_of_doubt(path, f"{listed(others)} may say which way a line can be taken, but only 'oneway' is acted on")
     return [meanings.get(word, _BOTH) for word in words]
 
 
@@ -229,12 +229,8 @@ def _warn_of_near_misses(pieces: list[_Piece], shapes: Shapes, path: FilePath) -
         if {pieces[own].points[0], pieces[own].points[-1]}.isdisjoint(pieces[other].points):
             touched = shapes.place.format(pieces[other].line.at)
             cause = f"the line ends at {_text(point)}, next to {touched}, but the two share no point and are not joined"
-            return _warn(f"{shapes.where(pieces[own].line, path)}: {cause}")
+            return warn_of_doubt(shapes.where(pieces[own].line, path), cause)
 
 
 def _text(point: Point, separator: str = ",") -> str:
     return separator.join(repr(coordinate).removesuffix(".0") for coordinate in point)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, ReadingWarning, stacklevel=2)

@@ -1,11 +1,10 @@
 """The lines and points of a GeoJSON file, each with the properties of its feature."""
 
-import warnings
 from collections.abc import Iterator
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from lcspkit.errors import InputError, ReadingWarning
+from lcspkit.errors import InputError, warn_of_doubt
 from lcspkit.formats.geojson import is_in_degrees
 from lcspkit.formats.json_text import is_coordinate, member
 from lcspkit.formats.text import FilePath, shown
@@ -54,7 +53,7 @@ def shapes_in(top: dict[str, Any], path: FilePath) -> Shapes:
         raise InputError(f"{path}: there is no LineString or MultiLineString to make a graph of")
     if left_out:
         others = f", as are {len(left_out) - 1} more" if len(left_out) > 1 else ""
-        warnings.warn(f"{left_out[0]}: this is no line or point, and is left out{others}", ReadingWarning, stacklevel=2)
+        warn_of_doubt(left_out[0], f"this is no line or point, and is left out{others}")
     return shapes
 
 

@@ -4,13 +4,12 @@ networkx's reader is not used: it loses the order of the arcs, splits no lists, 
 """
 
 import re
-import warnings
 
-from lcspkit.errors import InputError, ReadingWarning
+from lcspkit.errors import warn_of_doubt
 from lcspkit.formats.content import Content, Options
 from lcspkit.formats.graphs.document import Document, Edge, Node, Way
 from lcspkit.formats.graphs.numbered import is_count
-from lcspkit.formats.graphs.xml_text import GuardedParser, add_cell, typed_cell, xml_text
+from lcspkit.formats.graphs.xml_text import GuardedParser, add_cell, typed_cell
 from lcspkit.formats.text import FilePath, shown
 from lcspkit.problem.attributes import list_in
 
@@ -20,7 +19,7 @@ _TIMES = {"start", "end", "startopen", "endopen", "timestamp", "timestamps", "in
 
 
 def read_graph(path: FilePath, options: Options) -> Content:
-    return _Reader(path).read(xml_text(path, options.encoding)).content(options)
+    return _Reader(path).read(options)
 
 
 class _Reader(GuardedParser):
@@ -29,27 +28,25 @@ class _Reader(GuardedParser):
     def __init__(self, path: FilePath) -> None:
         super().__init__(path, "gexf")
         self._document = Document(path, all_text=True)
-        self._usual_way: Way | None = None  # known once <graph> has started
+        self._usual_way: Way = "undirected"
         self._declared = {("edge", "weight"): ("weight", "double")}  # title and type, by class and id
         self._open: list[tuple[str, dict[str, str], Node | Edge | None]] = []
         self._has_times = False
 
-    def read(self, text: str) -> Document:
-        self.parse(text)
-        if self._usual_way is None:
-            raise InputError(f"{self.path}: the file has no <graph>")
+    def read(self, options: Options) -> Content:
+        self.parse(options.encoding)
         if any("weight" in edge.values for edge in self._document.edges):
             self._document.defaults["edge"].setdefault("weight", "1")  # Gephi leaves out a weight of 1
-        return self._document
+        return self._document.content(options)
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         parent, parent_attributes, item = self._open[-1] if self._open else ("", {}, None)
         if parent in ("nodes", "edges") and f"{tag}s" != parent:  # a mistyped edge must not just vanish
             raise self.error(f"expected <{parent[:-1]}>, found {shown(f'<{tag}>')}")
         if tag in ("node", "edge"):
-            if parent != f"{tag}s" or self._usual_way is None:
-                raise self.error(f"<{tag}> stands outside the <{tag}s> of a <graph>")
-            item = self._add_node(attributes) if tag == "node" else self._add_edge(attributes, self._usual_way)
+            if parent != f"{tag}s":
+                raise self.error(f"<{tag}> stands outside <{tag}s>")
+            item = self._add_node(attributes) if tag == "node" else self._add_edge(attributes)
             item.values.update((name, attributes[name]) for name in _OWN_VALUES[tag] if name in attributes)
         elif tag == "graph":
             self._start_graph(attributes)
@@ -68,7 +65,7 @@ class _Reader(GuardedParser):
         if item and not self._has_times and not _TIMES.isdisjoint(attributes):
             self._has_times = True
             cause = "times are not acted on: every node and edge is read as always there, and with all its values"
-            warnings.warn(f"{self.place}: {cause}", ReadingWarning, stacklevel=2)
+            warn_of_doubt(self.place, cause)
         self._open.append((tag, attributes, item))
 
     def end(self, tag: str, text: str) -> None:
@@ -84,8 +81,6 @@ class _Reader(GuardedParser):
                 item.values["weight"] = typed_cell(attributes["weight"].strip(), "double")
 
     def _start_graph(self, attributes: dict[str, str]) -> None:
-        if self._usual_way:
-            raise self.error("a second <graph> starts here; a file may hold only one")
         way = attributes.get("defaultedgetype", "undirected").lower()
         if way not in _WAYS:
             raise self.error(f"defaultedgetype is directed, undirected or mutual, not {shown(way)}")
@@ -96,7 +91,8 @@ class _Reader(GuardedParser):
         node = Node(self.line, {"pid": around[-1]} if around else {})
         return self._document.nodes.setdefault(self.required(attributes, "id", "node"), node)
 
-    def _add_edge(self, attributes: dict[str, str], usual: Way) -> Edge:
+    def _add_edge(self, attributes: dict[str, str]) -> Edge:
+        usual = self._usual_way
         tail, head = self.required(attributes, "source", "edge"), self.required(attributes, "target", "edge")
         way = attributes.get("type", usual)
         edge = Edge(self.line, tail, head, _WAYS.get(way.lower(), usual), {}, id=attributes.get("id"))

@@ -3,10 +3,9 @@
 networkx's reader is not used: it loses the order of the arcs and the lines that errors must name.
 """
 
-from lcspkit.errors import InputError
 from lcspkit.formats.content import Content, Options
 from lcspkit.formats.graphs.document import Document, Edge, Node
-from lcspkit.formats.graphs.xml_text import GuardedParser, add_cell, typed_cell, xml_text
+from lcspkit.formats.graphs.xml_text import GuardedParser, add_cell, typed_cell
 from lcspkit.formats.text import FilePath, shown
 
 _TRUE, _FALSE = ("true", "1"), ("false", "0")
@@ -14,7 +13,7 @@ _YED_DRAWINGS = ("nodegraphics", "edgegraphics")  # of which the text is a label
 
 
 def read_graph(path: FilePath, options: Options) -> Content:
-    return _Reader(path).read(xml_text(path, options.encoding)).content(options)
+    return _Reader(path).read(options)
 
 
 class _Reader(GuardedParser):
@@ -27,18 +26,15 @@ class _Reader(GuardedParser):
         self._names: dict[str, str] = {}  # of attributes, by the id of their <key>
         self._types: dict[str, str] = {}  # likewise
         self._drawings: set[str] = set()  # the ids of those keys that hold a drawing
-        self._graphs = 0
         # Each open element: its tag, empty if it is not GraphML's; its XML attributes; and where its <data> goes.
         self._open: list[tuple[str, dict[str, str], dict[str, str] | None]] = []
 
-    def read(self, text: str) -> Document:
-        self.parse(text)
-        if not self._graphs:
-            raise InputError(f"{self.path}: the file has no <graph>")
+    def read(self, options: Options) -> Content:
+        self.parse(options.encoding)
         for edge in self._document.edges:
             edge.key = edge.key or str(edge.values.get("key", "")) or None
         self._document.crs, self._document.drawn = self._graph_values.get("crs", ""), bool(self._drawings)
-        return self._document
+        return self._document.content(options)
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         parent, values = self._open[-1][0] if self._open else None, None
@@ -56,9 +52,6 @@ class _Reader(GuardedParser):
             if attributes.get("yfiles.type") in _YED_DRAWINGS:
                 self._drawings.add(key)
         elif tag == "graph":
-            self._graphs += parent == "graphml"
-            if self._graphs > 1:
-                raise self.error("a second <graph> starts here; a file may hold only one")
             if attributes.get("edgedefault") not in ("directed", "undirected"):
                 raise self.error('<graph> needs edgedefault="directed" or edgedefault="undirected"')
             values = self._graph_values

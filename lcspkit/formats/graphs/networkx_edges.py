@@ -7,12 +7,10 @@ from typing import Any
 
 from lcspkit.errors import InputError
 from lcspkit.formats.content import Content, Options
-from lcspkit.formats.graphs.weights import choose_weight, warn_of_no_weights
+from lcspkit.formats.graphs.document import Document, Edge, Node
 from lcspkit.formats.tables.grid import SPACES, Grid
 from lcspkit.formats.tables.table import is_comment
 from lcspkit.formats.text import shown
-from lcspkit.problem.arcs import ArcList
-from lcspkit.problem.attributes import Attributes, columns_of
 
 _OBJECT = re.compile(r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+"|(?P<object><[^<>]*+>)""")  # outside quotes
 _NUMPY_SCALARS = ("np.float", "np.int", "np.uint", "np.str_")
@@ -24,18 +22,14 @@ def recognises(grid: Grid) -> bool:
 
 
 def read_arcs(grid: Grid, options: Options) -> Content:
-    rows = [(line, cells) for line, cells in grid.rows_after(0) if cells and not is_comment(cells, grid)]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # Python's own, about a stray backslash
-        attributes = [_attributes(cells, grid.place(line)) for line, cells in rows]
-    names = list(dict.fromkeys(name for found in attributes for name in found if isinstance(name, str)))
-    chosen = choose_weight(names, options, grid.origin, "attribute")
-    if chosen is None:
-        warn_of_no_weights(options, grid.origin)
-    weights = [1 if chosen is None else found.get(names[chosen]) for found in attributes]
-    arcs = [(cells[0], cells[1], weight) for (_, cells), weight in zip(rows, weights, strict=True)]
-    data = Attributes(columns_of(attributes), arc_places=grid.places([line for line, _ in rows]))
-    return Content(ArcList.of(arcs, directed=not options.undirected, attributes=data))
+    document = Document(grid.origin)
+    with warnings.catch_warnings(action="ignore"):  # Python's own, about a stray backslash
+        for line, cells in grid.rows_after(0):
+            if cells and not is_comment(cells, grid):
+                values = _attributes(cells, grid.place(line))
+                document.edges.append(Edge(line, cells[0], cells[1], "directed", values))
+    document.nodes = {end: Node(edge.at, {}) for edge in document.edges for end in (edge.tail, edge.head)}
+    return document.content(options)
 
 
 def _attributes(cells: list[str], place: str) -> dict[Any, Any]:

@@ -2,14 +2,13 @@
 
 import re
 import unicodedata
-import warnings
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-from lcspkit.errors import InputError
-from lcspkit.formats.text import FilePath, ReadingWarning, shown
+from lcspkit.errors import InputError, warn_of_doubt
+from lcspkit.formats.text import FilePath, shown
 from lcspkit.problem.arcs import ArcList
 
 _FORMULA_ERRORS = frozenset(("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"))
@@ -57,7 +56,7 @@ def with_labels(graph: ArcList, labels: Sequence[str | None], ends: Sequence[Has
         for end in wanted:
             if end in ids and ids[end] not in by_label.get(end, [ids[end]]):
                 cause = f"{shown(end)} is the id of one vertex and the label of another, and is read as the id"
-                warnings.warn(f"{path}: {cause}", ReadingWarning, stacklevel=3)
+                warn_of_doubt(path, cause)
         return replace(graph, aliases=dict(by_label))
 
     unique = {vertices[0]: label for label, vertices in by_label.items() if len(vertices) == 1}
@@ -82,5 +81,5 @@ def warn_of_lookalikes(vertices: Sequence[Hashable], path: FilePath) -> None:
             other = first.setdefault(plain.casefold() if len(plain) > 2 else plain, name)
             if other != name:
                 cause = f"{shown(other)} and {shown(name)} look alike, but are read as two vertices"
-                warnings.warn(f"{path}: {cause}", ReadingWarning, stacklevel=3)
+                warn_of_doubt(path, cause)
                 return

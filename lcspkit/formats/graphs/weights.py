@@ -1,13 +1,13 @@
 """Which column or attribute holds the weights."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from lcspkit.errors import warn_of_doubt
 from lcspkit.formats.content import Options
 from lcspkit.formats.tables.numerals import is_numeral
 from lcspkit.formats.tables.table import listed
-from lcspkit.formats.text import FilePath, ReadingWarning, UnclearInput, shown
+from lcspkit.formats.text import FilePath, UnclearInput, shown
 from lcspkit.problem.adapters.headings import matching
 
 WEIGHTS = (
@@ -36,9 +36,7 @@ def choose_weight(headings: Sequence[str], options: Options, place: str, kind: s
     raise UnclearInput(f"{place}: {lack}{others}", "weight")
 
 
-def choose_attribute(
-    columns: Mapping[str, Sequence[Any]], options: Options, path: FilePath, drawn: bool = False
-) -> str | None:
+def choose_attribute(columns: Mapping[str, Sequence[Any]], options: Options, path: FilePath, drawn: bool) -> str | None:
     """The name of the attribute with the weights, or None to count arcs. If `drawn`, labels may be."""
     names = list(columns)
     unnamed = options.weight is None and not matching(names, WEIGHTS)
@@ -53,7 +51,7 @@ def choose_attribute(
 def warn_of_no_weights(options: Options, place: str) -> None:
     if not options.counts_arcs:
         cause = "there are no weights, so every arc counts as 1; --weight none confirms that"
-        warnings.warn(f"{place}: {cause}", ReadingWarning, stacklevel=2)
+        warn_of_doubt(place, cause)
 
 
 def named(headings: Sequence[str], name: str) -> list[int]:

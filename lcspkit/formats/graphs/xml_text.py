@@ -18,7 +18,7 @@ _NUMBER = re.compile(r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?", re.ASCII)
 _BOOLEANS = {"1": "true", "0": "false"}
 
 
-def xml_text(path: FilePath, encoding: str | None) -> str:
+def _text_of(path: FilePath, encoding: str | None) -> str:
     """Without its declaration: an editor that saves the file again keeps its claim to be UTF-8, whatever it is then."""
     data = read_bytes(path)
     declared = _DECLARED_ENCODING.match(data)
@@ -49,6 +49,7 @@ class GuardedParser:
 
     def __init__(self, path: FilePath, root: str) -> None:
         self.path, self._root = path, root
+        self._has_graph = False
         self._characters: list[str] = []
         self._starts: list[int] = []  # for each open element, where in the characters its text begins
         self._expat = expat.ParserCreate()
@@ -80,8 +81,8 @@ class GuardedParser:
             raise self.error(f"<{tag}> has no {name}")
         return attributes[name]
 
-    def parse(self, text: str) -> None:
-        complete = False
+    def parse(self, encoding: str | None) -> None:
+        text, complete = _text_of(self.path, encoding), False
         try:
             self._expat.Parse(text.encode("utf-8", "replace"), False)
             complete = True
@@ -91,11 +92,17 @@ class GuardedParser:
             if complete and self._starts:
                 cause = "the file ends in the middle of the XML; is it cut short?"
             raise InputError(f"{self.path}, line {error.lineno}: {cause}") from None
+        if not self._has_graph:
+            raise InputError(f"{self.path}: the file has no <graph>")
 
     def _opened(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(":")[2]
         if not self._starts and tag != self._root:
             raise self.error(f"expected <{self._root}>, found {shown(f'<{tag}>')}")
+        if tag == "graph" and len(self._starts) == 1:
+            if self._has_graph:
+                raise self.error("a second <graph> starts here; a file may hold only one")
+            self._has_graph = True
         if len(self._starts) >= MAX_NESTING:
             raise self.error(f"the XML is nested more than {MAX_NESTING} deep")
         self._starts.append(len(self._characters))

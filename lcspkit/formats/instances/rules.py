@@ -1,9 +1,7 @@
 """Rule files: one rule a line."""
 
-from collections.abc import Iterable
-
 from lcspkit.errors import InputError
-from lcspkit.formats.text import FilePath, read_lines, write_whole
+from lcspkit.formats.text import FilePath, read_lines
 from lcspkit.logic.rule import Rule, RuleReader, parse_rule, placed
 from lcspkit.runtime.collector import collector_paused
 
@@ -24,10 +22,6 @@ def read_rules(path: FilePath, encoding: str | None = None) -> list[Rule]:
             if not line.lstrip().startswith("#"):
                 rules.append(rule_at(line, f"{path}, line {number}", reader))
     return rules
-
-
-def write_rules(path: FilePath, rules: Iterable[Rule]) -> None:
-    write_whole(path, "".join(f"{rule}\n" for rule in rules) or "# no rules\n")
 
 
 def rule_at(line: str, place: str, reader: RuleReader | None = None) -> Rule:

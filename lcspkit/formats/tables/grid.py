@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from io import StringIO
 from itertools import islice
@@ -28,7 +28,7 @@ class Grid:
 
     origin: str
     top: list[Row]  # the first rows that are not empty
-    rows_after: Callable[[int], Iterator[Row]]  # all rows below the line of this number
+    rows_after: Callable[[int], Iterable[Row]]  # all rows below the line of this number
     delimiter: str | None = None
     sheet: str | None = None
 
@@ -45,7 +45,8 @@ def grids_of(path: FilePath, sheet: str | None = None, encoding: str | None = No
     if data.startswith(b"PK\x03\x04"):
         from lcspkit.formats.tables.workbook import sheets_of
 
-        grids = sheets_of(data, path, sheet)
+        sheets = sheets_of(data, path, sheet)
+        grids = [Grid(own.origin, own.rows_after(0, TOP_ROWS), own.rows_after, sheet=own.cells.title) for own in sheets]
     elif data and stem_and_extension(path)[1] in (".xlsx", ".xlsm"):
         raise InputError(f"{path}: this is not an xlsx workbook, or it has a password; save it as xlsx or CSV")
     elif sheet is not None:

@@ -1,7 +1,6 @@
 """Tables as people save them: finding the header among titles, delimiters and sheets, and reading the columns."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from lcspkit.errors import InputError
 from lcspkit.formats.tables.cells import unguarded
@@ -67,8 +66,8 @@ class Table:
 
     def numbers(self, name: str, blank: float | None = None) -> list[float]:
         """Finite numbers. An empty cell is `blank`, or an error if that is None."""
-        options: dict[str, Any] = {"blank": blank, "decimal": self._decimal, "usual": self._usual_mark}
-        return parse_numbers(self._cells(name), self.place, f"the {name}", **options)
+        cells, what = self._cells(name), f"the {name}"
+        return parse_numbers(cells, self.place, what, blank=blank, decimal=self._decimal, usual=self._usual_mark)
 
     def text_columns(self, names: Sequence[str], weight: int | None) -> dict[str, TextColumn]:
         """The columns that have a name here, unread. The one at `weight` helps to tell the file's decimal mark."""
@@ -104,25 +103,19 @@ class Table:
 
 
 def read_table(
-    path: FilePath,
-    required: Spellings,
-    optional: Spellings | None = None,
-    *,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
+    path: FilePath, required: Spellings, optional: Spellings | None = None, *, encoding: str | None = None
 ) -> Table:
     """Read delimited text or a workbook. Each of our column names maps to the headings that mean it.
 
     Headings match whatever their case, spaces and punctuation, and with a unit in brackets behind them.
     """
-    grids = grids_of(path, sheet, encoding)
+    grids = grids_of(path, encoding=encoding)
     found = find_header(grids, required)
     if not found:
         raise no_header(grids, required)
     grid, header = found
     wanted = {**required, **(optional or {})}
-    return Table(grid, header, {name: only_column(grid, header, name, wanted[name]) for name in wanted}, decimal)
+    return Table(grid, header, {name: _only_column(grid, header, name, wanted[name]) for name in wanted})
 
 
 def find_header(grids: Sequence[Grid], required: Spellings) -> tuple[Grid, Row] | None:
@@ -138,18 +131,23 @@ def find_header(grids: Sequence[Grid], required: Spellings) -> tuple[Grid, Row] 
         ] or fitting
         if fitting:
             found.append((grid, _uncommented(grid, fitting[0])))
-    if len(found) > 1 and found[0][0].sheet is not None:
-        sheets = " and ".join(shown(grid.sheet) for grid, _ in found[:5])
-        path = found[0][0].origin.rpartition(", sheet ")[0]
+    return found[0] if only_grid([grid for grid, _ in found]) else None
+
+
+def only_grid(fitting: Sequence[Grid]) -> Grid | None:
+    """Of the ways to split a text, the first that fits. Between sheets the user must choose."""
+    if len(fitting) > 1 and fitting[0].sheet is not None:
+        sheets = " and ".join(shown(grid.sheet) for grid in fitting[:5])
+        path = fitting[0].origin.rpartition(", sheet ")[0]
         raise UnclearInput(f"{path}: the sheets {sheets} each hold such a table", "sheet")
-    return found[0] if found else None
+    return fitting[0] if fitting else None
 
 
-def only_column(grid: Grid, header: Row, name: str, spellings: Sequence[str], option: str = "") -> int | None:
+def _only_column(grid: Grid, header: Row, name: str, spellings: Sequence[str]) -> int | None:
     columns = matching(header[1], spellings)
     if len(columns) > 1:
         headings = " or ".join(shown(header[1][i].strip()) for i in columns[:5])
-        raise UnclearInput(f"{grid.place(header[0])}: the {name!r} column could be {headings}", option)
+        raise InputError(f"{grid.place(header[0])}: the {name!r} column could be {headings}")
     return columns[0] if columns else None
 
 

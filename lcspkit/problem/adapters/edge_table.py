@@ -6,13 +6,12 @@ Row i is arc i. Where some rows can also be taken backwards, those arcs follow i
 import math
 import numbers
 import reprlib
-import warnings
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
-from lcspkit.errors import InputError, ReadingWarning
+from lcspkit.errors import InputError, warn_of_doubt
 from lcspkit.problem.adapters.headings import folded, is_about_direction, matching, without_unit
 from lcspkit.problem.arcs import ArcList
 from lcspkit.problem.attributes import Attributes, LazyColumn, Places
@@ -130,7 +129,7 @@ def _flagged_two_way(table: EdgeTable) -> tuple[str, list[int]] | None:
                     found = str(table.columns[name][row])[:50]
                     raise InputError(f"{table.places(row)}: expected {expected} under {name!r}, found {found!r}")
             if "" in words:
-                _warn(f"{table.places(words.index(''))}: {name!r} is empty, and such rows are read as one-way")
+                warn_of_doubt(table.places(words.index("")), f"{name!r} is empty, and such rows are read as one-way")
             return name, [row for row, word in enumerate(words) if meanings.get(word)]
     return None
 
@@ -141,17 +140,13 @@ def _warn_of_other_directions(table: EdgeTable, acted_on: list[str]) -> None:
         remedy = (
             "" if acted_on else "; each row is one arc, unless a column 'directed' or 'reverse_cost' says otherwise"
         )
-        _warn(f"{table.origin}: {listed} may say which way an edge can be taken, but is not acted on{remedy}")
+        warn_of_doubt(table.origin, f"{listed} may say which way an edge can be taken, but is not acted on{remedy}")
 
 
 def _warn_of_minus_one(table: EdgeTable, weights: list[Any]) -> None:
     if -1 in weights and all(weight == -1 or weight >= 0 for weight in weights):
         cause = "-1 is the only negative weight, and is read as a gain; if it stands for a closed arc, write inf"
-        _warn(f"{table.places(weights.index(-1))}: {cause}")
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, ReadingWarning, stacklevel=2)
+        warn_of_doubt(table.places(weights.index(-1)), cause)
 
 
 @dataclass(eq=False)
