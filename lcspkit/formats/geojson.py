@@ -76,7 +76,9 @@ class Atlas:
 
     def _place(self, vertex: Any) -> list[float]:
         number = self._graph.number[vertex]
-        given = [column[number] for column in self._columns] if self._columns else self._graph.positions.get(vertex)
+        given: Any = [column[number] for column in self._columns or ()]
+        if all(entry is None for entry in given) and not self._projected:
+            given = self._graph.positions.get(vertex)
         try:
             lon, lat = map(float, given or ())
         except (TypeError, ValueError):

@@ -107,7 +107,8 @@ def test_a_doubt_is_named(other, message, drawn):
 
 def test_data_and_bends_survive_writing(drawn, tmp_path):
     data = {"lines": ["U1", "U2"], "delay": [[0, 10], [420, 25]], "rise": -3}
-    lk.write(lk.read(drawn(line([0, 0], [1, 1], [2, 0], **data), crs=None), "2,0", "0,0"), tmp_path / "b.json")
+    stop = shape("Point", [2, 0], lon=2, lat=0)  # the other vertex has no such properties
+    lk.write(lk.read(drawn(line([0, 0], [1, 1], [2, 0], **data), stop, crs=None), "2,0", "0,0"), tmp_path / "b.json")
     graph = inner(instance := lk.read(tmp_path / "b.json")).graph
     assert {name: graph.attributes.of_arcs[name][0] for name in data} == data
     assert Atlas(graph, "b").features(lk.solve(instance))[0]["geometry"]["coordinates"] == [[2, 0], [1, 1], [0, 0]]

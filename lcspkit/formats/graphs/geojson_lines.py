@@ -64,7 +64,8 @@ def content_of(top: dict[str, Any], path: FilePath, options: Options) -> Content
         key = values.get("key") if is_osmnx and type(values.get("key")) is int else None
         document.edges.append(Edge(line.at, tail, head, "directed" if way else "undirected", values, key))
     _warn_of_near_misses(pieces, shapes, path)
-    return Content(replace(document.content(options, as_table=as_table).graph, aliases=aliases))
+    graph = document.content(options, as_table=as_table).graph
+    return Content(replace(graph, aliases=aliases, positions={name: point for point, name in vertex_at.items()}))
 
 
 def _pieces(shapes: Shapes) -> list[_Piece]:
@@ -110,12 +111,12 @@ def _vertices(
     nodes: dict[Point, Node] = {}
     for line, points in pieces:
         for end in (points[0], points[-1]):
-            nodes.setdefault(end, Node(line.at, {}, end))
+            nodes.setdefault(end, Node(line.at, {}))
     number = {point: vertex for vertex, point in enumerate(nodes)}
     by_name: dict[str, list[int]] = defaultdict(list)
     for mark in shapes.marks:
         if (point := mark.points[0]) in nodes:
-            nodes[point] = Node(mark.at, mark.values | nodes[point].values, point)
+            nodes[point] = Node(mark.at, mark.values | nodes[point].values)
             for name in {label_in(mark.values), None if mark.values.get("id") is None else str(mark.values["id"])}:
                 if name and number[point] not in by_name[name]:
                     by_name[name].append(number[point])
