@@ -29,13 +29,7 @@ _READERS = {
     ".gr": "graphs.dimacs",
     ".tntp": "graphs.tntp",
 }
-_WRITERS = {
-    ".json": "instances.writer",
-    ".lp": "models.lp",
-    ".mps": "models.mps",
-    ".opb": "models.opb",
-    ".wcnf": "models.wcnf",
-}
+_WRITTEN = ".json", ".lp", ".mps", ".opb", ".wcnf"
 ANY_END = object()  # for a caller that sets the ends afterwards
 _REMEDIES = {
     "weight": "choose with --weight NAME, or count arcs with --weight none",
@@ -126,16 +120,17 @@ def write(instance: Instance, path: FilePath) -> None:
     """
     if not isinstance(instance, Instance):
         raise InputError(f"write takes an Instance and then a file name, not {shown(instance)}")
-    writer = import_module(f"lcspkit.formats.{writer_for(path)}")
+    extension = writer_for(path)
+    writer = import_module(f"lcspkit.formats.{'instances' if extension == '.json' else 'models'}.writer")
     with collector_paused():
-        write_whole(path, writer.render(inner(instance)))
+        write_whole(path, writer.render(inner(instance), *([] if extension == ".json" else [extension])))
 
 
 def writer_for(path: FilePath) -> str:
     extension = stem_and_extension(path)[1]
-    if extension not in _WRITERS:
-        raise InputError(f"{path}: the extension names the format to write, and is one of {', '.join(_WRITERS)}")
-    return _WRITERS[extension]
+    if extension not in _WRITTEN:
+        raise InputError(f"{path}: the extension names the format to write, and is one of {', '.join(_WRITTEN)}")
+    return extension
 
 
 def _check_options(options: Options, path: FilePath, extension: str) -> None:

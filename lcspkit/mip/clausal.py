@@ -1,6 +1,7 @@
 """The linear model as plain clauses."""
 
 from lcspkit.logic.cardinality import Encoding, as_clauses
+from lcspkit.logic.cnf import Clause
 from lcspkit.mip.linear import LinearModel
 from lcspkit.runtime.polling import polled
 
@@ -20,3 +21,21 @@ def clauses_of(linear: LinearModel) -> Encoding:
     for row in linear.sums:
         encoding.weighted(*row)
     return encoding
+
+
+def complete_clauses(linear: LinearModel) -> Encoding:
+    """They need no cuts: ranks in binary digits exclude all cycles, and keep the orders."""
+    encoding, (highest, steps) = clauses_of(linear), linear.ranking()
+    bits = {vertex: [encoding.variable() for _ in range(top.bit_length())] for vertex, top in highest.items()}
+    for variable, tail, head in steps:
+        helpers = [encoding.variable() for _ in bits[tail][1:]]
+        encoding.clauses += _less_than(bits[tail], bits[head], [*helpers, variable])
+    return encoding
+
+
+def _less_than(low: list[int], high: list[int], guards: list[int]) -> list[Clause]:
+    """If `guards[i]` is true, the digits of `low` up to place i make a smaller number than those of `high`."""
+    clauses = [[-guards[0], -low[0]], [-guards[0], high[0]]]
+    for guard, below, small, large in zip(guards[1:], guards[:-1], low[1:], high[1:], strict=True):
+        clauses += [[-guard, -small, large], [-guard, -small, below], [-guard, large, below]]
+    return clauses

@@ -1,6 +1,6 @@
 """The constraints that are too many to state at the start: each is a clause, added when a solution breaks it.
 
-Cycles and orders both come down to a demand that the path get from one vertex to another. Any set of vertices that
+Cycles and orders both come down to a commodity: a unit of flow from one vertex to another. Any set of vertices that
 holds the second and not the first must then be entered. For orders these are the precedence cuts of Balas, Fischetti
 and Pulleyblank.
 """
@@ -15,12 +15,17 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 from lcspkit.logic.cnf import Clause
 from lcspkit.mip.linear import LinearModel, Order
 
-FLOW_UNITS = 10_000  # scipy's maximum flow takes whole capacities
-LEAST_VIOLATION = 0.05
-MOST_FLOWS = 30  # against cycles, in one round of separation
+
+class CutParams(NamedTuple):
+    flow_units: int = 10_000  # to a flow of 1, since scipy's maximum flow takes whole capacities
+    least_violation: float = 0.05  # of a cut that is worth adding
+    most_cuts: int = 30  # against cycles, in one round or for one cycle
 
 
-class Demand(NamedTuple):
+CUTS = CutParams()
+
+
+class Commodity(NamedTuple):
     """If the variable is true, the path leads from `start` to `end` and on that stretch avoids certain vertices."""
 
     variable: int
@@ -40,24 +45,24 @@ def broken(linear: LinearModel, solution: np.ndarray) -> Iterator[Clause]:
 
 def separated(linear: LinearModel, values: np.ndarray) -> Iterator[Clause]:
     """The same for a fractional solution, by minimum cuts."""
-    flows = np.rint(values[linear.link_variables] * FLOW_UNITS).astype(np.int32)
+    flows = np.rint(values[linear.link_variables] * CUTS.flow_units).astype(np.int32)
     graph, visited = linear.graph, values[linear.vertex_variables]
     visited[0] = visited[-1] = 0
     reached = breadth_first_order(_capacities(linear, flows, ()), 0, return_predecessors=False)
     links_in = np.bincount(graph.heads[flows > 0], minlength=graph.size)
     visited[reached[links_in[reached] == 1]] = 0  # such a vertex inherits the cut of the one before it
-    for _ in range(MOST_FLOWS):
+    for _ in range(CUTS.most_cuts):
         vertex = int(visited.argmax())
-        if visited[vertex] <= LEAST_VIOLATION:
+        if visited[vertex] <= CUTS.least_violation:
             break
-        demand = Demand(linear.vertex_variables[vertex], 0, vertex)
-        if inside := _starved(linear, flows, demand, visited[vertex]):
-            yield _entered(linear, demand, inside)
+        commodity = Commodity(linear.vertex_variables[vertex], 0, vertex)
+        if inside := _behind_a_cut(linear, flows, commodity, visited[vertex]):
+            yield _entered(linear, commodity, inside)
         visited[inside or vertex] = 0
     for order in linear.orders:
-        for demand in _demands(linear, order) if values[order.variable] > LEAST_VIOLATION else ():
-            if inside := _starved(linear, flows, demand, values[order.variable]):
-                yield _entered(linear, demand, inside)
+        for commodity in _commodities(linear, order) if values[order.variable] > CUTS.least_violation else ():
+            if inside := _behind_a_cut(linear, flows, commodity, values[order.variable]):
+                yield _entered(linear, commodity, inside)
 
 
 def _against_cycles(linear: LinearModel, solution: np.ndarray, links: list[int]) -> Iterator[Clause]:
@@ -71,8 +76,8 @@ def _against_cycles(linear: LinearModel, solution: np.ndarray, links: list[int])
             cycle.append(vertex)
         # A cycle is there for the vertices that rules name, whose variables come first.
         wanted = [vertex for vertex in cycle if linear.vertex_variables[vertex] < len(linear.model.cnf.kinds)]
-        _, *entering = _entered(linear, Demand(0, 0, cycle[0]), cycle)
-        for vertex in (wanted or cycle)[:MOST_FLOWS]:
+        _, *entering = _entered(linear, Commodity(0, 0, cycle[0]), cycle)
+        for vertex in (wanted or cycle)[: CUTS.most_cuts]:
             yield [-linear.vertex_variables[vertex], *entering]
 
 
@@ -81,7 +86,7 @@ def _against_disorder(linear: LinearModel, solution: np.ndarray, links: list[int
     step = {vertex: number for number, vertex in enumerate(path)}
     for order in linear.orders:
         if solution[order.variable] and step.get(order.later, len(path)) < step.get(order.earlier, -1):
-            lead, middle, rest = _demands(linear, order)
+            lead, middle, rest = _commodities(linear, order)
             yield _entered(linear, lead, path[step[order.later] + 1 : step[order.earlier] + 1])
             yield _entered(linear, middle, path[1 : step[order.later] + 1])
             yield _entered(linear, rest, path[step[order.earlier] + 1 :])
@@ -98,34 +103,34 @@ def _against_near_misses(linear: LinearModel, solution: np.ndarray) -> Iterator[
             ]
 
 
-def _demands(linear: LinearModel, order: Order) -> tuple[Demand, Demand, Demand]:
+def _commodities(linear: LinearModel, order: Order) -> tuple[Commodity, Commodity, Commodity]:
     """The stretches up to the earlier vertex, between the two, and from the later one on."""
     variable, earlier, later = order
     (before_first, after_first), (before_second, after_second) = linear.around(earlier), linear.around(later)
     return (
-        Demand(variable, 0, earlier, [later, *after_first, *after_second]),
-        Demand(variable, earlier, later, [0, *before_first, *after_second]),
-        Demand(variable, later, linear.graph.size - 1, [earlier, *before_first, *before_second]),
+        Commodity(variable, 0, earlier, [later, *after_first, *after_second]),
+        Commodity(variable, earlier, later, [0, *before_first, *after_second]),
+        Commodity(variable, later, linear.graph.size - 1, [earlier, *before_first, *before_second]),
     )
 
 
-def _entered(linear: LinearModel, demand: Demand, inside: Iterable[int]) -> Clause:
-    """The demand's variable is false, or a link enters the set, which holds the demand's end and not its start."""
-    graph, barred = linear.graph, {*inside, *demand.avoided}
-    members = barred.difference(demand.avoided) | {demand.end}
+def _entered(linear: LinearModel, commodity: Commodity, inside: Iterable[int]) -> Clause:
+    """The commodity's variable is false, or a link enters the set, which holds its end and not its start."""
+    graph, barred = linear.graph, {*inside, *commodity.avoided}
+    members = barred.difference(commodity.avoided) | {commodity.end}
     links = np.concatenate([graph.in_arcs[graph.first_in[v] : graph.first_in[v + 1]] for v in members])
     tails = zip(links.tolist(), graph.tails[links].tolist(), strict=True)
-    return [-demand.variable, *[linear.link_variables[link] for link, tail in tails if tail not in barred]]
+    return [-commodity.variable, *[linear.link_variables[link] for link, tail in tails if tail not in barred]]
 
 
-def _starved(linear: LinearModel, flows: np.ndarray, demand: Demand, amount: float) -> list[int]:
-    """The vertices behind a minimum cut, if clearly less than `amount` can flow as demanded."""
+def _behind_a_cut(linear: LinearModel, flows: np.ndarray, commodity: Commodity, amount: float) -> list[int]:
+    """The vertices behind a minimum cut, if clearly less than `amount` of the commodity can flow."""
     linear.check()
-    capacities = _capacities(linear, flows, demand.avoided)
-    flow = maximum_flow(capacities, demand.start, demand.end)
-    if flow.flow_value >= (amount - LEAST_VIOLATION) * FLOW_UNITS:
+    capacities = _capacities(linear, flows, commodity.avoided)
+    flow = maximum_flow(capacities, commodity.start, commodity.end)
+    if flow.flow_value >= (amount - CUTS.least_violation) * CUTS.flow_units:
         return []
-    return breadth_first_order(((capacities - flow.flow) > 0).T, demand.end, return_predecessors=False).tolist()
+    return breadth_first_order(((capacities - flow.flow) > 0).T, commodity.end, return_predecessors=False).tolist()
 
 
 def _capacities(linear: LinearModel, flows: np.ndarray, avoided: Sequence[int]) -> csr_array:

@@ -116,6 +116,18 @@ class LinearModel:
         """The variable, tail and head of each link."""
         return zip(self.link_variables, self.graph.tails.tolist(), self.graph.heads.tolist(), strict=True)
 
+    def ranking(self) -> tuple[dict[int, int], list[tuple[int, int, int]]]:
+        """For a model without cuts: by vertex on a cycle, the highest rank that it may need, from 0.
+
+        And the links and orders among those: a variable, and two vertices of which it gives the second the higher rank.
+        """
+        components = self.skeleton.components()
+        component, others = components.tolist(), (np.bincount(components) - 1)[components].tolist()
+        on_cycles = [
+            (variable, tail, head) for variable, tail, head in self.steps() if component[tail] == component[head]
+        ]
+        return {vertex: count for vertex, count in enumerate(others) if count}, [*on_cycles, *self.orders]
+
     def _reduce(self, usable: np.ndarray) -> None:
         """Drop the arcs that the formula rules out, and then the rows that are settled by the arcs that are gone."""
         model, rows = self.model, self.model.rows

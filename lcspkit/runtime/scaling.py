@@ -24,6 +24,8 @@ class ScalingParams(NamedTuple):
     float_row_bits: int = 18  # of the numbers in a row for such a solver
     digit_bits: int = 14  # the same, if the row must be exact: a relative 1e-5 is then still far less than one unit
     cpsat_row_bits: int = 29  # of all the numbers in a row together: the presolve of CP-SAT 9.15 adds them in 32 bits
+    exported_sum: int = 2**62  # of the whole costs in a file, since MaxSAT solvers add in 64 bits
+    scaled_sum: int = 2**53  # digits that only scaling brought in should also fit a solver that adds in doubles
     widest_range: float = 1e8  # from a typical cost to the largest, if a solver with tolerances is to see both
     plain_costs: tuple[float, float] = (1e-2, 1e9)  # typical costs that a solver with tolerances takes as they are
 

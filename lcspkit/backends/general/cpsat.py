@@ -9,9 +9,9 @@ from ortools.sat.python import cp_model
 
 from lcspkit.errors import VerificationError
 from lcspkit.logic.cnf import TRUE
-from lcspkit.mip.inequalities import Terms, count_row, digit_rows, sum_row
 from lcspkit.mip.linear import LinearModel, Sum
 from lcspkit.mip.objective import Objective, objectives
+from lcspkit.mip.program import Terms, count_row, digit_rows, sum_row
 from lcspkit.model.task import Task
 from lcspkit.runtime.polling import polled
 from lcspkit.runtime.run import Ending, Run

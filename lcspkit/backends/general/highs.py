@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from lcspkit.backends.general.mip import Request, minimise
+from lcspkit.backends.general.mip import MIP, Request, minimise
 from lcspkit.errors import VerificationError, missing_extra
 from lcspkit.logic.cnf import Clause
 from lcspkit.logic.rows import flattened
 from lcspkit.mip import cuts
-from lcspkit.mip.inequalities import Row, count_row
 from lcspkit.mip.linear import LinearModel
+from lcspkit.mip.program import Row, count_row
 from lcspkit.model.task import Task
 from lcspkit.runtime.run import Ending, Run
 from lcspkit.runtime.stopping import Stopped
@@ -21,7 +21,6 @@ try:
 except ModuleNotFoundError:
     raise missing_extra("highs", "the backend highs") from None
 
-ROOT_ROUNDS = 100  # of cuts from the linear relaxation, which save far dearer rounds of branching
 NO_SOLUTION = HighsModelStatus.kInfeasible, HighsModelStatus.kUnboundedOrInfeasible, HighsModelStatus.kObjectiveBound
 
 
@@ -40,12 +39,10 @@ class _Search:
         self._set(mip_feasibility_tolerance=request.tolerance, objective_bound=request.cutoff)
         if request.strict:
             self._set(presolve="off")  # it would add the rows of digits up again
-        lowest, highest = request.objective.bounds()
-        highs.addVars(len(lowest), lowest.astype(float), highest.astype(float))
-        highs.changeColsCost(
-            len(lowest), np.arange(len(lowest), dtype=np.int32), request.objective.weights.astype(float) * request.scale
-        )
-        self._add(request.rows(self._new_integer))
+        program, costs = request.program(), request.objective.weights * request.scale
+        highs.addVars(len(program.columns), *np.array(program.columns, float).T[:2].copy())
+        highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        self._add(program.rows)
         run.stats.update(variables=self._linear.size, constraints=highs.getNumRow())
 
     def optimise(self) -> int | None:
@@ -75,7 +72,7 @@ class _Search:
             self._pending.clear()
 
     def _tighten(self) -> None:
-        for _ in range(ROOT_ROUNDS):
+        for _ in range(MIP.root_rounds):
             if self._solve() != HighsModelStatus.kOptimal:
                 return
             self._request.prove(self._highs.getObjectiveValue())
@@ -106,10 +103,6 @@ class _Search:
         if highs.getModelStatus() == HighsModelStatus.kTimeLimit:
             raise Stopped
         return highs.getModelStatus()
-
-    def _new_integer(self, lowest: int, highest: int) -> int:
-        self._highs.addVar(lowest, highest)
-        return self._highs.getNumCol() - 1
 
     def _add(self, given: Iterable[Row]) -> None:
         rows = list(given)

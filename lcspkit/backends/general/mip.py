@@ -1,20 +1,25 @@
 """What the two MIP solvers share: their rows, and how an optimum is made exact in spite of their tolerances."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 from lcspkit.errors import VerificationError
-from lcspkit.mip.inequalities import Row, digit_rows, opposed_rows, plain_rows, sum_row
 from lcspkit.mip.linear import LinearModel
 from lcspkit.mip.objective import Objective, objectives
-from lcspkit.runtime.polling import polled
+from lcspkit.mip.program import Column, Program, Row, digit_rows, sum_row
 from lcspkit.runtime.run import Run
 from lcspkit.runtime.scaling import SCALING, relaxed_row
 from lcspkit.runtime.tolerances import MIP_DEFAULT, MIP_FINE
 
-FINE_FROM = 2**12  # the weight from which the fine tolerance is worth its price
-SAFETY = 10
+
+class MipParams(NamedTuple):
+    fine_from: int = 2**12  # the weight from which the fine tolerance is worth its price
+    safety: int = 10  # a solver is taken to be off by up to so many times its tolerance
+    root_rounds: int = 100  # of cuts from HiGHS's linear relaxation, which save far dearer rounds of branching
+
+
+MIP = MipParams()
 
 
 class Request(NamedTuple):
@@ -37,18 +42,18 @@ class Request(NamedTuple):
             return math.inf
         return (self.most + 0.5) * self.scale + self._margin(self.most * self.scale)
 
-    def rows(self, new_integer: Callable[[int, int], int]) -> Iterator[Row]:
-        """All but those of `cuts`. For `new_integer`, see `digit_rows`."""
-        linear = self.objective.linear
-        yield from polled(plain_rows(linear), linear.check)
-        yield from polled(opposed_rows(linear), linear.check)
-        for row in linear.sums:
-            linear.check()
-            amounts, least = relaxed_row(row.amounts, row.least, SCALING.float_row_bits)  # `cuts` settles the rest
-            yield sum_row(row._replace(amounts=amounts, least=least))
+    def program(self) -> Program:
+        """Without the rows of `cuts`, which also settles what rounding the sums lets through."""
+        program = Program(self.objective.linear)
+        program.columns[:] = map(Column, *[ends.tolist() for ends in self.objective.bounds()])
+        program.add_opposed()
+        for total in program.linear.sums:
+            amounts, least = relaxed_row(total.amounts, total.least, SCALING.float_row_bits)
+            program.add([sum_row(total._replace(amounts=amounts, least=least))])
         if self.strict and self.most is not None:
             gains = {variable: -weight for variable, weight in self.objective.items()}
-            yield from digit_rows(Row(gains, ">=", -self.most), new_integer)
+            program.add(digit_rows(Row(gains, ">=", -self.most), program.column))
+        return program
 
     def prove(self, bound: float) -> None:
         """Report the solver's bound, which speaks only of the solutions up to `most`."""
@@ -58,15 +63,15 @@ class Request(NamedTuple):
 
     def _margin(self, value: float) -> float:
         """How far the solver may be off. A variable that is not quite whole moves the value by a share of its cost."""
-        return SAFETY * (MIP_DEFAULT * (1 + abs(value)) + self.tolerance * self.objective.heaviest * self.scale)
+        return MIP.safety * (MIP_DEFAULT * (1 + abs(value)) + self.tolerance * self.objective.heaviest * self.scale)
 
 
 def minimise(linear: LinearModel, run: Run, optimise: Callable[[Request], int | None]) -> None:
     """`optimise` returns the weight of the best solution, if any. Where its tolerance could hide a better one, ask."""
     for objective in objectives(linear, run):
-        tolerance = MIP_FINE if objective.heaviest >= FINE_FROM else MIP_DEFAULT
+        tolerance = MIP_FINE if objective.heaviest >= MIP.fine_from else MIP_DEFAULT
         weight = optimise(Request(objective, tolerance, objective.most()))
-        while weight is not None and SAFETY * tolerance * max(weight, objective.heaviest) >= objective.least_gain():
+        while weight is not None and MIP.safety * tolerance * max(weight, objective.heaviest) >= objective.least_gain():
             if objective.is_top_heavy:  # what blurs the others can go
                 objective.blurred = True
                 break

@@ -31,14 +31,22 @@ def solve(task: Task, run: Run, method: str = "cores") -> Ending:
     return Ending.PROVED
 
 
-def _accept(linear: LinearModel, model: list[int], add: Callable[[Clause], object]) -> np.ndarray | None:
-    """The solution, unless it breaks cuts; then those are added."""
-    literals, solution = np.array(model), np.zeros(linear.size + 1, np.int8)
-    solution[literals[(literals > 0) & (literals <= linear.size)]] = 1
-    clauses = list(cuts.broken(linear, solution))
-    for clause in clauses:
-        add(clause)
-    return None if clauses else solution
+def _first_allowed(
+    objective: Objective, find: Callable[[], list[int] | None], add: Callable[[Clause], object], run: Run
+) -> int | None:
+    """Find solutions and add the cuts that they break, until one breaks none. Returns its weight."""
+    linear = objective.linear
+    run.check()
+    while (model := find()) is not None:
+        literals, solution = np.array(model), np.zeros(linear.size + 1, np.int8)
+        solution[literals[(literals > 0) & (literals <= linear.size)]] = 1
+        if not (clauses := list(cuts.broken(linear, solution))):
+            return objective.report(solution)
+        for clause in clauses:
+            add(clause)
+        run.check()
+    run.check()  # a solver that was interrupted has found none either
+    return None
 
 
 def _by_cores(objective: Objective, hard: list[Clause], top: int, run: Run) -> None:
@@ -50,15 +58,7 @@ def _by_cores(objective: Objective, hard: list[Clause], top: int, run: Run) -> N
         formula.append([-variable], weight)
     with _Cores(formula, objective, run) as solver, run.interruptible(solver.interrupt):
         _load(solver.oracle, hard, run)
-        while True:
-            run.check()
-            model = solver.compute(expect_interrupt=True)
-            if model is None:
-                return run.check()
-            solution = _accept(objective.linear, model, solver.add_clause)
-            if solution is not None:
-                objective.report(solution)
-                return None
+        _first_allowed(objective, lambda: solver.compute(expect_interrupt=True), solver.add_clause, run)
 
 
 class _Cores(RC2):
@@ -112,16 +112,12 @@ def _below(objective: Objective, hard: list[Clause], top: int, bound: int, run: 
     with Solver(SOLVER) as solver, run.interruptible(solver.interrupt):
         _load(solver, hard + limit.clauses, run)
         run.count("calls")
-        while True:
-            run.check()
-            satisfiable = solver.solve_limited(expect_interrupt=True)
-            if satisfiable is None:
-                raise Stopped
-            if not satisfiable:
-                return None
-            solution = _accept(objective.linear, solver.get_model(), solver.add_clause)
-            if solution is not None:
-                return objective.report(solution)
+        return _first_allowed(
+            objective,
+            lambda: solver.get_model() if solver.solve_limited(expect_interrupt=True) else None,
+            solver.add_clause,
+            run,
+        )
 
 
 def _load(solver: Solver, clauses: list[Clause], run: Run) -> None:

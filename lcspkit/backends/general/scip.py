@@ -7,11 +7,10 @@ import numpy as np
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, Eventhdlr, Model
 
 from lcspkit.backends.general.mip import Request, minimise
-from lcspkit.backends.general.scip_cuts import add_lazy_cuts, add_row
+from lcspkit.backends.general.scip_cuts import add_lazy_cuts, add_program
 from lcspkit.backends.general.scip_stopping import stoppable
 from lcspkit.mip.linear import LinearModel
 from lcspkit.model.task import Task
-from lcspkit.runtime.polling import polled
 from lcspkit.runtime.run import Ending, Run
 from lcspkit.runtime.stopping import Stopped
 
@@ -47,22 +46,13 @@ def _model(request: Request, run: Run) -> tuple[Model, list[Any]]:
     model.hideOutput()
     model.setParams({"misc/catchctrlc": False, "limits/gap": 0, "limits/absgap": 0})
     model.setParams({"numerics/feastol": request.tolerance, "misc/scaleobj": request.scale == 1})
-    columns = np.stack([*objective.bounds(), objective.weights * request.scale], axis=1).tolist()
-    x = [
-        model.addVar(vtype="B", lb=lowest, ub=highest, obj=cost) for lowest, highest, cost in polled(columns, run.check)
-    ]
-
-    def new_integer(lowest: int, highest: int) -> int:
-        x.append(model.addVar(vtype="I", lb=lowest, ub=highest))
-        return len(x) - 1
-
-    for row in request.rows(new_integer):
-        add_row(model, x, row)
+    x, program = list[Any](), request.program()
+    add_program(model, x, program, dict(enumerate((objective.weights * request.scale).tolist())))
     if request.strict:
         model.setPresolve(SCIP_PARAMSETTING.OFF)  # it would add the rows of digits up again
     if math.isfinite(request.cutoff):
         model.setObjlimit(request.cutoff)
-    del x[len(columns) :]
+    del x[objective.linear.size + 1 :]
     add_lazy_cuts(model, objective.linear, x)
     return model, x
 

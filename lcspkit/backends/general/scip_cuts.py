@@ -1,4 +1,4 @@
-"""The lazy cuts in SCIP, as a constraint handler."""
+"""Rows in SCIP, and the lazy cuts as a constraint handler."""
 
 from contextlib import suppress
 from typing import Any
@@ -8,9 +8,19 @@ from pyscipopt import SCIP_RESULT, Conshdlr, Expr, Model
 from pyscipopt.scip import Term
 
 from lcspkit.mip import cuts
-from lcspkit.mip.inequalities import Row, count_row
 from lcspkit.mip.linear import LinearModel
+from lcspkit.mip.program import Program, Row, count_row
+from lcspkit.runtime.polling import polled
 from lcspkit.runtime.stopping import Stopped
+
+
+def add_program(model: Model, x: list[Any], program: Program, costs: dict[int, float]) -> None:
+    """`x` gets the variable of each column."""
+    for number, (lowest, highest, whole) in polled(enumerate(program.columns), program.linear.check):
+        kind = "C" if not whole else "B" if 0 <= lowest <= highest <= 1 else "I"
+        x.append(model.addVar(vtype=kind, lb=lowest, ub=highest, obj=costs.get(number, 0)))
+    for row in polled(program.rows, program.linear.check):
+        add_row(model, x, row)
 
 
 def add_row(model: Model, x: list[Any], row: Row) -> None:

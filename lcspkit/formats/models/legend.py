@@ -9,10 +9,10 @@ from typing import Any, cast
 import numpy as np
 
 from lcspkit.check.paths import either
-from lcspkit.formats.models.objective import Objective
 from lcspkit.logic.cnf import TRUE
 from lcspkit.logic.formula import AtomKey
 from lcspkit.logic.rule import label
+from lcspkit.mip.costs import Costs
 from lcspkit.mip.linear import LinearModel
 
 WIDTH = 200  # some readers cut longer lines, and would take the rest of a comment for the model
@@ -21,14 +21,14 @@ WIDTH = 200  # some readers cut longer lines, and would take the rest of a comme
 _RISKY = re.compile(r'\\.|\.(?= )|[^\w .,()/"-]')
 
 
-def legend(linear: LinearModel, objective: Objective, mark: str) -> Iterator[str]:
+def legend(linear: LinearModel, objective: Costs, mark: str) -> Iterator[str]:
     """Lines of ASCII that start with `mark`. A long one goes on in the next, after "+ "."""
     for line in _lines(linear, objective):
         for start in range(0, len(line), WIDTH):
             yield f"{mark} {'+ ' if start else ''}{line[start : start + WIDTH]}"
 
 
-def _lines(linear: LinearModel, objective: Objective) -> Iterator[str]:
+def _lines(linear: LinearModel, objective: Costs) -> Iterator[str]:
     model = linear.model
     problem, cnf = model.problem, model.cnf
     source, target = (either(problem, ends, _quoted) for ends in (problem.sources, problem.targets))

@@ -3,34 +3,30 @@
 from collections.abc import Iterator, Mapping
 
 from lcspkit.formats.models.legend import legend
-from lcspkit.formats.models.objective import real_objective
-from lcspkit.formats.models.program import linear_model, mixed_program
+from lcspkit.mip.costs import real_costs
 from lcspkit.mip.linear import LinearModel
-from lcspkit.problem.graph_problem import GraphProblem
+from lcspkit.mip.program import Column, complete_program
 
 TERMS_A_LINE = 6  # keeps a line below the 255 characters that the strictest readers take
 
 
-def render(problem: GraphProblem) -> str:
-    return "\n".join(_lines(linear_model(problem))) + "\n"
-
-
-def _lines(linear: LinearModel) -> Iterator[str]:
-    program, objective = mixed_program(linear), real_objective(linear)
-    binaries = range(1, program.binaries + 1)
+def lines(linear: LinearModel) -> Iterator[str]:
+    program, objective = complete_program(linear), real_costs(linear)
+    columns = dict(enumerate(program.columns[1:], 1))
+    binaries = [variable for variable, column in columns.items() if column == Column()]
+    others = {variable: column for variable, column in columns.items() if column != Column()}
     yield from legend(linear, objective, "\\")
     yield "Minimize"
     # Even at no cost, since SCIP refuses a binary variable that it has not met before.
-    yield f" cost: {_sum({variable: objective.costs.get(variable, 0) for variable in binaries})}"
+    yield f" cost: {_sum({variable: objective.by_variable.get(variable, 0) for variable in binaries})}"
     yield "Subject To"
     for number, (terms, relation, bound) in enumerate(program.rows, 1):
         yield f" c{number}: {_sum(terms)} {relation} {bound}"
     yield "Bounds"
-    for variable, (lowest, highest) in (program.integers | program.continuous).items():
+    for variable, (lowest, highest, _) in others.items():
         yield f" {lowest} <= x{variable} <= {highest}"
-    if program.integers:
-        yield "Generals"
-        yield f" {_wrapped([f'x{variable}' for variable in program.integers])}"
+    if generals := [f"x{variable}" for variable, column in others.items() if column.whole]:
+        yield from ("Generals", f" {_wrapped(generals)}")
     yield "Binaries"
     yield f" {_wrapped([f'x{variable}' for variable in binaries])}"
     yield "End"

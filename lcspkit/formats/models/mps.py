@@ -1,20 +1,16 @@
 """The free MPS format. Fields keep to the columns of the fixed one wherever they fit."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
 from lcspkit.formats.models.legend import legend
-from lcspkit.formats.models.objective import Objective, real_objective
-from lcspkit.formats.models.program import Program, linear_model, mixed_program
+from lcspkit.mip.costs import Costs, real_costs
 from lcspkit.mip.linear import LinearModel
-from lcspkit.problem.graph_problem import GraphProblem
+from lcspkit.mip.program import Program, complete_program
 
 
-def render(problem: GraphProblem) -> str:
-    return "\n".join(_lines(linear_model(problem))) + "\n"
-
-
-def _lines(linear: LinearModel) -> Iterator[str]:
-    program, objective = mixed_program(linear), real_objective(linear)
+def lines(linear: LinearModel) -> Iterator[str]:
+    program, objective = complete_program(linear), real_costs(linear)
     yield from legend(linear, objective, "*")
     yield from ("NAME          lcspkit", "ROWS", " N  cost")
     for number, row in enumerate(program.rows, 1):
@@ -26,28 +22,24 @@ def _lines(linear: LinearModel) -> Iterator[str]:
         if row.bound:
             yield _fields("", "rhs", f"c{number}", row.bound)
     yield "BOUNDS"
-    binaries = dict.fromkeys(range(1, program.binaries + 1), (0, 1))
-    for variable, (lowest, highest) in (binaries | program.integers | program.continuous).items():
+    for variable, (lowest, highest, _) in enumerate(program.columns[1:], 1):
         if lowest:
             yield _fields("LO", "bound", f"x{variable}", lowest)
         yield _fields("UP", "bound", f"x{variable}", highest)
     yield "ENDATA"
 
 
-def _columns(program: Program, objective: Objective) -> Iterator[str]:
-    last_whole = program.binaries + len(program.integers)
-    variables = range(1, last_whole + len(program.continuous) + 1)
-    columns = {variable: [("cost", objective.costs.get(variable, 0))] for variable in variables}
+def _columns(program: Program, objective: Costs) -> Iterator[str]:
+    variables = range(1, len(program.columns))
+    columns = {variable: [("cost", objective.by_variable.get(variable, 0))] for variable in variables}
     for number, row in enumerate(program.rows, 1):
         name = f"c{number}"
         for variable, coefficient in row.terms.items():
             columns[variable].append((name, coefficient))
-    yield "    MARKER    'MARKER'                 'INTORG'"
-    for variable, entries in columns.items():
-        for name, value in entries:
-            yield _fields("", f"x{variable}", name, value)
-        if variable == last_whole:
-            yield "    MARKER    'MARKER'                 'INTEND'"
+    for whole, group in groupby(variables, lambda variable: program.columns[variable].whole):
+        yield from ["    MARKER    'MARKER'                 'INTORG'"] * whole
+        yield from (_fields("", f"x{variable}", *entry) for variable in group for entry in columns[variable])
+        yield from ["    MARKER    'MARKER'                 'INTEND'"] * whole
 
 
 def _fields(kind: str, first: str, second: str, value: float) -> str:

@@ -1,4 +1,4 @@
-"""The costs of a model's variables, in numbers that a format can hold."""
+"""The costs of a model's variables, as the user stated them, for the exports."""
 
 import warnings
 from collections.abc import Iterable
@@ -16,42 +16,39 @@ from lcspkit.runtime.tolerances import UNCHANGED
 
 Number = TypeVar("Number", int, Decimal)
 
-MAX_WHOLE_SUM = 2**62  # MaxSAT solvers add in 64 bits
-MAX_SCALED_SUM = 2**53  # digits that only scaling brought in should also fit a solver that adds in doubles
 
-
-class Objective(NamedTuple):
+class Costs(NamedTuple):
     """The instance's cost is the sum of the true variables' costs, divided by 10 ** `exponent`, plus `offset`."""
 
-    costs: dict[int, float]  # by variable
+    by_variable: dict[int, float]
     exponent: int = 0
     offset: float = 0
     rounded: bool = False
 
 
-def real_objective(linear: LinearModel) -> Objective:
+def real_costs(linear: LinearModel) -> Costs:
     """The weights and penalties as given, unless they are of a size at which a solver's tolerances would blur them."""
     variables, values = _priced(linear)
     _warn_of_outliers(values)
     if linear.model.integral:
-        return Objective(dict(_added(variables, map(int, values))))
+        return Costs(dict(_added(variables, map(int, values))))
     exponent = float_exponent(values)
     sums = _added(variables, [Decimal(repr(value)) for value in values])  # in decimal, so that 0.1 + 0.2 is 0.3
     costs = {variable: max(-1e300, min(float(cost.scaleb(exponent)), 1e300)) for variable, cost in sums.items()}
-    return Objective(costs, exponent)
+    return Costs(costs, exponent)
 
 
-def whole_objective(linear: LinearModel) -> Objective:
+def whole_number_costs(linear: LinearModel) -> Costs:
     """Positive integers, reduced by the distance to the target: on raw weights, MaxSAT solvers stall on small grids."""
     variables, values = _priced(linear)
     exact = {value: Fraction(value) for value in set(values)}
-    exponent = whole_exponent(values, MAX_WHOLE_SUM if linear.model.integral else MAX_SCALED_SUM)
+    exponent = whole_exponent(values, SCALING.exported_sum if linear.model.integral else SCALING.scaled_sum)
     while True:
         scale = Fraction(10) ** exponent
         whole = {value: round(fraction * scale) for value, fraction in exact.items()}
         costs, distance = _reduced(linear, _added(variables, [whole[value] for value in values]))
         distance += costs.pop(TRUE, 0)
-        if sum(costs.values()) + abs(distance) <= MAX_WHOLE_SUM:
+        if sum(costs.values()) + abs(distance) <= SCALING.exported_sum:
             break
         exponent -= 1
     rounded = any(abs(whole[value] / scale - value) > UNCHANGED * abs(value) for value in exact)
@@ -61,7 +58,7 @@ def whole_objective(linear: LinearModel) -> Objective:
     # The distance is paid on the variable that is always true, so that the file's optimum includes it.
     priced = {variable: cost for variable, cost in [(TRUE, distance), *costs.items()] if cost > 0}
     offset = min(distance, 0) / scale
-    return Objective(dict(priced), exponent, int(offset) if offset.denominator == 1 else float(offset), rounded)
+    return Costs(dict(priced), exponent, int(offset) if offset.denominator == 1 else float(offset), rounded)
 
 
 def _warn_of_outliers(values: list[float]) -> None:

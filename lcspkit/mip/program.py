@@ -1,0 +1,124 @@
+"""The linear model as columns and rows, for the MIP solvers and for LP, MPS and OPB."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+from lcspkit.logic.cnf import TRUE
+from lcspkit.mip.linear import LinearModel, Sum
+from lcspkit.runtime.polling import polled
+from lcspkit.runtime.scaling import SCALING
+
+Terms = dict[int, int]  # coefficients by variable
+
+
+class Column(NamedTuple):
+    lowest: int = 0
+    highest: int = 1
+    whole: bool = True
+
+
+class Row(NamedTuple):
+    terms: Terms
+    relation: str  # "=" or ">="
+    bound: int
+
+
+class Program:
+    """Its first columns are the linear model's variables, by their numbers. Number 0 is idle. No row is empty."""
+
+    def __init__(self, linear: LinearModel) -> None:
+        """It starts with the balances, clauses and counts."""
+        self.linear, self.columns, self.rows = linear, [Column(0, 0), *[Column()] * linear.size], list[Row]()
+        self.add(Row(dict.fromkeys(right, 1) | dict.fromkeys(left, -1), "=", 0) for left, right in linear.balances)
+        self.add(map(count_row, linear.clauses))
+        self.add(count_row(literals, need, guard) for guard, need, literals in linear.counts)
+
+    def column(self, lowest: int, highest: int, whole: bool = True) -> int:
+        self.columns.append(Column(lowest, highest, whole))
+        return len(self.columns) - 1
+
+    def add(self, rows: Iterable[Row]) -> None:
+        self.rows += map(tidied, polled(rows, self.linear.check))
+
+    def add_opposed(self) -> None:
+        """Against cycles of two links: if one of them is taken, both its ends are visited."""
+        visits = self.linear.vertex_variables
+        self.add(
+            count_row([visits[end], *[-variable for variable in variables]], len(variables))
+            for *ends, variables in self.linear.opposed()
+            for end in ends
+        )
+
+    def add_ranks(self) -> None:
+        """Against all cycles, by Miller, Tucker and Zemlin: a continuous rank rises along each link taken."""
+        highest, steps = self.linear.ranking()
+        rank = {vertex: self.column(0, top, whole=False) for vertex, top in highest.items()}
+        self.add(
+            Row({rank[v]: 1, rank[u]: -1, variable: -highest[u] - 1}, ">=", -highest[u]) for variable, u, v in steps
+        )
+
+
+def complete_program(linear: LinearModel) -> Program:
+    """One that needs no cuts, and whose sums are exact."""
+    program = Program(linear)
+    program.add(Row({abs(unit): 1}, "=", int(unit > 0)) for unit in linear.units)
+    for total in linear.sums:
+        program.add(digit_rows(sum_row(total), program.column))
+    program.add_opposed()  # the ranks imply these, but only weakly
+    program.add_ranks()
+    return program
+
+
+def count_row(literals: list[int], need: int = 1, guard: int = -TRUE) -> Row:
+    """The guard holds, or at least `need` of the literals do."""
+    terms: Terms = {}
+    least = need
+    for literal in literals:
+        terms[abs(literal)] = terms.get(abs(literal), 0) + (1 if literal > 0 else -1)
+        least -= literal < 0
+    return _guarded(terms, least, guard, need)
+
+
+def sum_row(row: Sum) -> Row:
+    shortfall = row.least - sum(amount for amount in row.amounts if amount < 0)  # at its worst
+    return _guarded(dict(zip(row.variables, row.amounts, strict=True)), row.least, row.guard, max(shortfall, 0))
+
+
+def digit_rows(row: Row, new_integer: Callable[[int, int], int], bits: int = SCALING.digit_bits) -> Iterator[Row]:
+    """An inequality over binary variables as in long addition: a row for each digit, with a carry to the next.
+
+    `new_integer` makes a variable with the given lowest and highest value. No number in the rows has over `bits`.
+    """
+    terms, least, base = row.terms, row.bound, 2 ** max(bits - 4, 1)
+    carried: Terms = {}
+    lowest = highest = 0  # of the carry
+    while max(map(abs, [least, *terms.values()])) > 2**bits:
+        digits = {variable: _last_digit(factor, base) for variable, factor in terms.items()}
+        bound = _last_digit(least, base)
+        lowest = (lowest + sum(digit for digit in digits.values() if digit < 0) - bound) // base
+        highest = (highest + sum(digit for digit in digits.values() if digit > 0) - bound) // base
+        carry = new_integer(lowest, highest)
+        yield Row(digits | carried | {carry: -base}, ">=", bound)
+        terms = {variable: (factor - digits[variable]) // base for variable, factor in terms.items()}
+        least, carried = (least - bound) // base, {carry: 1}
+    yield Row(terms | carried, ">=", least)
+
+
+def tidied(row: Row) -> Row:
+    if row.terms and all(row.terms.values()):
+        return row
+    if kept := {variable: factor for variable, factor in row.terms.items() if factor}:
+        return row._replace(terms=kept)
+    return row._replace(terms={TRUE: 1}, bound=row.bound + 1)  # no format takes a row without a variable
+
+
+def _last_digit(number: int, base: int) -> int:
+    return number % base if number >= 0 else -(-number % base)
+
+
+def _guarded(terms: Terms, least: int, guard: int, relief: int) -> Row:
+    """A true guard adds `relief` to the terms."""
+    if guard != -TRUE:
+        terms[abs(guard)] = terms.get(abs(guard), 0) + (relief if guard > 0 else -relief)
+        least -= relief * (guard < 0)
+    return Row(terms, ">=", least)
