@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from lcspkit.solving.comparison import Comparison, DisagreementError, compare
     from lcspkit.solving.explanation import Explanation, explain
     from lcspkit.solving.judging import verify
+    from lcspkit.solving.modelling.relaxation import Relaxation, relaxation
     from lcspkit.solving.paths import best_paths, shortest_path
     from lcspkit.solving.solver import solve
 
@@ -35,6 +36,7 @@ _HOMES = {
     "solving.explanation": ("Explanation", "explain"),
     "solving.paths": ("best_paths", "shortest_path"),
     "solving.judging": ("verify",),
+    "solving.modelling.relaxation": ("Relaxation", "relaxation"),
     "solving.solver": ("solve",),
     "problem.instance": ("Instance",),
     "problem.adapters.networkx_graphs": ("NoPathError",),
@@ -59,6 +61,7 @@ __all__ = [
     "NoPathError",
     "Node",
     "Progress",
+    "Relaxation",
     "Result",
     "Rule",
     "RuleWarning",
@@ -75,6 +78,7 @@ __all__ = [
     "exactly",
     "explain",
     "read",
+    "relaxation",
     "shortest_path",
     "solve",
     "total",

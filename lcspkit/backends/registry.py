@@ -23,6 +23,7 @@ class Backend(NamedTuple):
     helper: bool = False  # it cannot answer every problem, so only `auto` runs it
 
 
+CYCLES = "lazy", "mtz", "flow"  # what a MIP has against cycles beside the path
 BACKENDS = {
     "auto": Backend(""),  # a race of the others, steered in `solving`
     "bnb": Backend(

@@ -20,6 +20,7 @@ class CutParams(NamedTuple):
     flow_units: int = 10_000  # to a flow of 1, since scipy's maximum flow takes whole capacities
     least_violation: float = 0.05  # of a cut that is worth adding
     most_cuts: int = 30  # against cycles, in one round or for one cycle
+    thorough: bool = False  # whether a round goes on until it has found cuts, or else only makes so many tries
 
 
 CUTS = CutParams()
@@ -43,25 +44,27 @@ def broken(linear: LinearModel, solution: np.ndarray) -> Iterator[Clause]:
     yield from _against_near_misses(linear, solution)
 
 
-def separated(linear: LinearModel, values: np.ndarray) -> Iterator[Clause]:
+def separated(linear: LinearModel, values: np.ndarray, params: CutParams = CUTS) -> Iterator[Clause]:
     """The same for a fractional solution, by minimum cuts."""
-    flows = np.rint(values[linear.link_variables] * CUTS.flow_units).astype(np.int32)
+    flows = np.rint(values[linear.link_variables] * params.flow_units).astype(np.int32)
     graph, visited = linear.graph, values[linear.vertex_variables]
     visited[0] = visited[-1] = 0
     reached = breadth_first_order(_capacities(linear, flows, ()), 0, return_predecessors=False)
     links_in = np.bincount(graph.heads[flows > 0], minlength=graph.size)
     visited[reached[links_in[reached] == 1]] = 0  # such a vertex inherits the cut of the one before it
-    for _ in range(CUTS.most_cuts):
+    tries = params.most_cuts
+    while tries:
         vertex = int(visited.argmax())
-        if visited[vertex] <= CUTS.least_violation:
+        if visited[vertex] <= params.least_violation:
             break
         commodity = Commodity(linear.vertex_variables[vertex], 0, vertex)
-        if inside := _behind_a_cut(linear, flows, commodity, visited[vertex]):
+        if inside := _behind_a_cut(linear, flows, commodity, visited[vertex], params):
             yield _entered(linear, commodity, inside)
         visited[inside or vertex] = 0
+        tries -= bool(inside) or not params.thorough
     for order in linear.orders:
-        for commodity in _commodities(linear, order) if values[order.variable] > CUTS.least_violation else ():
-            if inside := _behind_a_cut(linear, flows, commodity, values[order.variable]):
+        for commodity in _commodities(linear, order) if values[order.variable] > params.least_violation else ():
+            if inside := _behind_a_cut(linear, flows, commodity, values[order.variable], params):
                 yield _entered(linear, commodity, inside)
 
 
@@ -123,12 +126,14 @@ def _entered(linear: LinearModel, commodity: Commodity, inside: Iterable[int]) -
     return [-commodity.variable, *[linear.link_variables[link] for link, tail in tails if tail not in barred]]
 
 
-def _behind_a_cut(linear: LinearModel, flows: np.ndarray, commodity: Commodity, amount: float) -> list[int]:
+def _behind_a_cut(
+    linear: LinearModel, flows: np.ndarray, commodity: Commodity, amount: float, params: CutParams
+) -> list[int]:
     """The vertices behind a minimum cut, if clearly less than `amount` of the commodity can flow."""
     linear.check()
     capacities = _capacities(linear, flows, commodity.avoided)
     flow = maximum_flow(capacities, commodity.start, commodity.end)
-    if flow.flow_value >= (amount - CUTS.least_violation) * CUTS.flow_units:
+    if flow.flow_value >= (amount - params.least_violation) * params.flow_units:
         return []
     return breadth_first_order(((capacities - flow.flow) > 0).T, commodity.end, return_predecessors=False).tolist()
 

@@ -57,15 +57,43 @@ class Program:
             Row({rank[v]: 1, rank[u]: -1, variable: -highest[u] - 1}, ">=", -highest[u]) for variable, u, v in steps
         )
 
+    def add_flows(self) -> None:
+        """Against all cycles, by Gavish and Graves: a flow on the links taken leaves a unit at each vertex visited.
 
-def complete_program(linear: LinearModel) -> Program:
-    """One that needs no cuts, and whose sums are exact."""
+        It starts anew in each strongly connected component. More of it reaches an earlier vertex than a later one.
+        """
+        linear, component = self.linear, self.linear.skeleton.components().tolist()
+        size = {vertex: others + 1 for vertex, others in linear.ranking()[0].items()}  # of its component
+        entering, leaving = {vertex: Terms() for vertex in size}, {vertex: Terms() for vertex in size}
+        capacities = []
+        for variable, tail, head in polled(linear.steps(), linear.check):
+            if head in size:
+                inner = component[tail] == component[head]
+                flow = self.column(0, size[head] - inner, whole=False)
+                capacities.append(Row({variable: size[head] - inner, flow: -1}, ">=", 0))
+                entering[head][flow] = 1
+                if inner:
+                    leaving[tail][flow] = -1
+        self.add(capacities)
+        self.add(Row(entering[v] | leaving[v] | {linear.vertex_variables[v]: -1}, "=", 0) for v in size)
+        self.add(
+            Row(entering[u] | dict.fromkeys(entering[v], -1) | {variable: -size[u] - 1}, ">=", -size[u])
+            for variable, u, v in linear.orders
+        )
+
+    def add_against_cycles(self, cycles: str) -> None:
+        """One of `registry.CYCLES`. With "lazy", only the smallest are excluded, and the rest is left to `cuts`."""
+        {"lazy": self.add_opposed, "mtz": self.add_ranks, "flow": self.add_flows}[cycles]()
+
+
+def complete_program(linear: LinearModel, *cycles: str) -> Program:
+    """One whose sums are exact. By default it has ranks, and the rows against cycles of two that they imply weakly."""
     program = Program(linear)
     program.add(Row({abs(unit): 1}, "=", int(unit > 0)) for unit in linear.units)
     for total in linear.sums:
         program.add(digit_rows(sum_row(total), program.column))
-    program.add_opposed()  # the ranks imply these, but only weakly
-    program.add_ranks()
+    for kind in cycles or ("lazy", "mtz"):
+        program.add_against_cycles(kind)
     return program
 
 
