@@ -53,3 +53,21 @@ class Aircraft:
     def duration(self, distance: Any, start: Any, end: Any) -> Any:
         """Seconds for that leg."""
         return np.abs(end - start) / self.climb_rate + (distance - self.change_distance(start, end)) / self.speed
+
+
+@dataclass(frozen=True)
+class PedRicAir:
+    """An `Aircraft` as a `Performance`. Its mass does not matter."""
+
+    aircraft: Aircraft
+
+    def speed(self, altitude: Any) -> Any:
+        return np.full(np.shape(altitude), self.aircraft.speed)
+
+    def burn(self, mass: Any, altitude: Any) -> Any:
+        return self.aircraft.rate(altitude)
+
+    def change(self, mass: Any, start: Any, end: Any) -> tuple[Any, Any, Any]:
+        distance = self.aircraft.change_distance(start, end)
+        fuel = distance * self.aircraft.rate(np.maximum(start, (start + end) / 2))
+        return fuel, distance, np.abs(end - start) / self.aircraft.climb_rate

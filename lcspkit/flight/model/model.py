@@ -8,11 +8,9 @@ from itertools import chain
 
 import numpy as np
 
-from lcspkit.check.formulas import failing
 from lcspkit.flight.aircraft.altitudes import cost_tables
 from lcspkit.flight.model.boxes import ANY, ATOM, COLUMNS, PLACE, Atoms, Heights, split
 from lcspkit.flight.model.grounding import Grounding
-from lcspkit.flight.model.legs import TrueAtoms, points_of
 from lcspkit.flight.model.problem import FlightProblem
 from lcspkit.flight.model.space import Space
 from lcspkit.graph.digraph import digraph
@@ -49,11 +47,13 @@ class FlightModel(Model):
         if self._touched is None:
             return None
         flight, candidate = self._flight, self.candidate(path, np.empty(0), 0)
-        near = [own for own in flight.rules_at(points_of(flight, candidate)) if own[0] not in self._touched]
-        broken = set(failing(near, TrueAtoms(flight, candidate))) if near else ()
+        plan = flight.plan(candidate)
+        broken = set(flight.failing(plan, {})) - self._touched
         if not broken:
             return None
-        added = [own for own in near if own[0] in broken or all(key[0] != "enters" for key in inner(own[1]).keys)]
+        near = [number for number, rule in flight.rules_at(plan.points) if number not in self._touched]
+        near = [number for number in near if all(key[0] != "enters" for key in inner(flight.rules[number]).keys)]
+        added = [(number, flight.rules[number]) for number in sorted(broken.union(near))]
         self._touched.update(number for number, _ in added)
         larger = copy.copy(self)
         return larger, larger.including(added, self._pairs[path.arcs], candidate, path)
@@ -84,7 +84,7 @@ class FlightModel(Model):
         return Candidate(self._flight.filing(options, levels), self.variables(solution), cost, levels)
 
     def arcs_of(self, candidate: Candidate) -> np.ndarray:
-        passed = np.isin(self._space.points, points_of(self._flight, candidate))
+        passed = np.isin(self._space.points, self._flight.plan(candidate).points)
         return passed[self.graph.tails] & passed[self.graph.heads]
 
     def names(self, vertices: np.ndarray) -> list[Hashable]:

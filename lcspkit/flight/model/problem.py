@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 import numpy as np
 
+from lcspkit.check.flights.plans import Plan
+from lcspkit.check.flights.stated import Airways, StatedFlight
 from lcspkit.flight.aircraft.altitudes import overlaps
-from lcspkit.flight.aircraft.pedricair import Aircraft
+from lcspkit.flight.aircraft.pedricair import Aircraft, PedRicAir
 from lcspkit.flight.model.rule_index import RuleIndex
+from lcspkit.flight.network.crossings import Crossings
 from lcspkit.flight.network.filing import Track
 from lcspkit.flight.network.network import DIRECT, Network
 from lcspkit.flight.result import FlightResult
@@ -51,6 +55,22 @@ class FlightProblem:
 
     def cancelled(self, candidate: Candidate | None = None) -> float:
         return 0.0
+
+    @cached_property
+    def stated(self) -> StatedFlight:
+        """The flight as the checker takes it."""
+        network = Airways(*(getattr(self.network, column) for column in Airways._fields))
+        route = list(zip(self.track.points[1:], self.track.airways, strict=True)) if self.track else None
+        ends = self.origin, self.destination
+        return StatedFlight(network, *ends, self.altitudes, self.stretch, route, PedRicAir(self.aircraft))
+
+    def plan(self, candidate: Candidate) -> Plan:
+        return Plan(self.stated, candidate.arcs, candidate.detail)
+
+    def failing(self, plan: Plan, variables: dict[str, bool]) -> list[int]:
+        """By the checker, which follows the model only where a leg is so near an airspace that either way is right."""
+        crossings = cache(lambda: Crossings(self.network, np.array(plan.points[:-1]), np.array(plan.points[1:])))
+        return self.restrictions.rulebook.failing(plan, variables, lambda volume: crossings().through(volume))
 
     def rules_at(self, points: np.ndarray | list[int]) -> list[tuple[int, Rule]]:
         """The rules that a flight through no other points than these can break, with their positions."""

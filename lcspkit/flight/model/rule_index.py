@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lcspkit.check.flights.rules import Rulebook
 from lcspkit.errors import InputError, suggestion
 from lcspkit.flight.network.airspaces import Chart
 from lcspkit.flight.network.network import Network
@@ -54,6 +55,7 @@ class RuleIndex:
         self.unreported: dict[str, float] = {}  # stats of the indexing, which go to the first result alone
         with collector_paused():
             self._index()
+            self.rulebook = Rulebook(rules, chart)  # the checker's own, which has every rule
 
     def atoms_of_kind(self, kind: int) -> list[Atom]:
         return [Atom(*self._keys[i]) for i in np.flatnonzero(self._table.kinds == kind).tolist()]

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from lcspkit.check.formulas import failing
+from lcspkit.check.flights.fuel import flown
+from lcspkit.check.flights.plans import Plan, check_moves
 from lcspkit.flight.aircraft.altitudes import cost_tables
 from lcspkit.flight.model import searches
 from lcspkit.flight.model.expansion import Expansion
-from lcspkit.flight.model.legs import TrueAtoms, check_moves, legs_of, points_of
 from lcspkit.flight.model.model import FlightModel
 from lcspkit.flight.model.problem import FlightProblem
 from lcspkit.flight.model.space import Space, along, ellipse
 from lcspkit.flight.network.filing import filed_route
-from lcspkit.flight.result import FlightResult
+from lcspkit.flight.result import FlightResult, Leg
 from lcspkit.model.model import Model
 from lcspkit.model.task import Task, solves
 from lcspkit.runtime.facade import inner
@@ -68,12 +68,11 @@ class FlightTask(Task):
         yield model(self.space(), math.inf), math.inf
 
     def failing(self, candidate: Candidate) -> list[int]:
-        flight = self.problem
-        check_moves(flight, candidate)
-        return failing(flight.rules_at(points_of(flight, candidate)), TrueAtoms(flight, candidate))
+        check_moves(plan := self.problem.plan(candidate))
+        return self.problem.failing(plan, candidate.variables)
 
     def weights(self, candidate: Candidate) -> list[float]:
-        return [leg.fuel_kg for leg in legs_of(self.problem, candidate)]
+        return flown(self.problem.plan(candidate)).fuel.tolist()
 
     def result(self, candidate: Candidate | None, **fields: Any) -> FlightResult:
         flight, network = self.problem, self.problem.network
@@ -81,12 +80,13 @@ class FlightTask(Task):
         flight.restrictions.unreported.clear()
         if candidate is None:
             return FlightResult(**fields)
-        points, legs = points_of(flight, candidate), legs_of(flight, candidate)
+        plan = self.problem.plan(candidate)
+        points, legs = plan.points, _legs(plan)
         return FlightResult(
             **fields,
             path=[network.names[point] for point in points],
             variables=flight.restrictions.variables | candidate.variables,
-            altitudes_m=flight.altitudes[list(candidate.detail)].tolist(),
+            altitudes_m=plan.altitudes,
             duration_s=math.fsum(leg.duration_s for leg in legs),
             route=filed_route(network, points, legs),
             legs=legs,
@@ -113,3 +113,9 @@ class FlightTask(Task):
     def _within(self, space: Space, length: float, distribute: bool, run: Run) -> FlightModel:
         flight = self.problem
         return self._once((length, distribute), lambda: FlightModel(flight, space.within(length), distribute, run))
+
+
+def _legs(plan: Plan) -> list[Leg]:
+    names, (fuel, seconds) = [plan.flight.network.names[point] for point in plan.points], flown(plan)
+    figures = plan.altitudes, plan.altitudes[1:], plan.lengths.tolist(), seconds.tolist(), fuel.tolist()
+    return list(map(Leg, names, names[1:], plan.airways, *figures))

@@ -1,4 +1,4 @@
-"""Which legs pass through an airspace, seen from above. The model and the verification share only this."""
+"""Which legs pass through an airspace, seen from above."""
 
 from __future__ import annotations
 
