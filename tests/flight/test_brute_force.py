@@ -14,6 +14,7 @@ import shapely
 import lcspkit as lk
 from lcspkit.backends.registry import parse_spec
 from lcspkit.flight import Airspaces, Flight, arrives, departs, enters
+from lcspkit.flight.model.task import CorridorParams
 from lcspkit.flight.network.airspaces import Chart, Volume
 from lcspkit.flight.network.network import network_of
 from lcspkit.runtime.facade import inner, wrapped
@@ -181,8 +182,7 @@ def test_random_flights(backend, cases):
 
 @pytest.mark.parametrize("narrow", [0.001, math.inf])
 def test_corridors_that_widen_many_times(narrow, monkeypatch):
-    monkeypatch.setattr("lcspkit.flight.model.task.FIRST_DETOUR", 300.0)
-    monkeypatch.setattr("lcspkit.flight.model.task.NARROW", narrow)
+    monkeypatch.setattr("lcspkit.flight.model.task.CORRIDORS", CorridorParams(first_detour=300.0, narrow=narrow))
     for case in map(FlightCase, range(60 * MORE)):
         assert_solves(case.flight, "auto", case.optimum())
 

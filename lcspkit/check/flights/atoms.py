@@ -43,7 +43,7 @@ class Atoms:
             ident = network.idents[plan.points[step]]
             for pattern in [*called[step], *(f"{ident[:length]}*" for length in range(len(ident) + 1))]:
                 true += filed.get((op, pattern), [])
-        near = [(step, ("at", name)) for step, names in enumerate(called) for name in names]
+        near: list[tuple[int, Hashable]] = [(step, ("at", name)) for step, names in enumerate(called) for name in names]
         near += [(step, ("from", u, v)) for step, (us, vs) in enumerate(pairwise(called)) for u in us for v in vs]
         keys = self._keys
         true += [n for step, place in near for n in filed.get(place, ()) if _holds_from(step, plan, called, keys[n])]

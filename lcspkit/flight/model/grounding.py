@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
-from functools import cached_property
+from functools import cache, cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -45,6 +45,7 @@ class Grounding:
         self.uses: list[tuple[int, ...]] = []
         self._flight, self._space, self._bearers = flight, space, inner(flight.restrictions.network).bearers
         self._vertex_of = dict(zip(space.points.tolist(), range(len(space.points)), strict=True))
+        self._levels_in = cache(partial(levels_in, altitudes=flight.altitudes))
         self._atoms: dict[tuple[Hashable, ...], int] = {}
 
     def _literal(self, key: AtomKey) -> int:
@@ -69,7 +70,7 @@ class Grounding:
         return [self._vertex_of[point] for point in self._bearers[str(name)] if point in self._vertex_of]
 
     def _visit(self, vertex: int, band: Band | None) -> int:
-        low, high = levels_in(band, self._flight.altitudes)
+        low, high = self._levels_in(band)
         if low > high or vertex in (0, len(self._vertex_of) - 1):
             return TRUE if low <= 0 <= high else -TRUE
         if (spot := (vertex, low, high)) not in self._atoms:
@@ -84,7 +85,7 @@ class Grounding:
         number = inner(network).airway_numbers.get(str(airway[0])) if airway else ANY
         if head not in heads or number is None:
             return -TRUE
-        pair, (low, high) = first + heads.index(head), levels_in(band, self._flight.altitudes)
+        pair, (low, high) = first + heads.index(head), self._levels_in(band)
         if (spot := (pair, low, high, number)) not in self._atoms:
             atom = self._atoms[spot] = self.cnf.variable(ATOM)
             self.uses.append((pair, atom, low, high, number, False))
@@ -120,7 +121,7 @@ class Grounding:
         pairs_at = defaultdict[Interval, list[np.ndarray]](list)
         for volume in self._flight.restrictions.chart.volumes_of(patterns):
             if (levels := volume.narrowed(band)) and len(pairs := self._crossings.through(volume)):
-                pairs_at[levels_in(levels, self._flight.altitudes)].append(pairs)
+                pairs_at[self._levels_in(levels)].append(pairs)
         return self._any(
             [atom for levels, pairs in pairs_at.items() for atom in self._entries(np.unique(np.hstack(pairs)), *levels)]
         )

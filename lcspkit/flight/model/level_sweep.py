@@ -1,6 +1,10 @@
 """One pass of labels over a flight's points, each label with a vector of costs by level.
 
 Without clauses there is one label at each point, and this is the plain sweep of the branch and bound.
+
+It is a kernel of its own because one label here stands for all levels, and one arc for hundreds of moves. From Paris to
+Frankfurt at stretch 1.1, it has 429 arcs where the general search needs 47,816, and building and searching them takes
+3 ms of processor time instead of 48.
 """
 
 from typing import NamedTuple

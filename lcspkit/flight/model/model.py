@@ -22,6 +22,7 @@ from lcspkit.model.model import Model, Path
 from lcspkit.runtime.facade import inner
 from lcspkit.runtime.jit import grouped
 from lcspkit.runtime.run import Candidate, Run
+from lcspkit.runtime.tolerances import SHAVED
 
 
 class FlightModel(Model):
@@ -116,7 +117,7 @@ class FlightModel(Model):
         boxes, self._pairs, self._filed = found.boxes, found.pairs, found.filed
 
         rates, climbs, head_starts, least_rates = cost_tables(flight.aircraft, flight.levels)
-        shaved = least_rates * (1 - 1e-10)  # so that rounding never lifts a lower bound above a cost
+        shaved = least_rates * SHAVED  # so that rounding never lifts a lower bound above a cost
         lengths, highest = flat.costs[self._pairs], np.maximum(boxes[:, FROM_HIGH], boxes[:, TO_HIGH])
         self.graph = digraph(flat.size, flat.tails[self._pairs], flat.heads[self._pairs], lengths * shaved[highest])
         estimates = inner(network).distance(space.points, int(space.points[-1])) * shaved[-1]

@@ -93,13 +93,14 @@ class FlightProblem:
     def filing(self, options: list[range], levels: list[int]) -> list[int]:
         """For each leg one of the rows on offer: on the airway of the leg before if possible, and not direct."""
         network, altitudes, rows, last = self.network, self.altitudes[levels].tolist(), [], ""
+        names, airway = network.airways, network.airway.item
+
+        def is_open(row: int, step: int) -> bool:
+            return overlaps((network.min_fl.item(row), network.max_fl.item(row)), altitudes[step], altitudes[step + 1])
+
         for step, offered in enumerate(options):
-            fitting = {
-                network.airways[network.airway[row]]: row
-                for row in offered
-                if len(offered) == 1
-                or overlaps((network.min_fl[row], network.max_fl[row]), *altitudes[step : step + 2])
-            }
-            last = last if last in fitting and last != DIRECT else min(fitting, key=lambda name: name == DIRECT)
+            fitting = {names[airway(row)]: row for row in offered if len(offered) == 1 or is_open(row, step)}
+            if last not in fitting or last == DIRECT:
+                last = next((name for name in fitting if name != DIRECT), DIRECT)
             rows.append(fitting[last])
         return rows

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,10 +22,17 @@ from lcspkit.model.model import Model
 from lcspkit.model.task import Task, solves
 from lcspkit.runtime.facade import inner
 from lcspkit.runtime.run import Candidate, Run
+from lcspkit.runtime.tolerances import EQUAL, SHAVED
 
-FIRST_DETOUR = 50_000.0  # metres; the climb from the ground costs about as much fuel as half of that
-WIDENING = 2.5
-NARROW = 4  # where the ellipse allows so many times the detour, a corridor is found without building all of it
+
+class CorridorParams(NamedTuple):
+    first_detour: float = 50_000.0  # metres; the climb from the ground costs about as much fuel as half of that
+    widening: float = 2.5  # from each detour to the next
+    narrow: float = 4.0  # where the ellipse allows so many times the detour, A* finds a corridor without building it
+    largest_share: float = 0.7  # of the segments; a wider corridor saves too little
+
+
+CORRIDORS = CorridorParams()
 
 searches.register()
 
@@ -43,7 +50,7 @@ class FlightTask(Task):
     def explicit(self, run: Run) -> Expansion:
         return self._once("explicit", lambda: Expansion(self.problem, self.space().within(math.inf), run))
 
-    def stages(self, run: Run, lazy: bool = False) -> Iterator[tuple[Model, float]]:
+    def corridors(self, run: Run, lazy: bool) -> Iterator[tuple[Model, float]]:
         """Corridors around the shortest route. Most of the ellipse, and of the rules, is never looked at."""
         flight = self.problem
         rate = cost_tables(flight.aircraft, flight.levels)[3][-1]
@@ -55,16 +62,12 @@ class FlightTask(Task):
                 return self._within(space, length, True, run)
             return FlightModel(flight, space.within(length), True, run, touched)
 
-        detour = FIRST_DETOUR
+        detour = CORRIDORS.first_detour
         while space := self._corridor(detour):
             shortest = space.through.min()
             length = shortest + detour
-            ceiling = length * rate * (1 - 1e-10)  # whatever leaves the corridor burns more than this
-            yield model(space, length), ceiling
-            if run.cost <= ceiling:
-                return
-            run.prove(ceiling)
-            detour = min(detour * WIDENING, run.cost / rate * (1 + 1e-9) - shortest)
+            yield model(space, length), length * rate * SHAVED  # whatever leaves the corridor burns more than this
+            detour = min(detour * CORRIDORS.widening, run.cost / rate * (1 + EQUAL) - shortest)
         yield model(self.space(), math.inf), math.inf
 
     def failing(self, candidate: Candidate) -> list[int]:
@@ -103,12 +106,14 @@ class FlightTask(Task):
         """A space with all routes up to this detour. None if there are none, or if they use most of the ellipse."""
         flight = self.problem
         ends = flight.origin, flight.destination
-        if not flight.track and NARROW * detour < (flight.stretch - 1) * inner(flight.network).distance(*ends):
+        if not flight.track and CORRIDORS.narrow * detour < (flight.stretch - 1) * inner(flight.network).distance(
+            *ends
+        ):
             space = self._once(("near", detour), lambda: ellipse(flight.network, *ends, flight.stretch, detour))
             return space if space.through.min(initial=math.inf) < math.inf else None
         through = self.space().through
         near = np.count_nonzero(through <= through.min(initial=math.inf) + detour)
-        return self.space() if near < 0.7 * np.count_nonzero(through < math.inf) else None
+        return self.space() if near < CORRIDORS.largest_share * np.count_nonzero(through < math.inf) else None
 
     def _within(self, space: Space, length: float, distribute: bool, run: Run) -> FlightModel:
         flight = self.problem
