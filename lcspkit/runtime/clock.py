@@ -22,6 +22,11 @@ class Stopwatch:
         return elapsed if since is None else elapsed + time.perf_counter() - since
 
     @property
+    def reported(self) -> float:
+        """The seconds of a result and of its history."""
+        return self.seconds + self.excused
+
+    @property
     def is_paused(self) -> bool:
         return self._state[1] is None
 

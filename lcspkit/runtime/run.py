@@ -50,6 +50,7 @@ class Standing:
         return gap_between(self.best.cost if self.best else None, self.bound)
 
     def note(self, seconds: float) -> None:
+        seconds = max(seconds, self.history[-1][0]) if self.history else seconds  # each run has its own stopwatch
         entry = seconds, self.bound if math.isfinite(self.bound) else None, self.best.cost if self.best else None
         # Steps closer than 1% in time would not show in a plot, and a long search makes millions.
         if len(self.history) > 1 and seconds < 1.01 * self.history[-2][0]:
@@ -83,7 +84,7 @@ class Run(Stoppable):
         with self.standing.lock:
             if candidate.cost < self.cost and not self.ended:
                 self.standing.best, self.improvements = candidate, self.improvements + 1
-                self.standing.note(self.stopwatch.seconds)
+                self.standing.note(self.stopwatch.reported)
 
     def prove(self, bound: float) -> None:
         """No allowed path costs less than `bound`, unless it is one that was offered."""
@@ -93,7 +94,7 @@ class Run(Stoppable):
             self.bound = bound = min(max(bound, self.bound), self.cost)
             if self.standing.bound < bound < math.inf:
                 self.standing.bound = bound
-                self.standing.note(self.stopwatch.seconds)
+                self.standing.note(self.stopwatch.reported)
 
     def count(self, name: str, amount: int = 1) -> None:
         self.stats[name] = self.stats.get(name, 0) + amount

@@ -54,4 +54,6 @@ def refined(problem: GraphProblem, first: Result, solve: Callable[[GraphProblem,
             best = latest
     if latest.status in ("feasible", "unknown") and latest is not first:
         best = dataclasses.replace(best, status="feasible", bound=None)
-    return amended(dataclasses.replace(best, seconds=seconds), problem=problem, interrupted=inner(latest).interrupted)
+    history = best.history if latest is first else [*best.history, (seconds, best.bound, best.cost)]
+    best = dataclasses.replace(best, seconds=seconds, history=history)
+    return amended(best, problem=problem, interrupted=inner(latest).interrupted)

@@ -167,9 +167,9 @@ def _result(race: Race, spec: Spec, prover: Run | None, stopwatch: Stopwatch) ->
         cost=cost,
         bound=bound,
         broken=broken,
-        seconds=stopwatch.seconds + stopwatch.excused,
+        seconds=(seconds := stopwatch.reported),
         stats=dict(run.stats),
-        history=[*standing.history, (stopwatch.seconds, bound, cost)],
+        history=[*[(min(then, seconds), *figures) for then, *figures in standing.history], (seconds, bound, cost)],
         trace=run.trace,
         _inner=Provenance(task.problem, best),
     )
