@@ -25,6 +25,7 @@ SEEDS = 2  # instances of each size, in `backends`
 QUICK_TIME_LIMITS = dict.fromkeys(TIME_LIMITS, 2.0) | {"mip": 12.0}
 QUICK_FLIGHTS = 2
 QUICK_LEVELS = 6
+QUICK_KM = 1000
 
 _NO_NAVDATA = "Airways and flights are left out, since the extra 'navdata' is not installed."
 
@@ -39,7 +40,7 @@ _FAMILIES: dict[str, tuple[Callable[..., Any], list[tuple[Any, ...]]]] = {
     "Set covering": (cover, [(30, 8), (200, 50), (1000, 200)]),
 }
 
-Screener = Callable[[list[Problem], int], Screening]  # takes the candidates, and how many are wanted
+Screener = Callable[[list[Problem], int, int], Screening]  # the candidates, how many are wanted, and the least nodes
 
 
 @dataclass(frozen=True)
@@ -65,15 +66,17 @@ def _flights(request: Request, screener: Screener) -> Plan:
     experiment = FLIGHT_EXPERIMENTS[settings.experiment]
     if settings.quick:
         experiment = experiment._replace(flights=QUICK_FLIGHTS, levels=QUICK_LEVELS)
-    experiment = experiment._replace(most_km=request.most_km or experiment.most_km)
+        experiment = experiment.up_to(min(experiment.most_km, QUICK_KM))
+    experiment = experiment.up_to(request.most_km or experiment.most_km)
     levels, wanted = settings.levels or experiment.levels, request.flights or experiment.flights
     world = rad_world(request.rad, settings.seed) if request.rad else flight_world(settings.seed)
     flights = [problems.flight(world.seed, *pair, levels, request.rad) for pair in experiment.pairs(world)]
-    screening = screener(flights, wanted)
+    screening = screener(flights, wanted, experiment.least_nodes)
     kind = "inside one country of Europe" if experiment.domestic else "between large airports"
+    length = f"{experiment.least_km:,} to" if experiment.least_km else "at most"
     notes = [
         _world_note(world, real=request.rad is not None),
-        f"Flights are {kind}, at most {experiment.most_km:,} km long, on {levels or 'the default'} levels.",
+        f"Flights are {kind}, {length} {experiment.most_km:,} km long, on {levels or 'the default'} levels.",
         screening.note(),
     ]
     if not screening.chosen and not screening.cut_short:

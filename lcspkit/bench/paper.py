@@ -12,16 +12,27 @@ from lcspkit.runtime.facade import inner
 
 PAPER = "bnb:preset=paper"
 BASELINE = Configuration("baseline", "bnb:preset=baseline")
+TRIVIAL_BELOW_NODES = 10
 
 
 class FlightExperiment(NamedTuple):
     title: str
     configurations: list[Configuration]
-    flights: int
-    most_km: int  # A* and the MIP take too long on longer flights
-    time_limit: float
+    flights: int = 30
+    least_km: int = 1000  # the trees of shorter flights are too small to tell the rules apart
+    most_km: int = 2200  # A* takes too long on longer ones
+    least_nodes: int = (
+        50  # of the baseline; the paper ranks its rules on flights where some configuration needs as many
+    )
+    time_limit: float = 30
     levels: int | None = None
     domestic: bool = False
+
+    def up_to(self, most_km: int) -> FlightExperiment:
+        """Short flights are hardly ever hard, so of those only the ones go that the paper calls trivial."""
+        if most_km > self.least_km:
+            return self._replace(most_km=most_km)
+        return self._replace(least_km=0, most_km=most_km, least_nodes=TRIVIAL_BELOW_NODES)
 
     def pairs(self, world: World) -> list[tuple[str, str]]:
         """In the world's seeded order."""
@@ -29,7 +40,8 @@ class FlightExperiment(NamedTuple):
         near = {
             (origin, world.hubs[other])
             for origin, point in zip(world.hubs, points, strict=True)
-            for other in np.flatnonzero(inner(world.network).distance(point, points) <= 1000 * self.most_km)
+            for other, km in enumerate(inner(world.network).distance(point, points) / 1000)
+            if self.least_km <= km <= self.most_km
         }
         return [pair for pair in world.pairs() if pair in near and (not self.domestic or _is_domestic(*pair))]
 
@@ -54,16 +66,10 @@ FLIGHT_EXPERIMENTS = {
     "selection": FlightExperiment(
         "Node selection rules",
         [*(_varied(rule, selection=rule) for rule in _SELECTIONS), BASELINE],
-        flights=150,
-        most_km=1000,
-        time_limit=30,
     ),
     "branching": FlightExperiment(
         "Branching rules and conflicts",
         [*(_varied(f"{rule}, {kind}", branching=rule, conflict=kind) for rule, kind in _BRANCHINGS), BASELINE],
-        flights=100,
-        most_km=1000,
-        time_limit=30,
     ),
     "search": FlightExperiment(
         "Shortest path searches",
@@ -75,15 +81,14 @@ FLIGHT_EXPERIMENTS = {
             _varied("sweep", search="sweep"),
             BASELINE,
         ],
-        flights=120,
-        most_km=1000,
-        time_limit=30,
     ),
     "mip": FlightExperiment(
         "Branch and bound against the MIP",
         [Configuration("MIP (SCIP)", "scip"), BASELINE, Configuration("paper", PAPER), Configuration("auto", "auto")],
         flights=36,
+        least_km=0,
         most_km=600,
+        least_nodes=TRIVIAL_BELOW_NODES,
         time_limit=120,
         levels=6,
         domestic=True,

@@ -33,10 +33,10 @@ def run_experiment(request: Request, folder: Path, workers: Workers, budget: flo
     """Stops at the first run that ends after `budget` seconds, or at Ctrl-C, and writes the page of what there is."""
     start, settings = time.monotonic(), request.settings
 
-    def screener(candidates: list[Problem], wanted: int) -> Screening:
+    def screener(candidates: list[Problem], wanted: int, least_nodes: int) -> Screening:
         seen, until = Results(folder / SCREENING), start + SCREENING_SHARE * budget
         run_all = partial(complete, results=seen, workers=workers, description="Screening flights", deadline=until)
-        return screen(candidates, wanted, seen, settings.memory_limit_mb, run_all)
+        return screen(candidates, wanted, least_nodes, seen, settings.memory_limit_mb, run_all)
 
     with _claimed(folder), ExitStack() as stack:
         record = Record(folder / RECORD, settings, {file.name: file.fingerprint for file in request.files})

@@ -1,4 +1,4 @@
-"""Choosing flights as the paper did: those on which its baseline needs ten nodes or more."""
+"""Choosing flights as the paper did: those on which its baseline needs enough nodes."""
 
 from __future__ import annotations
 
@@ -12,7 +12,6 @@ from lcspkit.bench.results import Results, Row
 # The baseline's tree, but for ties between paths, in a small part of the time that A* takes.
 SCREEN = "bnb:preset=baseline,search=sweep"
 SCREEN_SECONDS = 3
-TRIVIAL_BELOW_NODES = 10
 DRAWS_PER_FLIGHT = 8  # in one round, for each flight that is still wanted
 
 
@@ -20,15 +19,16 @@ class Screening(NamedTuple):
     chosen: list[Problem]
     seen: list[Row]  # of the candidates up to the last that was chosen
     cut_short: bool
+    least_nodes: int
 
     def note(self) -> str:
         solved = [row.nodes or 0 for row in self.seen if row.solved]
-        at_root, trivial = (sum(nodes < limit for nodes in solved) for limit in (2, TRIVIAL_BELOW_NODES))
+        at_root, trivial = (sum(nodes < limit for nodes in solved) for limit in (2, self.least_nodes))
         undecided = len(self.seen) - trivial - len(self.chosen)
         return (
             f"Of {len(self.seen):,} such flights in a seeded order, {SCREEN} solved {at_root:,} at the root and "
-            f"{trivial - at_root:,} more in under {TRIVIAL_BELOW_NODES} nodes. As in the paper, these are dropped as "
-            f"trivial, and the {len(self.chosen):,} that took more are kept."
+            f"{trivial - at_root:,} more in under {self.least_nodes} nodes. As in the paper, these are dropped as "
+            f"too easy, and the {len(self.chosen):,} that took more are kept."
             + f" Another {undecided:,} ended without a proof before that many nodes, and are dropped too."
             * (undecided > 0)
             + " screening.csv has these runs."
@@ -38,11 +38,12 @@ class Screening(NamedTuple):
 def screen(
     candidates: Sequence[Problem],
     wanted: int,
+    least_nodes: int,
     results: Results,
     memory_limit_mb: float,
     complete: Callable[[list[Run]], bool],
 ) -> Screening:
-    """The first `wanted` candidates that are not trivial, in whatever order the workers end.
+    """The first `wanted` candidates that take `least_nodes` or more, in whatever order the workers end.
 
     `complete` adds the rows of some runs to `results`, and says whether there was time for all.
     """
@@ -56,8 +57,8 @@ def screen(
             coming = candidates[position : position + DRAWS_PER_FLIGHT * (wanted - len(chosen))]
             in_time = complete([Run(other, SCREEN, SCREEN_SECONDS, memory_limit_mb) for other in coming])
         if not (row := results.rows.get((problem.name, SCREEN))):
-            return Screening(chosen, seen, True)
+            return Screening(chosen, seen, True, least_nodes)
         seen.append(row)
-        if (row.nodes or 0) >= TRIVIAL_BELOW_NODES:
+        if (row.nodes or 0) >= least_nodes:
             chosen.append(problem)
-    return Screening(chosen, seen, False)
+    return Screening(chosen, seen, False, least_nodes)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from statistics import geometric_mean
 from typing import NamedTuple
 
@@ -22,6 +23,8 @@ class Table(NamedTuple):
     caption: str
     header: list[str]
     rows: list[list[str]]
+    best: Set[tuple[int, int]] = frozenset()  # cells by row and column; column 0 for a row that wins
+    verdict: str = ""  # who wins, and by what
 
 
 def finished_lines(group: Group, rows: Rows) -> list[Line]:
@@ -58,14 +61,16 @@ def mean_tables(group: Group, rows: Rows, time_limit: float) -> list[Table]:
 
 def run_table(group: Group, rows: Rows) -> Table:
     """Every run of the group, whether it was solved, unsolved or not yet made."""
-    body = []
+    body, best = list[list[str]](), set()
     for problem in group.problems:
         line = [rows.get((problem.name, spec)) for _, spec in group.configurations]
         proof = next((row for row in line if row and row.solved), None)
         optimum = "not known" if not proof else _cost(proof.cost) or "infeasible"
+        seconds = {column: row.seconds or 0 for column, row in enumerate(line, 2) if row and row.solved}
+        best |= {(len(body), column) for column in _least(seconds)} if len(line) > 1 else set()
         body.append([problem.name, optimum, *(_outcome(row, group.compares_work) for row in line)])
-    caption = "Seconds of each run" + (", and its nodes." if group.compares_work else ".")
-    return Table(caption, ["Problem", "Optimum", *(label for label, _ in group.configurations)], body)
+    caption = "Seconds of each run" + (", and its nodes." if group.compares_work else ".") + " The fastest is marked."
+    return Table(caption, ["Problem", "Optimum", *(label for label, _ in group.configurations)], body, best)
 
 
 def unsolved_table(rows: Sequence[Row]) -> Table:
@@ -105,7 +110,24 @@ def _means(caption: str, group: Group, lines: list[Line], time_limit: float) -> 
             cells += [mark + figure(geometric_mean(values)), "1" if column is columns[0] else ratio]
             cells += [mark + figure(max(values))] if measure != "relaxations" else []
         body.append(cells)
-    return Table(caption, header, body)
+    if len(columns) < 2 or not any(row.solved for line in lines for row in line):
+        return Table(caption, header, body)
+    most = _least({i: -sum(row.solved for row in column) for i, column in enumerate(columns)})
+    leaders = {
+        measure: _least({i: geometric_mean([amount(row, measure, time_limit) for row in columns[i]]) for i in most})
+        for measure in measures
+    }
+    best = {(i, header.index(measure.capitalize())) for measure, own in leaders.items() for i in own}
+    deciding = "searches" if group.compares_work else "seconds"  # as in the paper, where they take nearly all the time
+    names = ", ".join(group.configurations[i].label for i in leaders[deciding])
+    among = " among those that solved most" * (len(most) < len(columns))
+    verdict = f"{'Winner' if len(leaders[deciding]) == 1 else 'Tied'}: {names}, by the fewest {deciding}{among}."
+    return Table(caption, header, body, best | {(i, 0) for i in leaders[deciding]}, verdict)
+
+
+def _least(values: Mapping[int, float]) -> list[int]:
+    least = min(values.values(), default=0)
+    return [key for key, value in values.items() if math.isclose(value, least)]
 
 
 def _censored(column: Sequence[Row]) -> bool:

@@ -44,7 +44,7 @@ class Positive(click.ParamType):
 @click.option("--time-limit", type=Positive(), metavar="S", help="For each run. The default depends on the experiment.")
 @click.option("--memory-limit", type=Positive(), default=8000, show_default=True, metavar="MB", help="For each run.")
 @click.option("--budget", type=Positive(), default=BUDGET_SECONDS, show_default=True, metavar="S", help="When to stop.")
-@click.option("--flights", type=click.IntRange(1), metavar="N", help="How many flights that are not trivial.")
+@click.option("--flights", type=click.IntRange(1), metavar="N", help="How many flights that are hard enough.")
 @click.option("--max-km", type=click.IntRange(1), metavar="KM", help="The longest flight to draw.")
 @click.option("--levels", type=click.IntRange(2, 1000), metavar="N", help="As for fly; the paper has 181.")
 @click.option("--rad", metavar="WORKBOOK.xlsx", multiple=True, help="Fly under this RAD, not generated restrictions.")
@@ -165,13 +165,13 @@ def _print(findings: Findings) -> None:
     console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
     console.width = max(console.width, 200)  # a table is never squeezed, as that would cut its figures
     for group in findings.plan.groups:
-        for caption, header, rows in mean_tables(group, findings.rows, findings.settings.time_limit):
+        for caption, header, rows, _, verdict in mean_tables(group, findings.rows, findings.settings.time_limit):
             shown = [i for i, name in enumerate(header) if name != "Max"]
             columns = (Column(header[i], justify="right" if i else "left") for i in shown)
             table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1), pad_edge=False)
             for row in rows:
                 table.add_row(*(row[i] for i in shown))
-            console.print(f"{group.title}, geometric means. {caption}")
+            console.print(f"{group.title}, geometric means. {caption} {verdict}".rstrip())
             console.print(table)
             console.print()
     for sentence in (*findings.plan.notes, *findings.faults, " ".join(findings.verdict())):

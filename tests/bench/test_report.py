@@ -67,6 +67,19 @@ def test_means_are_geometric_and_say_what_they_leave_out():
     assert cells(hard, 1, "Seconds") == [["0.5", "0.125"]]
 
 
+def test_the_winner_has_solved_most_and_needs_least():
+    every, solved, hard = mean_tables(GROUP, keyed(ROWS), 16)
+    assert every.verdict == "Winner: first, by the fewest searches among those that solved most."
+    assert {row for row, _ in every.best} == {0}
+    assert solved.verdict == "Winner: $second^^$, by the fewest searches."
+    marked = {(row, solved.header[column]) for row, column in solved.best}
+    assert marked == {
+        (0, "Relaxations"),
+        *((1, name) for name in ("Configuration", "Nodes", "Searches", "Relaxations", "Seconds")),
+    }
+    assert hard.verdict == "Tied: first, $second^^$, by the fewest searches."
+
+
 def test_a_run_that_crashes_at_once_is_not_a_fast_one():
     rows = [Row("p", "a", "crash"), Row("p", "b", "optimal", 5, 5, 4.0)]
     (table,) = mean_tables(GROUP, keyed(rows), 16)

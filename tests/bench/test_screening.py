@@ -22,7 +22,7 @@ def screened(tmp_path):
                     results.add(Row(*run.key, "optimal" if nodes else "crash", 1, 1, 0.1, nodes))
             return all(run.key in results.rows for run in runs)
 
-        screening = screen(CANDIDATES, wanted, results, 1000, complete)
+        screening = screen(CANDIDATES, wanted, 10, results, 1000, complete)
         return [problem.name for problem in screening.chosen], screening, made
 
     return run
