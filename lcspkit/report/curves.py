@@ -1,6 +1,7 @@
 """Keeping the arcs of a small graph, and their weights, apart."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -10,12 +11,8 @@ SPOTS = np.array([0.5, 0.42, 0.58, 0.34, 0.66, 0.26])  # for a weight, the nices
 
 def bends_of(places: np.ndarray, tails: np.ndarray, heads: np.ndarray) -> list[float]:
     """Arcs between the same two vertices fan out, and an arc that would run over a third goes round it."""
-    bundles = defaultdict(list)
-    for arc, ends in enumerate(zip(tails.tolist(), heads.tolist(), strict=True)):
-        bundles[min(ends), max(ends)].append(arc)
     room, bends = 0.05 * np.ptp(places, axis=0).max(), [0.0] * len(tails)
-    for (one, other), arcs in bundles.items():
-        fan = (np.arange(len(arcs)) - (len(arcs) - 1) / 2) * min(FAN, 1.6 / len(arcs))
+    for one, other, arcs, fan in _bundles(tails, heads, range(len(tails))):
         rest = np.delete(places, [one, other], axis=0)
         clearances = {
             shift: min(room, *(_clearance(places[one], places[other], shift + bend, rest) for bend in fan))
@@ -25,6 +22,26 @@ def bends_of(places: np.ndarray, tails: np.ndarray, heads: np.ndarray) -> list[f
         for arc, bend in zip(arcs, fan.tolist(), strict=True):
             bends[arc] = round(shift + bend, 3) * (1 if tails[arc] == one else -1)
     return bends
+
+
+def fans_of(tails: np.ndarray, heads: np.ndarray, parallel: Iterable[int]) -> list[float]:
+    """For a large graph, in which only the parallel arcs bend."""
+    bends = [0.0] * len(tails)
+    for one, _, arcs, fan in _bundles(tails, heads, parallel):
+        for arc, bend in zip(arcs, fan.tolist(), strict=True):
+            bends[arc] = round(2 * bend, 3) * (1 if tails[arc] == one else -1)
+    return bends
+
+
+def _bundles(
+    tails: np.ndarray, heads: np.ndarray, arcs: Iterable[int]
+) -> Iterator[tuple[int, int, list[int], np.ndarray]]:
+    """Each two vertices, those of the arcs that join them, and bends that keep these apart."""
+    bundles = defaultdict(list)
+    for arc in arcs:
+        bundles[min(tails[arc], heads[arc]), max(tails[arc], heads[arc])].append(arc)
+    for (one, other), own in bundles.items():
+        yield one, other, own, (np.arange(len(own)) - (len(own) - 1) / 2) * min(FAN, 1.6 / len(own))
 
 
 def curve(start: np.ndarray, end: np.ndarray, bend: float, shares: np.ndarray) -> np.ndarray:

@@ -83,7 +83,7 @@ def _arc(scene: Scene, arc: int) -> np.ndarray:
 def _course(scene: Scene, arcs: list[int]) -> np.ndarray:
     starts = scene.along(arcs)
     parts = [_arc(scene, arc)[:: 1 if scene.tails[arc] == at else -1] for arc, at in zip(arcs, starts, strict=False)]
-    return np.concatenate([scene.places[[scene.source]], *parts])
+    return np.concatenate([scene.places[starts[:1]], *parts])
 
 
 def _crowded_graph(ax: Any, scene: Scene) -> None:

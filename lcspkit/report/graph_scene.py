@@ -2,36 +2,60 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Iterator
 from itertools import chain, pairwise
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
+from lcspkit.logic.polarity import polarities
+from lcspkit.logic.rule import Rule
 from lcspkit.problem.arcs import ArcList
 from lcspkit.report.case import Case
-from lcspkit.report.curves import bends_of, courses_of, spots_of
+from lcspkit.report.curves import bends_of, courses_of, fans_of, spots_of
 from lcspkit.report.layout import adjacency, lay_out
 from lcspkit.report.scene import Scene, frame_around
+from lcspkit.report.wording import parallel_key
 
 MOST_VERTICES = 1500  # unless the paths need more
 MOST_ARCS = 7000  # besides those of the paths
 DETAILED_VERTICES, DETAILED_ARCS = 40, 80
 
 
-def scene_of(case: Case, also: list[list[Hashable]]) -> Scene:
-    """`also` are further paths that must be in the picture."""
+def scene_of(case: Case, also: list[list[Hashable]], also_arcs: Iterable[int] = ()) -> Scene:
+    """`also` are further paths that must be in the picture, and `also_arcs` further arcs of an instance."""
     if case.is_flight:
         from lcspkit.report.flight_scene import flight_scene  # which loads all of the flight planner
 
-        return flight_scene(case, also)
+        scene = flight_scene(case, also)
+    else:
+        scene = _graph_scene(case, also, also_arcs)
+    wanted = {
+        vertex for rule in case.demands for name in _wanted_by(case, rule) for vertex in scene.bearers.get(name, ())
+    }
+    scene.stops = [vertex for vertex in scene.along(scene.best)[1:-1] if vertex in wanted]
+    return scene
+
+
+def _wanted_by(case: Case, rule: Rule) -> Iterator[str]:
+    """The names of the vertices that the rule can want a path to come to."""
+    for key, wanted in polarities(rule.formula):
+        if wanted and key[0] in ("visits", "via", "before") and case.is_flight:
+            yield from map(str, key[1])
+        elif wanted and key[0] in ("visits", "visits_with", "via", "before"):
+            yield from (str(case.problem.graph.vertices[vertex]) for vertex in case.problem.meanings[key][1:])
+
+
+def _graph_scene(case: Case, also: list[list[Hashable]], also_arcs: Iterable[int]) -> Scene:
     problem, graph, path = case.problem, case.problem.graph, case.best.path
+    plain_path = case.rejected.path if case.rejected else None
+    path = path or plain_path
     ends = [graph.number[path[0]], graph.number[path[-1]]] if path else [problem.sources[0], problem.targets[0]]
     best, plain = case.best.arcs or [], (case.rejected.arcs or []) if case.rejected else []
     steps = {(graph.number[tail], graph.number[head]) for path in also for tail, head in pairwise(path)}
     taken = graph.between_each([step[0] for step in steps], [step[1] for step in steps])
-    needed = np.array(sorted({*best, *plain, *chain.from_iterable(taken)}), np.intp)
-    kept, arcs = _corridor(graph, ends, needed)
+    needed = np.array(sorted({*best, *plain, *also_arcs, *chain.from_iterable(taken)}), np.intp)
+    kept, arcs = _corridor(graph, [*ends, *[graph.number[own[0]] for own in (*also, plain_path) if own]], needed)
 
     vertices = [graph.vertices[vertex] for vertex in kept.tolist()]
     tails, heads = kept.searchsorted(graph.tails[arcs]), kept.searchsorted(graph.heads[arcs])
@@ -39,7 +63,9 @@ def scene_of(case: Case, also: list[list[Hashable]]) -> Scene:
     given = _given_places(graph, vertices)
     places = lay_out(graph, kept, tails, heads, source, target) if given is None else given
     detailed = len(kept) <= DETAILED_VERTICES and len(arcs) <= DETAILED_ARCS
-    bends = bends_of(places, tails, heads) if detailed else None
+    keys = {arc: key for arc, position in enumerate(arcs.tolist()) if (key := parallel_key(graph, position))}
+    bends = bends_of(places, tails, heads) if detailed else fans_of(tails, heads, keys) if keys else None
+    courses = courses_of(places, tails, heads, bends) if detailed and bends else ()
     return Scene(
         vertices,
         places,
@@ -49,14 +75,17 @@ def scene_of(case: Case, also: list[list[Hashable]]) -> Scene:
         target,
         best=arcs.searchsorted(best).tolist(),
         plain=arcs.searchsorted(plain).tolist(),
-        frame=frame_around(np.concatenate([places, *(courses_of(places, tails, heads, bends) if bends else ())])),
+        plain_source=int(kept.searchsorted(graph.number[plain_path[0]])) if plain_path else None,
+        frame=frame_around(np.concatenate([places, *courses])),
         caption=_caption(graph, len(kept), len(arcs)),
         bearers={str(vertex): [i] for i, vertex in enumerate(vertices)},
         directed=graph.directed,
         elastic=given is None,
         weights=[_short(weight) for weight in graph.weights[arcs].tolist()] if detailed else None,
         bends=bends,
-        spots=None if bends is None else spots_of(places, tails, heads, bends),
+        spots=spots_of(places, tails, heads, bends) if detailed and bends is not None else None,
+        arc_at={position: arc for arc, position in enumerate(arcs.tolist())},
+        keys=keys,
     )
 
 

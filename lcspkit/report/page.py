@@ -17,15 +17,18 @@ from lcspkit.logic.rule import label
 from lcspkit.problem.result import Result, number, percent
 from lcspkit.report import wording
 from lcspkit.report.case import Case
+from lcspkit.report.cores import cores_of
 from lcspkit.report.graph_scene import scene_of
 from lcspkit.report.profile import profile_of
+from lcspkit.report.rounds import rounds_of
 from lcspkit.report.scene import Scene
-from lcspkit.report.trees import paths_in, tree_of
+from lcspkit.report.trees import steps_in, tree_of
 from lcspkit.runtime.facade import inner
 from lcspkit.solving.comparison import contradictions
 
-SCRIPTS = ("elements.js", "labels.js", "scene.js", "plots.js", "tree.js", "stepper.js", "main.js")
+SCRIPTS = ("elements.js", "labels.js", "scene.js", "plots.js", "tree.js", "stepper.js", "walkthrough.js", "main.js")
 MOST_RULES = 60  # in one list
+MOST_MARKED = 50  # arcs of one core that the picture makes room for
 LONGEST_FORMULA = 1500
 
 
@@ -64,7 +67,11 @@ def _asset(name: str) -> str:
 
 
 def _section(case: Case, texts: Mapping[str, str]) -> dict[str, Any]:
-    scene, rules = scene_of(case, paths_in(case)), case.problem.rules
+    methods = {"cores": cores_of(case), "rounds": rounds_of(case)}
+    stages = [stage for method in methods.values() for stage in method.stages]
+    also = [step.path for step in steps_in(case) if step.path] + [list(own.path) for own in stages if own.path]
+    scene = scene_of(case, also, [arc for stage in stages for arc in (*stage.shares, *stage.marked[:MOST_MARKED])])
+    rules = case.problem.rules
     shaping, minimal = case.shaping or (None, False)
     paths = zip((case.best, case.rejected), wording.path_names(case), ("best", "plain"), strict=True)
     return {
@@ -75,13 +82,17 @@ def _section(case: Case, texts: Mapping[str, str]) -> dict[str, Any]:
         "has_variables": any(atom.op == "var" for number in case.broken for atom in inner(rules[number]).atoms),
         "shaping": None if shaping is None else _rules(case, shaping, scene, texts),
         "minimal": minimal,
+        "chain": case.chain,
+        "methods": methods,
+        "stops": [scene.vertices[vertex] for vertex in scene.stops],
         "contradictions": contradictions(case.results),
         "data": {
             "flight": case.is_flight,
             "scene": scene.to_page() | {"flagged": scene.flagged([rules[number] for number in case.broken])},
             "profile": profile_of(case) if case.is_flight else None,
             "floor": case.plain and case.plain.cost,
-            "runs": [{"label": result.backend, "history": _history(result)} for result in case.results],
+            "runs": [{"label": result.backend, "history": _history(case, result)} for result in case.results],
+            "methods": {name: method.to_page(scene) for name, method in methods.items()},
             "trees": [tree_of(case, result, scene) for result in case.traced],
         },
     }
@@ -104,6 +115,12 @@ def _rules(case: Case, positions: list[int], scene: Scene, texts: Mapping[str, s
     return {"listed": listed, "count": len(positions)}
 
 
-def _history(result: Result) -> list[list[float | None]]:
-    """JSON has no infinity."""
-    return [[None if x is None or not math.isfinite(x) else float(x) for x in entry] for entry in result.history]
+def _history(case: Case, result: Result) -> list[dict[str, Any]]:
+    """Each moment at which the bound or the cost changed, and the end. JSON has no infinity."""
+    moments: list[dict[str, Any]] = []
+    for position, (seconds, *figures) in enumerate(result.history, 1):
+        values = [None if value is None or not math.isfinite(value) else float(value) for value in figures]
+        if not moments or values != moments[-1]["values"] or position == len(result.history):
+            texts = [wording.cost_text(case, value, 6) for value in values]
+            moments.append({"time": wording.seconds_text(seconds), "values": values, "texts": texts})
+    return moments

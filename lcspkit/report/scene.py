@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,11 +38,15 @@ class Scene:
     frame: np.ndarray  # the lower left and upper right corner of what must be in view
     caption: str
     bearers: dict[str, list[int]]  # the vertices that a name in a rule means
+    plain_source: int | None = None  # where the plain path starts, which with several sources may be another
     directed: bool = True
     elastic: bool = False  # the places mean nothing, so the picture may be stretched or turned
     weights: list[str] | None = None  # only where there is room for every name, weight and arrow
     bends: list[float] | None = None  # how far an arc's control point lies to its right, as a share of its length
     spots: list[float] | None = None  # how far along an arc its weight stands
+    arc_at: dict[int, int] = field(default_factory=dict)  # by position in an instance's arcs
+    keys: dict[int, str] = field(default_factory=dict)  # of the arcs that have a parallel one
+    stops: list[int] = field(default_factory=list)  # in the order in which the best path comes to them, and as often
     coasts: list[np.ndarray] = field(default_factory=list)
     graticule: list[np.ndarray] = field(default_factory=list)
     airspaces: list[Area] = field(default_factory=list)
@@ -59,10 +64,24 @@ class Scene:
 
     def along(self, arcs: list[int]) -> list[int]:
         """The vertices of a path. In an undirected graph it may run against an arc."""
-        path = [self.source]
+        path = [self.plain_source if arcs is self.plain and self.plain_source is not None else self.source]
         for arc in arcs:
             path.append(int(self.heads[arc] if self.tails[arc] == path[-1] else self.tails[arc]))
         return path
+
+    @cached_property
+    def _by_ends(self) -> dict[tuple[int, int], int]:
+        return {ends: arc for arc, ends in enumerate(zip(self.tails.tolist(), self.heads.tolist(), strict=True))}
+
+    def arcs_between(self, pairs: Iterable[tuple[Hashable, Hashable]]) -> list[int]:
+        """Those that are in the scene, if it has no parallel ones."""
+        ends = ((self.number.get(tail, -1), self.number.get(head, -1)) for tail, head in pairs)
+        return [self._by_ends[pair] for pair in ends if pair in self._by_ends]
+
+    def route(self, path: Sequence[Hashable], positions: Sequence[int] | None) -> dict[str, list[int]]:
+        """For the page. A flight's path has no positions of arcs."""
+        arcs = self.arcs_between(pairwise(path)) if positions is None else [self.arc_at[arc] for arc in positions]
+        return {"vertices": [self.number[vertex] for vertex in path], "arcs": arcs}
 
     def named_by(self, rule: Rule) -> list[int]:
         atoms = [atom for atom in inner(rule).atoms if atom.op in ("visits", "uses", "before", "along", "via")]
@@ -70,20 +89,23 @@ class Scene:
         return sorted({vertex for name in names for vertex in self.bearers.get(str(name), ())})
 
     def flagged(self, rules: list[Rule]) -> list[int]:
-        """Where to point out these rules. A crowded scene keeps to the plain path, unless that misses a short rule."""
+        """Where to point out these rules, but not at a stop that the best path makes.
+
+        A crowded scene keeps to the plain path, unless that misses a short rule.
+        """
         passed, flagged = set(self.along(self.plain)), set[int]()
         for named in map(self.named_by, rules):
             met = passed.intersection(named)
             flagged.update(named if self.weights is not None or (not met and len(named) <= 12) else met)
-        return sorted(flagged)
+        return sorted(flagged.difference(self.stops))
 
     def to_page(self) -> dict[str, Any]:
         def whole(points: np.ndarray) -> list[int]:
             return ((points - self.frame[0]) * scale).round().astype(int).ravel().tolist()
 
         scale = GRID / (np.ptp(self.frame, axis=0).max() or 1)
-        as_they_are = ("source", "target", "best", "plain", "twice", "directed", "elastic", "weights", "bends", "spots")
-        return {key: getattr(self, key) for key in as_they_are} | {
+        as_they_are = "source target best plain twice stops keys directed elastic weights bends spots"
+        return {key: getattr(self, key) for key in as_they_are.split()} | {
             "names": list(map(str, self.vertices)),
             "places": whole(self.places),
             "size": whole(self.frame[1]),

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 from lcspkit.check.paths import either
-from lcspkit.problem.result import number, percent
+from lcspkit.problem.arcs import ArcList
+from lcspkit.problem.result import PROVED, Inference, Result, number, percent
 from lcspkit.report.case import Case
 from lcspkit.runtime.run import gap_between
+
+MOST_GIVEN = 8  # premises that one link of a chain lists
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
@@ -19,8 +23,43 @@ def seconds_text(seconds: float) -> str:
     return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:,.2f} s"
 
 
-def cost_text(case: Case, cost: float | None) -> str:
-    return f"{cost:,.1f} kg" if case.is_flight and cost is not None else number(cost)
+def cost_text(case: Case, cost: float | None, digits: int = 12) -> str:
+    """Fewer `digits` shorten only what follows the point."""
+    if cost is None or (not case.is_flight and (isinstance(cost, int) or abs(cost) >= 10**digits)):
+        return number(cost)
+    return f"{cost:,.1f} kg" if case.is_flight else f"{cost:.{digits}g}"
+
+
+def route_text(case: Case, path: Sequence[Hashable], arcs: Sequence[int] | None, most: int | None = None) -> str:
+    """A step that has parallel arcs names the key of the one that it takes. Beyond `most` vertices the middle goes."""
+    keys = [parallel_key(case.problem.graph, arc) for arc in arcs] if arcs else [None] * len(path)
+    steps = [f"→ {head}" if key is None else f"–{key}→ {head}" for head, key in zip(path[1:], keys, strict=False)]
+    if most and len(path) > most:
+        steps[most // 2 - 1 : -(most // 2)] = ["→ …"]
+    return " ".join([str(path[0]), *steps])
+
+
+def parallel_key(graph: ArcList, arc: int) -> str | None:
+    shared = graph.multigraph and len(graph.between(int(graph.tails[arc]), int(graph.heads[arc]))) > 1
+    return f"[{graph.key_of(arc)}]" if shared else None
+
+
+def outcome_text(case: Case, result: Result) -> str:
+    proved = f"no {case.noun} is allowed" if result.cost is None else f"the optimum is {cost_text(case, result.cost)}"
+    return f"It proved that {proved}." if result.status in PROVED else "It was stopped before it had a proof."
+
+
+def inference_text(case: Case, link: Inference) -> str:
+    """What follows from the link's rules, whose names stand before it."""
+    given = " and ".join(link.given[:MOST_GIVEN]) + f" and {len(link.given) - MOST_GIVEN:,} more" * (
+        len(link.given) > MOST_GIVEN
+    )
+    if link.gives:
+        way = "" if link.rules else " (its arcs are gone)"
+        return f"{given}, so {link.gives}{way}" if given else f"{link.gives}{way}"
+    if link.rules:
+        return f"cannot hold with {given}" if given else f"cannot hold on any {case.noun}"
+    return f"no {case.noun} is left with {given}" if given else f"there is no {case.noun}"
 
 
 def path_names(case: Case) -> tuple[str, str]:

@@ -52,7 +52,10 @@ def test_nothing_more_is_run_after_ctrl_c(written, town, monkeypatch):
 def test_an_infeasible_problem_names_its_reason(written, town):
     text, _ = written(lk.solve(town.with_rules(["idle: not visits(e)", "one: visits(a)", "other: visits(b)"])))
     assert "No path obeys the rules." in text
-    assert re.findall("<b>(.*?)</b>", text.partition("Why there is no answer")[2]) == ["one", "other"]
+    assert re.findall("<b>(.*?)</b>", text.partition("Why there is no answer")[2].partition("<h3>")[0]) == [
+        "one",
+        "other",
+    ]
 
 
 def test_a_path_that_is_not_proved_is_not_called_optimal(written, town):
@@ -75,9 +78,13 @@ def test_rules_are_not_blamed_for_a_tie():
         assert (case.rejected, case.broken) == (None, [])
 
 
-def test_a_missed_stop_is_pointed_out_in_a_crowded_graph(written):
-    scene = written(lk.solve(lk.Instance(nx.cycle_graph(50), 0, 2, "visits(30)", weight=None)))[1]["scene"]
-    assert [scene["names"][vertex] for vertex in scene["flagged"]] == ["30"]
+def test_a_stop_is_pointed_out_in_a_crowded_graph_as_made_or_as_missed(written):
+    def marked(rule):
+        scene = written(lk.solve(lk.Instance(nx.cycle_graph(50), 0, 2, rule, weight=None)))[1]["scene"]
+        return [[scene["names"][vertex] for vertex in scene[kind]] for kind in ("flagged", "stops")]
+
+    assert marked("visits(30)") == [[], ["30"]]
+    assert marked("wish [penalty 1]: visits(30)") == [["30"], []]
 
 
 def test_a_rule_that_a_free_variable_satisfies_is_not_blamed(town):

@@ -88,7 +88,7 @@ class Refutation:
         return None
 
     def _reason(self, row: int, premises: list[int]) -> Reason:
-        rules, given = [self._model.cnf.rule_of_row(row)], []
+        rules, given = [self._model.cnf.rule_of_row(row)], list[int]()
         for literal in premises:
             behind = self._reasons.get(literal)
             if isinstance(behind, Reason) and self._model.cnf.kinds[abs(literal)] == GATE:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Hashable
 
 import numpy as np
 
@@ -60,15 +61,14 @@ class Recorder(Observer):
         arcs = gone.nonzero()[0]
         ends = (model.names(part[arcs[:MOST_LISTED]]) for part in (model.graph.tails, model.graph.heads))
         step.removed, step.removed_count = [arc for arc in zip(*ends, strict=True) if None not in arc], len(arcs)
-        step.removed_arcs = self._positions(arcs[:MOST_LISTED])
+        step.removed_arcs = positions_of(model, arcs[:MOST_LISTED])
 
     def checked(self, node: Node, values: np.ndarray, path: Path, finding: Finding) -> None:
         step, model = self._step, self._model
         if not self.trace.omitted:
             bound = self._bounds[node.number] = path.cost + self._subproblems.checker.paid(values)
-            names = model.names(np.append(0, model.graph.heads[path.arcs]))
-            step.path, step.bound = [name for name in names if name is not None], model.total(bound)
-            step.arcs, step.violated = self._positions(path.arcs), broken_rules(model, finding)
+            step.path, step.bound = names_along(model, path), model.total(bound)
+            step.arcs, step.violated = positions_of(model, path.arcs), broken_rules(model, finding)
             step.core = [model.describe(literal) for literal in finding.core if literal != TRUE]
             self.choosing(list(dict.fromkeys(np.abs(finding.literals).tolist())))
 
@@ -109,11 +109,6 @@ class Recorder(Observer):
         if (small or not node.depth) and not self.trace.omitted:
             step.chain = Refutation(model, self._run, node.decisions).chain(searched and step.incumbent is None)
 
-    def _positions(self, arcs: np.ndarray) -> list[int] | None:
-        """A flight's arcs have none."""
-        model = self._model
-        return [arc for arc in model.origins[arcs].tolist() if arc >= 0] if isinstance(model, GraphModel) else None
-
     def _begin(self, node: Node) -> Step:
         model, cost = self._model, self._run.cost
         step = self._step = Step(node.number, node.parent, model.describe(node.decisions[-1]) if node.depth else None)
@@ -129,3 +124,12 @@ class Recorder(Observer):
 def broken_rules(model: Model, finding: Finding) -> list[str]:
     numbers = {model.cnf.rule_of_row(row) for row in finding.violated.tolist()}
     return [model.rule_name(number) for number in sorted(n for n in numbers if n is not None)]
+
+
+def names_along(model: Model, path: Path) -> list[Hashable]:
+    return [name for name in model.names(np.append(0, model.graph.heads[path.arcs])) if name is not None]
+
+
+def positions_of(model: Model, arcs: np.ndarray) -> list[int] | None:
+    """In the instance's arcs. A flight's have none."""
+    return [arc for arc in model.origins[arcs].tolist() if arc >= 0] if isinstance(model, GraphModel) else None

@@ -43,12 +43,37 @@ function polyline(points) {
 }
 
 // Pictures are drawn in pixels, so that their text keeps its size in any window.
-function onWidth(element, draw) {
-  let drawn = 0;
+function onSize(element, draw) {
+  let drawn = "";
   new ResizeObserver(() => {
-    if (element.clientWidth && element.clientWidth !== drawn) {
-      drawn = element.clientWidth;
-      requestAnimationFrame(() => draw(drawn));
+    const size = [element.clientWidth, element.clientHeight];
+    if (size[0] && String(size) !== drawn) {
+      drawn = String(size);
+      requestAnimationFrame(() => draw(...size));
     }
   }).observe(element);
+}
+
+// Buttons, a slider and a counter that go through a list.
+class Controls {
+  constructor(noun, go) {
+    this.noun = noun;
+    this.slider = html("input", { type: "range", min: 0, autocomplete: "off", "aria-label": noun });
+    this.slider.addEventListener("input", () => go(this.slider.valueAsNumber));
+    this.counter = html("output");
+    const word = noun.toLowerCase();
+    this.back = [button("«", `First ${word}`, () => go(0)), button("‹ Back", "Back", () => go(this.at - 1))];
+    this.on = [button("Next ›", "Next", () => go(this.at + 1)), button("»", `Last ${word}`, () => go(Infinity))];
+    this.element = html("div", { class: "controls" }, this.back, this.on, this.slider, this.counter);
+  }
+
+  // Returns the nearest position that there is.
+  show(position, count) {
+    this.slider.max = count - 1;
+    this.slider.value = this.at = clamp(position, 0, count - 1);
+    this.counter.textContent = `${this.noun} ${this.at + 1} of ${count}`;
+    for (const control of this.back) control.setAttribute("aria-disabled", this.at === 0);
+    for (const control of this.on) control.setAttribute("aria-disabled", this.at === count - 1);
+    return this.at;
+  }
 }

@@ -1,7 +1,12 @@
 // Names beside points, each where it covers nothing that was placed before.
 
-const LETTER_WIDTH = 7.2;
-const LINE_HEIGHT = 14;
+const LETTER_WIDTH = 9.8;
+const BOLD_KINDS = ["strong", "value", "fraction"]; // whose letters are wider
+const LINE_HEIGHT = 18;
+
+function widthOf(text, kind) {
+  return text.length * LETTER_WIDTH * (BOLD_KINDS.includes(kind) ? 1.17 : 1);
+}
 
 class Labels {
   constructor(width, height) {
@@ -26,7 +31,7 @@ class Labels {
 
   // At the first free one of these spots. If there is none, a name that must show takes the first.
   at(spots, text, kind, must) {
-    const halfWidth = (text.length * LETTER_WIDTH) / 2 + 2;
+    const halfWidth = widthOf(text, kind) / 2 + 2;
     let spot = spots.find((candidate) => this.isFree(candidate, halfWidth));
     if (!spot && !must) return null;
     spot ??= [clamp(spots[0][0], halfWidth, this.width - halfWidth), spots[0][1]];
@@ -37,7 +42,7 @@ class Labels {
   beside([x, y], gap, name, kind, must) {
     if (x < 0 || y < 0 || x > this.width || y > this.height) return null;
     const text = shortened(name, 28);
-    const [across, up] = [gap + (text.length * LETTER_WIDTH) / 2 + 3, gap + LINE_HEIGHT / 2 + 1];
+    const [across, up] = [gap + widthOf(text, kind) / 2 + 3, gap + LINE_HEIGHT / 2 + 1];
     const offsets = [[0, -up], [0, up], [across, 0], [-across, 0], [across, -up], [-across, -up], [across, up]];
     return this.at(offsets.map(([dx, dy]) => [x + dx, y + dy]), text, kind, must);
   }

@@ -1,23 +1,29 @@
 // A graph or a map, with some of its arcs and vertices picked out.
 
+const LANE = 4; // pixels to the right, for a route on a street that it drives more than once
+const CHEVRON_EVERY = 64; // pixels along a route
+
 class SceneView {
+  // Without `tallest`, it fills the height that the style sheet gives to the element.
   constructor(element, scene, tallest) {
-    Object.assign(this, { element, scene, tallest, zoom: 1, pan: [0, 0], layers: [], flagged: [], glowing: [] });
+    Object.assign(this, { element, scene, tallest, zoom: 1, pan: [0, 0], layers: [], glowing: [] });
     this.places = pairsOf(scene.places);
     this.detailed = scene.weights !== null;
     this.canvas = svg("svg", { role: "img", "aria-label": "The graph and its paths" });
     element.append(this.canvas);
     if (!this.detailed || scene.names.length > 12) this.addZoom();
-    onWidth(element, (width) => {
-      this.width = width;
+    onSize(element, (width, height) => {
+      Object.assign(this, { width, height });
       this.drawAll();
     });
   }
 
-  // Each layer is {kind, arcs}. `named` are the vertices that get a name if there is room, the first ones first.
-  show(layers, named, flagged = []) {
-    Object.assign(this, { layers, named, flagged });
-    this.drawFront();
+  // Each layer is {kind, arcs}; a route has its `vertices` too, and a part of a flow its `share`.
+  // `named` are the vertices that get a name if there is room, the first ones first.
+  show(layers, named, flagged = [], stops = []) {
+    Object.assign(this, { layers, named, flagged, stops });
+    if (this.zoom > 1 && !this.subject().some((point) => this.isInView(point))) this.centreOnSubject();
+    else this.drawFront();
   }
 
   glow(vertices) {
@@ -25,16 +31,28 @@ class SceneView {
     this.drawFront();
   }
 
-  arcsBetween(tail, head) {
-    const key = (u, v) => (this.scene.directed || u < v ? `${u} ${v}` : `${v} ${u}`);
-    if (!this.byEnds) {
-      this.byEnds = new Map();
-      this.scene.tails.forEach((u, arc) => {
-        const ends = key(u, this.scene.heads[arc]);
-        this.byEnds.set(ends, [...(this.byEnds.get(ends) ?? []), arc]);
-      });
-    }
-    return this.byEnds.get(key(tail, head)) ?? [];
+  endsOf(arc) {
+    return [this.scene.tails[arc], this.scene.heads[arc]];
+  }
+
+  isInView([x, y]) {
+    return x >= 0 && y >= 0 && x <= this.width && y <= this.height;
+  }
+
+  // Points of what the picture is about: its first route, or else whatever is picked out.
+  subject() {
+    const drawn = this.layers.filter((layer) => layer.arcs.length);
+    const arcs = drawn.find((layer) => layer.vertices)?.arcs ?? drawn.flatMap((layer) => layer.arcs);
+    return arcs.flatMap((arc) => [0, 0.25, 0.5, 0.75, 1].map((share) => this.along(arc, share)));
+  }
+
+  // Moves the nearest of those points to the middle.
+  centreOnSubject() {
+    this.fit();
+    const offsets = this.subject().map(([x, y]) => [x - this.width / 2, y - this.height / 2]);
+    const nearest = offsets.reduce((a, b) => (Math.hypot(...b) < Math.hypot(...a) ? b : a), offsets[0] ?? [0, 0]);
+    this.pan = this.zoom > 1 ? this.pan.map((shift, axis) => shift - nearest[axis]) : [0, 0];
+    this.drawAll();
   }
 
   addZoom() {
@@ -43,7 +61,7 @@ class SceneView {
       this.pan = this.pan.map((shift) => (zoom > 1 ? (shift * zoom) / this.zoom : 0));
       this.zoom = zoom;
       this.element.classList.toggle("zoomed", zoom > 1);
-      this.drawAll();
+      this.centreOnSubject();
     };
     const buttons = [button("+", "Zoom in", () => zoomBy(2)), button("−", "Zoom out", () => zoomBy(0.5))];
     this.element.append(html("div", { class: "zoom" }, buttons));
@@ -64,15 +82,18 @@ class SceneView {
   // Sets the height, and the function from the scene's coordinates to pixels.
   fit() {
     const { size, elastic, names } = this.scene;
-    const upright = elastic && this.width < 480 && size[0] > size[1] && names.length > 6;
+    const upright = elastic && this.tallest && this.width < 480 && size[0] > size[1] && names.length > 6;
     const [across, up] = (upright ? [size[1], size[0]] : size).map((side) => Math.max(side, 1));
-    const margin = this.scene.graticule.length ? 12 : 38;
-    const room = Math.min(Math.max(this.width - 2 * margin, 50), this.detailed ? 130 * names.length : Infinity);
-    const tallest = upright ? Math.max(this.tallest, 480) : Math.min(this.tallest, 220 + 25 * names.length);
-    this.height = Math.round(clamp((room * up) / across + 2 * margin, this.detailed ? 220 : 340, tallest));
+    const margin = this.scene.graticule.length ? 12 : this.tallest ? 40 : 28;
+    const room = Math.min(Math.max(this.width - 2 * margin - 16, 50), this.detailed ? 130 * names.length : Infinity);
+    if (this.tallest) {
+      const tallest = upright ? Math.max(this.tallest, 480) : Math.min(this.tallest, 220 + 25 * names.length);
+      this.height = Math.round(clamp((room * up) / across + 2 * margin, this.detailed ? 220 : 340, tallest));
+    }
     const fitting = [room / across, (this.height - 2 * margin) / up];
     const least = Math.min(...fitting);
-    const [sx, sy] = fitting.map((scale) => this.zoom * Math.min(scale, least * (elastic ? (this.detailed ? 2 : 3) : 1)));
+    const stretch = elastic ? (this.detailed ? 2 : 3) : this.detailed && !this.tallest ? 1.7 : 1;
+    const [sx, sy] = fitting.map((scale) => this.zoom * Math.min(scale, least * stretch));
     this.pixel = ([x, y]) => {
       const [u, v] = [x - size[0] / 2, size[1] / 2 - y];
       const [right, down] = upright ? [-v, u] : [u, v];
@@ -84,9 +105,9 @@ class SceneView {
     this.fit();
     const { names, coasts, graticule } = this.scene;
     this.points = this.places.map(this.pixel);
-    const isClear = ([x, y], i) => this.points.slice(0, i).every(([u, v]) => Math.hypot(x - u, y - v) > 52);
+    const isClear = ([x, y], i) => this.points.slice(0, i).every(([u, v]) => Math.hypot(x - u, y - v) > 46);
     this.namesInside = this.detailed && names.every((name) => name.length <= 3) && this.points.every(isClear);
-    this.radius = this.namesInside ? 14 : this.detailed ? 6 : 3;
+    this.radius = this.namesInside ? 17 : this.detailed ? 6 : 3;
     const lines = (list, kind) =>
       svg("path", { class: kind, d: list.map((line) => polyline(pairsOf(line).map(this.pixel))).join("") });
     const dots = !this.detailed && !graticule.length;
@@ -98,7 +119,7 @@ class SceneView {
       lines(graticule, "graticule"),
       lines(coasts, "coast"),
       svg("g", {}, this.scene.airspaces.map(([, rings]) => lines(rings, "airspace"))),
-      this.detailed ? "" : this.arcLayer("arcs", this.scene.tails.map((_, arc) => arc)),
+      this.detailed ? "" : this.arcLayer({ kind: "arcs", arcs: [...this.scene.tails.keys()] }),
       svg("path", { class: "dots", d: dots ? this.points.map((point) => `M${pointText(point)}h0`).join("") : "" }),
       this.front,
     );
@@ -119,13 +140,15 @@ class SceneView {
     const ringRadius = this.radius + (this.detailed ? 5 : 3);
     const parts = [
       this.glowing.map((vertex) => circle(vertex, this.radius + 11, "glow")),
-      this.detailed && this.arcLayer("arcs", tails.map((_, arc) => arc).filter((arc) => !picked.has(arc))),
-      this.layers.map((layer) => this.arcLayer(layer.kind, layer.arcs)),
+      this.detailed && this.arcLayer({ kind: "arcs", arcs: [...tails.keys()].filter((arc) => !picked.has(arc)) }),
+      this.layers.map((layer) => this.arcLayer(layer)),
+      this.layers.map((layer) => this.chevrons(layer)),
       shown.map((v) => circle(v, Math.max(this.radius, 5), isEnd(v) ? "vertex terminal" : "vertex")),
       this.flagged.map((v) => (many ? circle(v, 2.2, "ring many") : circle(v, ringRadius, "ring"))),
     ];
     const labels = new Labels(this.width, this.height);
     for (const vertex of [...shown, ...this.flagged]) labels.reserve(this.points[vertex], this.radius + 2);
+    const stops = [...new Set(this.stops)].map((vertex) => this.badge(vertex, labels));
     // Names keep off the lines. In a small graph that is all of them, so that no name moves from step to step.
     const paths = this.layers.filter((layer) => !layer.kind.startsWith("removed")).flatMap((layer) => layer.arcs);
     for (const arc of this.detailed ? tails.keys() : paths) {
@@ -133,29 +156,57 @@ class SceneView {
     }
     const texts = this.detailed ? this.everyLabel(labels) : this.someLabels(labels, circle);
     const areas = this.scene.airspaces.map(([name, , spot]) => labels.beside(this.pixel(spot), 0, name, "area"));
-    this.front.replaceChildren(svg("g", {}, parts, texts, areas));
+    this.front.replaceChildren(svg("g", {}, parts, stops, texts, areas));
+  }
+
+  // The number of a stop, or its numbers if the route comes there again. A name inside the vertex must stay visible.
+  badge(vertex, labels) {
+    const text = this.stops.flatMap((stop, i) => (stop === vertex ? [i + 1] : [])).join(", ");
+    const [x, y] = this.points[vertex].map((at, axis) => at + (this.namesInside ? [20, -20][axis] : 0));
+    const half = Math.max(12, (text.length * LETTER_WIDTH) / 2 + 5);
+    labels.reserve([x, y], half, 12);
+    const shape = svg("rect", { x: x - half, y: y - 12, width: 2 * half, height: 24, rx: 12 });
+    return svg("g", { class: "stop" }, svg("title", {}, this.scene.names[vertex]), shape, svg("text", { x, y }, text));
+  }
+
+  // By arc, the share of a flow that is neither all nor nothing.
+  fractions() {
+    const parts = this.layers.filter(({ share }) => share < 0.995);
+    return new Map(parts.map(({ arcs, share }) => [arcs[0], share < 0.005 ? "<0.01" : String(Number(share.toFixed(2)))]));
   }
 
   everyLabel(labels) {
+    const { keys, spots } = this.scene;
+    const fractions = this.fractions();
+    const weights = this.scene.weights.map((weight, arc) => {
+      const text = [keys[arc] && shortened(keys[arc], 14), fractions.has(arc) && `${fractions.get(arc)} ×`, weight];
+      const kind = fractions.has(arc) ? "fraction" : "weight";
+      return labels.at([this.along(arc, spots[arc])], text.filter(Boolean).join(" "), kind, true);
+    });
     const names = this.scene.names.map((name, vertex) => {
       const [x, y] = this.points[vertex];
       if (this.namesInside) return svg("text", { x, y }, name);
-      return labels.beside([x, y], this.radius + 5, name, "", true);
+      return labels.beside([x, y], this.radius + 7, name, "", true);
     });
-    const weights = this.scene.weights.map((weight, arc) =>
-      labels.at([this.along(arc, this.scene.spots[arc])], weight, "quiet", true),
-    );
-    return [names, weights];
+    return [weights, names];
   }
 
   someLabels(labels, circle) {
     const { names, source, target } = this.scene;
-    const label = (vertex, kind, must) => labels.beside(this.points[vertex], 8, names[vertex], kind, must);
+    const label = (vertex, kind, must) =>
+      labels.beside(this.points[vertex], this.stops.includes(vertex) ? 13 : 8, names[vertex], kind, must);
     const ends = new Set([source, target]);
-    const wanted = [...this.glowing.slice(0, 12), ...(this.flagged.length <= 8 ? this.flagged : [])];
+    const wanted = [...this.glowing.slice(0, 12), ...this.stops.slice(0, 12), ...(this.flagged.length <= 8 ? this.flagged : [])];
     const urgent = new Set(wanted.filter((vertex) => !ends.has(vertex)));
     const texts = [...ends].map((vertex) => label(vertex, "strong", true));
     texts.push([...urgent].map((vertex) => label(vertex, "")));
+    const apart = new Labels(this.width, this.height);
+    for (const [arc, text] of this.fractions()) {
+      const spot = this.along(arc, 0.5);
+      if (!apart.isFree(spot, 20)) continue;
+      apart.reserve(spot, 30);
+      texts.push(labels.at([spot], text, "fraction", true));
+    }
     // The other names keep their distance, or they would bury the paths.
     const spread = new Labels(this.width, this.height);
     for (const vertex of [...ends, ...urgent]) spread.reserve(this.points[vertex], 22);
@@ -172,27 +223,72 @@ class SceneView {
   along(arc, share) {
     const [[x, y], [toX, toY]] = [this.places[this.scene.tails[arc]], this.places[this.scene.heads[arc]]];
     const [dx, dy] = [toX - x, toY - y];
-    const aside = 2 * share * (1 - share) * this.scene.bends[arc];
+    const aside = 2 * share * (1 - share) * (this.scene.bends?.[arc] ?? 0);
     return this.pixel([x + share * dx + aside * dy, y + share * dy - aside * dx]);
   }
 
-  arcLayer(kind, arcs) {
-    if (!this.detailed) {
-      // Arcs that follow each other are joined, so that dashes run on.
-      const { tails, heads } = this.scene;
-      const start = (arc, i) => (heads[arcs[i - 1]] === tails[arc] ? "" : `M${pointText(this.points[tails[arc]])}`);
-      const d = arcs.map((arc, i) => `${start(arc, i)}L${pointText(this.points[heads[arc]])}`).join("");
-      return svg("path", { class: `${kind} crowded`, d });
+  // The points of an arc, in the direction in which it is taken from the vertex `from`.
+  course(arc, from = this.scene.tails[arc]) {
+    const count = this.scene.bends?.[arc] ? 12 : 1;
+    const points = Array.from({ length: count + 1 }, (_, i) => this.along(arc, i / count));
+    return from === this.scene.tails[arc] ? points : points.reverse();
+  }
+
+  // By step of a route, its points. Where the route comes back along a street, it keeps to the right both times.
+  courses({ arcs, vertices }) {
+    const street = (arc) => String(this.endsOf(arc).sort());
+    const counts = new Map();
+    for (const arc of vertices ? arcs : []) counts.set(street(arc), (counts.get(street(arc)) ?? 0) + 1);
+    return arcs.map((arc, step) => {
+      const points = this.course(arc, vertices?.[step]);
+      if (!vertices || counts.get(street(arc)) < 2 || (this.detailed && this.scene.directed)) return points;
+      const [[x, y], [toX, toY]] = [points[0], points.at(-1)];
+      const scale = LANE / (Math.hypot(toX - x, toY - y) || 1);
+      return points.map(([u, v]) => [u - (toY - y) * scale, v + (toX - x) * scale]);
+    });
+  }
+
+  arcLayer(layer) {
+    const { kind, arcs, vertices, share } = layer;
+    const style = share ? `stroke-width: ${1.5 + 8 * Math.min(share, 1)}` : "";
+    if (!this.detailed || !this.scene.directed) {
+      // The steps of a route are joined, so that dashes run on.
+      const courses = this.courses(layer);
+      const d = vertices ? polyline(courses.flat()) : courses.map(polyline).join("");
+      return svg("path", { class: `${kind} ${this.detailed ? "" : "crowded"}`, style, d });
     }
-    const arrows = arcs.map((arc) => this.arrow(arc, kind === "best" || kind === "trial" ? 12 : 9));
+    const arrows = arcs.map((arc) => this.arrow(arc, share ? 12 + 10 * share : kind === "arcs" ? 10 : 15));
     const path = (part, attributes) => svg("path", { ...attributes, d: arrows.map((arrow) => arrow[part]).join("") });
-    return svg("g", { class: kind }, path("shaft"), path("tip", { class: "tips" }));
+    return svg("g", { class: kind, style }, path("shaft"), path("tip", { class: "tips" }));
+  }
+
+  // The direction of a route, where its arcs have no arrows of their own.
+  chevrons(layer) {
+    if (!layer.vertices || layer.kind === "plain" || (this.detailed && this.scene.directed)) return null;
+    const courses = this.courses(layer);
+    const tips = [];
+    const tip = ([x, y], [toX, toY], share) => {
+      const [at, angle] = [[x + share * (toX - x), y + share * (toY - y)], Math.atan2(toY - y, toX - x)];
+      const corner = (turn) => [at[0] + 9 * Math.cos(angle + turn), at[1] + 9 * Math.sin(angle + turn)];
+      if (this.isInView(at)) tips.push(polyline([corner(0), corner(2.3), corner(-2.3)]) + "Z");
+    };
+    const length = ([x, y], [toX, toY]) => Math.hypot(toX - x, toY - y);
+    if (this.detailed) {
+      for (const points of courses) points.length > 2 ? tip(points[8], points[9], 0.5) : tip(...points, 0.72);
+    } else {
+      const pieces = courses.flatMap((points) => points.slice(1).map((point, i) => [points[i], point]));
+      let next = Math.min(CHEVRON_EVERY, pieces.reduce((sum, piece) => sum + length(...piece), 0)) / 2;
+      for (const piece of pieces.filter((own) => length(...own) > 0)) {
+        for (; next < length(...piece); next += CHEVRON_EVERY) tip(...piece, next / length(...piece));
+        next -= length(...piece);
+      }
+    }
+    return svg("path", { class: `chevrons of-${layer.kind}`, d: tips.join("") });
   }
 
   arrow(arc, tipLength) {
     const points = Array.from({ length: 101 }, (_, i) => this.along(arc, i / 100));
     const end = points[100];
-    if (!this.scene.directed) return { shaft: polyline(points), tip: "" };
     const gap = this.radius + (this.flagged.includes(this.scene.heads[arc]) ? 6 : 1);
     const upTo = (distance) => points.filter(([x, y]) => Math.hypot(x - end[0], y - end[1]) >= distance);
     const shaft = upTo(gap + tipLength - 2);

@@ -1,6 +1,8 @@
 // The picture of a branch and bound tree. A parent always comes before its children in `steps`.
 
 const MOST_LABELLED_LEAVES = 12;
+const LABELLED_PITCH = 110; // pixels for each leaf, from which on decisions are written on the branches
+const RADIUS = 14;
 
 function childrenOf(steps) {
   const children = steps.map(() => []);
@@ -23,7 +25,7 @@ function inTwoLines(text, most) {
 class TreeView {
   constructor(element, steps, choose) {
     Object.assign(this, { element, steps, choose, children: childrenOf(steps), chosen: 0 });
-    onWidth(element, (width) => this.draw(width));
+    onSize(element, (width, height) => this.draw(width, height));
   }
 
   // Leaves get a column each, from left to right, and a parent stands over the middle of its children.
@@ -40,32 +42,33 @@ class TreeView {
     return { columns, depths, leaves };
   }
 
-  draw(room) {
+  draw(room, height) {
     const { columns, depths, leaves } = this.arrange();
-    const deepest = Math.max(...depths);
-    const labelled = leaves <= 4 || (leaves <= MOST_LABELLED_LEAVES && leaves * 70 < room);
-    const pitch = labelled ? clamp((room - 40) / leaves, 70, 190) : clamp((room - 40) / leaves, 6, 60);
+    const deepest = Math.max(...depths, 1);
+    const labelled = leaves <= MOST_LABELLED_LEAVES && leaves * LABELLED_PITCH < room;
+    const pitch = labelled ? clamp((room - 60) / leaves, LABELLED_PITCH - 15, 230) : clamp((room - 56) / leaves, 6, 70);
     // A large tree shrinks to dots, so that its shape can be seen.
-    const radius = pitch < 24 ? clamp(pitch * 0.35, 2.3, 5) : 11;
-    const rise = labelled ? 64 : clamp(250 / deepest, 2.5 * radius + 3, 40);
-    this.element.classList.toggle("small", radius < 11);
-    this.points = columns.map((column, node) => [18 + (column + 0.5) * pitch, 26 + depths[node] * rise]);
-    this.branches = this.steps.map((step, node) => step.parent !== null && this.branch(node, labelled && pitch));
+    const radius = pitch < 30 ? clamp(pitch * 0.35, 2.3, 6) : RADIUS;
+    const rise = clamp((height - 46) / deepest, labelled ? 58 : 2.3 * radius + 3, labelled ? 90 : 50);
+    this.element.classList.toggle("small", radius < RADIUS);
+    this.points = columns.map((column, node) => [18 + (column + 0.5) * pitch, 22 + depths[node] * rise]);
+    const label = labelled && { letters: Math.floor(pitch / 7.6), twoLines: rise > 72 };
+    this.branches = this.steps.map((step, node) => step.parent !== null && this.branch(node, label));
     this.nodes = this.steps.map((_, node) => this.node(node, labelled, radius));
-    const size = { width: leaves * pitch + 36, height: deepest * rise + 52 };
+    const size = { width: leaves * pitch + 36, height: Math.max(...depths) * rise + 44 };
     this.element.replaceChildren(svg("svg", size, this.branches, this.nodes));
     this.mark(this.chosen);
   }
 
-  branch(node, labelWidth) {
+  branch(node, label) {
     const { parent, decision } = this.steps[node];
     const [[fromX, fromY], [x, y]] = [this.points[parent], this.points[node]];
-    const [top, bottom] = [fromY + 11, y - 11]; // at the rims, or the line would show through a faded node
-    const d = labelWidth ? `M${fromX} ${top}C${fromX} ${top + 16} ${x} ${top - 2} ${x} ${y - 26}V${bottom}` : null;
-    const lines = labelWidth ? inTwoLines(decision, Math.floor(labelWidth / 6)) : [];
-    const label = lines.reverse().map((words, i) => svg("text", { x, y: y - 22 - 12 * i, class: "halo quiet" }, words));
-    const line = svg("path", { d: d ?? polyline([[fromX, fromY], [x, y]]) });
-    return svg("g", { class: "branch" }, svg("title", {}, decision), line, label);
+    const [top, bottom] = [fromY + RADIUS, y - RADIUS]; // at the rims, or the line would show through a faded node
+    const curved = `M${fromX} ${top}C${fromX} ${top + 12} ${x} ${top - 2} ${x} ${y - 28}V${bottom}`;
+    const lines = !label ? [] : label.twoLines ? inTwoLines(decision, label.letters) : [shortened(decision, label.letters)];
+    const texts = lines.reverse().map((words, i) => svg("text", { x, y: y - 26 - 16 * i, class: "halo quiet" }, words));
+    const line = svg("path", { d: label ? curved : polyline([[fromX, fromY], [x, y]]) });
+    return svg("g", { class: "branch" }, svg("title", {}, decision), line, texts);
   }
 
   node(node, labelled, radius) {
@@ -79,7 +82,7 @@ class TreeView {
       unfinished && svg("path", { d: `M${x} ${y}l${1.2 * radius} ${1.9 * radius}` }),
       svg("circle", { cx: x, cy: y, r: radius }),
       svg("text", { x, y, class: "number" }, String(node + 1)),
-      labelled && step.bound && svg("text", { x: x + 16, y, class: "halo start" }, step.bound.replace(" kg", "")),
+      labelled && step.bound && svg("text", { x: x + 20, y, class: "halo start" }, step.bound.replace(" kg", "")),
     );
     element.addEventListener("click", () => this.choose(node));
     return element;
