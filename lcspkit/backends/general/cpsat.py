@@ -1,12 +1,13 @@
 """The linear model in OR-Tools' CP-SAT."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
+from lcspkit.backends.general.parameters import typed
 from lcspkit.errors import VerificationError
 from lcspkit.logic.cnf import TRUE
 from lcspkit.mip.linear import LinearModel, Sum
@@ -18,12 +19,24 @@ from lcspkit.runtime.run import Ending, Run
 from lcspkit.runtime.scaling import SCALING, cpsat_bits
 
 
-def solve(task: Task, run: Run, workers: int | None = None, by_cores: bool = False) -> Ending:
+def solve(
+    task: Task,
+    run: Run,
+    workers: int | None = None,
+    by_cores: bool = False,
+    seed: int | None = None,
+    log: bool = False,
+    params: Mapping[str, Any] = {},
+) -> Ending:
     """With `by_cores`, the second of two workers raises the bound core by core, in place of improving solutions."""
     linear = LinearModel.of(task, run)
+    workers = params.get("num_workers") or params.get("num_search_workers") or workers
     for objective in objectives(linear, run):
         model, solver = _Writer(objective).model, exact_solver(objective.weights)
         _share_out(solver.parameters, workers or min(max(os.cpu_count() or 2, 2), 8), by_cores)
+        _set(
+            solver.parameters, {"log_search_progress": log, **({} if seed is None else {"random_seed": seed}), **params}
+        )
         run.stats.update(variables=linear.size, constraints=len(model.proto.constraints))
         solver.best_bound_callback = objective.prove
         with run.interruptible(solver.stop_search):
@@ -37,7 +50,47 @@ def solve(task: Task, run: Run, workers: int | None = None, by_cores: bool = Fal
             raise VerificationError(f"CP-SAT refused its model: {model.validate()}")
         if status not in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
             return Ending.GAVE_UP
+        if status == cp_model.OPTIMAL and solver.best_objective_bound < solver.objective_value:  # at a user's gap
+            objective.prove(solver.best_objective_bound)
+            return Ending.GAVE_UP
     return Ending.PROVED
+
+
+def parameter_names() -> list[str]:
+    fields = vars(type(cp_model.CpSolver().parameters))
+    return [name for name, field in fields.items() if isinstance(field, property)]
+
+
+def parameter(name: str, value: Any) -> Any:
+    """The value of an enumeration stays its name, and that of a repeated field becomes a list of text."""
+    solver = cp_model.CpSolver()
+    default = getattr(solver.parameters, name)
+    if choices := getattr(type(default), "__members__", None):
+        value = next((word for word, own in choices.items() if str(value) in (word, str(own), str(own.value))), None)
+        if value is None:
+            raise ValueError(f"choose from {', '.join(choices)}")
+    elif hasattr(default, "append"):
+        value = list(map(str, value if isinstance(value, list | tuple) else [value]))
+    else:
+        value = typed(value, default)
+    try:
+        _set(solver.parameters, {name: value, "log_search_progress": False, "catch_sigint_signal": False})
+    except (TypeError, AttributeError):
+        raise ValueError("CP-SAT refuses that value") from None
+    if solver.solve(cp_model.CpModel()) == cp_model.MODEL_INVALID:
+        raise ValueError(solver.solution_info())
+    return value
+
+
+def _set(parameters: Any, values: Mapping[str, Any]) -> None:
+    for name, value in values.items():
+        default = getattr(parameters, name)
+        if isinstance(value, list):
+            default.clear()
+            default.extend(value)
+        else:
+            name = "num_workers" if name == "num_search_workers" else name  # its older name; only one may be set
+            setattr(parameters, name, getattr(type(default), "__members__", {}).get(value, value))
 
 
 def exact_solver(weights: np.ndarray) -> cp_model.CpSolver:

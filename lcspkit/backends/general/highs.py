@@ -1,11 +1,13 @@
 """The linear model in HiGHS. It takes no lazy cuts, so it solves again until its best solution breaks none."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from lcspkit.backends.general.mip import MIP, Request, minimise
+from lcspkit.backends.general.mip import MIP, Request, Settings, minimise
+from lcspkit.backends.general.parameters import checked
 from lcspkit.errors import VerificationError, missing_extra
 from lcspkit.logic.cnf import Clause
 from lcspkit.logic.rows import flattened
@@ -17,42 +19,64 @@ from lcspkit.runtime.run import Ending, Run
 from lcspkit.runtime.stopping import Stopped
 
 try:
-    from highspy import Highs, HighsModelStatus, HighsVarType
+    from highspy import Highs, HighsModelStatus, HighsOptions, HighsStatus, HighsVarType
 except ModuleNotFoundError:
     raise missing_extra("highs", "the backend highs") from None
 
 NO_SOLUTION = HighsModelStatus.kInfeasible, HighsModelStatus.kUnboundedOrInfeasible, HighsModelStatus.kObjectiveBound
+AT_A_LIMIT = (
+    HighsModelStatus.kTimeLimit,
+    HighsModelStatus.kIterationLimit,
+    HighsModelStatus.kSolutionLimit,
+    HighsModelStatus.kObjectiveTarget,
+    HighsModelStatus.kMemoryLimit,
+)
 
 
-def solve(task: Task, run: Run) -> Ending:
-    minimise(LinearModel.of(task, run), run, lambda request: _Search(request, run).optimise())
+def solve(task: Task, run: Run, **options: Any) -> Ending:
+    minimise(LinearModel.of(task, run), run, lambda request: _Search(request, Settings(**options), run).optimise())
     return Ending.PROVED
 
 
+def parameter_names() -> list[str]:
+    return [name for name in dir(HighsOptions) if not name.startswith("_")]
+
+
+def parameter(name: str, value: Any) -> Any:
+    highs = Highs()
+    highs.setOptionValue("output_flag", False)
+    value = checked(name, value, highs.getOptionValue(name)[1])
+    if highs.setOptionValue(name, value) != HighsStatus.kOk:
+        raise ValueError("HiGHS refuses that value")
+    return value
+
+
 class _Search:
-    def __init__(self, request: Request, run: Run) -> None:
+    def __init__(self, request: Request, settings: Settings, run: Run) -> None:
+        self._settings = settings
         self._request, self._run, self._linear = request, run, request.objective.linear
         self._is_mixed = False  # until the variables are declared whole
         self._pending: list[Clause] = []  # cuts for the next round
         self._highs = highs = Highs()
-        self._set(output_flag=False, threads=1, mip_rel_gap=0.0, mip_abs_gap=0.0)
-        self._set(mip_feasibility_tolerance=request.tolerance, objective_bound=request.cutoff)
+        self._set(output_flag=settings.log, random_seed=settings.seed, threads=1, mip_rel_gap=0.0, mip_abs_gap=0.0)
+        self._set(**settings.params)
+        tolerance = min(request.tolerance, settings.params.get("mip_feasibility_tolerance", 1))
+        self._set(mip_feasibility_tolerance=tolerance, objective_bound=request.cutoff)
         if request.strict:
             self._set(presolve="off")  # it would add the rows of digits up again
-        program, costs = request.program(), request.objective.weights * request.scale
+        program, costs = request.program(settings.cycles), request.objective.weights * request.scale
         highs.addVars(len(program.columns), *np.array(program.columns, float).T[:2].copy())
         highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
         self._add(program.rows)
+        self._whole = np.flatnonzero([column.whole for column in program.columns]).astype(np.int32)
         run.stats.update(variables=self._linear.size, constraints=highs.getNumRow())
 
     def optimise(self) -> int | None:
         """The weight of the best solution, if there is one."""
-        highs, size = self._highs, self._highs.getNumCol()
-        if not self._linear.acyclic:
-            self._tighten()
-        highs.changeColsIntegrality(
-            size, np.arange(size, dtype=np.int32), np.full(size, HighsVarType.kInteger, np.uint8)
-        )
+        highs, whole = self._highs, self._whole
+        if not (self._linear.acyclic and self._request.strict):
+            self._relax()
+        highs.changeColsIntegrality(len(whole), whole, np.full(len(whole), HighsVarType.kInteger, np.uint8))
         self._is_mixed = True
         highs.cbMipImprovingSolution.subscribe(self._improved)
         highs.cbMipInterrupt.subscribe(lambda event: self._request.prove(event.data_out.mip_dual_bound))
@@ -66,16 +90,25 @@ class _Search:
             if highs.getObjectiveValue() > self._request.cutoff:  # it keeps solutions beyond the cutoff too
                 return None
             if (weight := self._consider(highs.getSolution().col_value)) is not None:
+                info, params = highs.getInfo(), self._settings.params
+                if (params.get("mip_rel_gap") or params.get("mip_abs_gap")) and info.mip_gap > 0:
+                    self._request.prove(info.mip_dual_bound)
+                    raise Stopped
                 return weight
             self._request.prove(highs.getInfo().mip_dual_bound)
             self._add(map(count_row, self._pending))
             self._pending.clear()
 
-    def _tighten(self) -> None:
-        for _ in range(MIP.root_rounds):
+    def _relax(self) -> None:
+        """Solve the linear relaxation, and tighten it if cuts are to be lazy."""
+        for done in range(MIP.root_rounds):
             if self._solve() != HighsModelStatus.kOptimal:
                 return
             self._request.prove(self._highs.getObjectiveValue())
+            if not done:
+                self._request.note_relaxation(self._highs.getObjectiveValue(), self._run)
+            if self._linear.acyclic or self._settings.cycles != "lazy":
+                return
             clauses = list(cuts.separated(self._linear, np.array(self._highs.getSolution().col_value)))
             if not clauses:
                 return
@@ -94,13 +127,14 @@ class _Search:
     def _solve(self) -> HighsModelStatus:
         """A time limit reaches presolving and sub-problems, which an interrupt does not. So stopping lowers it too."""
         highs, run = self._highs, self._run
+        own_limit = self._settings.params.get("time_limit", math.inf)
         # For a linear program, HiGHS compares the limit with a clock that adds up over all its solves.
         spent = 0.0 if self._is_mixed else highs.getRunTime()
-        self._set(time_limit=spent + max(run.time_limit - run.stopwatch.seconds, 0.0))
+        self._set(time_limit=spent + max(min(run.time_limit, own_limit) - run.stopwatch.seconds, 0.0))
         with run.interruptible(lambda: self._set(time_limit=0.0)):
             run.check()
             highs.run()
-        if highs.getModelStatus() == HighsModelStatus.kTimeLimit:
+        if highs.getModelStatus() in AT_A_LIMIT:
             raise Stopped
         return highs.getModelStatus()
 

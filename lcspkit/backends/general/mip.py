@@ -1,8 +1,8 @@
 """What the two MIP solvers share: their rows, and how an optimum is made exact in spite of their tolerances."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 from lcspkit.errors import VerificationError
 from lcspkit.mip.linear import LinearModel
@@ -20,6 +20,15 @@ class MipParams(NamedTuple):
 
 
 MIP = MipParams()
+
+
+class Settings(NamedTuple):
+    """The options of a MIP backend."""
+
+    cycles: str = "lazy"
+    seed: int = 0
+    log: bool = False
+    params: Mapping[str, Any] = {}  # the solver's own
 
 
 class Request(NamedTuple):
@@ -42,11 +51,11 @@ class Request(NamedTuple):
             return math.inf
         return (self.most + 0.5) * self.scale + self._margin(self.most * self.scale)
 
-    def program(self) -> Program:
+    def program(self, cycles: str) -> Program:
         """Without the rows of `cuts`, which also settles what rounding the sums lets through."""
         program = Program(self.objective.linear)
         program.columns[:] = map(Column, *[ends.tolist() for ends in self.objective.bounds()])
-        program.add_opposed()
+        program.add_against_cycles(cycles)
         for total in program.linear.sums:
             amounts, least = relaxed_row(total.amounts, total.least, SCALING.float_row_bits)
             program.add([sum_row(total._replace(amounts=amounts, least=least))])
@@ -60,6 +69,12 @@ class Request(NamedTuple):
         if abs(bound) < 1e19:
             sure = math.ceil((bound - self._margin(bound)) / self.scale)
             self.objective.prove(sure if self.most is None else min(sure, self.most + 1))
+
+    def note_relaxation(self, value: float, run: Run) -> None:
+        """The solver's value of its first linear program."""
+        if not self.strict and abs(value) < 1e19:
+            bound = self.objective.linear.model.offset + max(value, 0) / self.scale * self.objective.unit
+            run.stats["lp_bound"] = min(float(f"{bound:.12g}"), run.cost)
 
     def _margin(self, value: float) -> float:
         """How far the solver may be off. A variable that is not quite whole moves the value by a share of its cost."""

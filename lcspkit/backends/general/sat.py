@@ -1,12 +1,14 @@
 """The linear model as clauses, minimised by unsatisfiable cores or by a pseudo-Boolean bound."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
-from pysat.solvers import Solver
 
+from lcspkit.backends.general.sat_solvers import Oracle, at_most
+from lcspkit.errors import InputError
 from lcspkit.logic.cardinality import Encoding
 from lcspkit.logic.cnf import TRUE, Clause
 from lcspkit.mip import cuts
@@ -16,27 +18,36 @@ from lcspkit.mip.objective import Objective, objectives
 from lcspkit.model.task import Task
 from lcspkit.runtime.polling import polled
 from lcspkit.runtime.run import Ending, Run
-from lcspkit.runtime.stopping import Stopped
 
-SOLVER = "glucose4"  # CaDiCaL cannot be interrupted
+NewOracle = Callable[[list[Clause]], Oracle]  # one with the model's clauses and these
 
 
-def solve(task: Task, run: Run, method: str = "cores") -> Ending:
+def solve(
+    task: Task, run: Run, method: str = "", solver: str = "glucose4", encoding: str = "", seed: int | None = None
+) -> Ending:
+    """An `encoding` implies the method "pb"."""
+    if encoding and method == "cores":
+        raise InputError("sat: an encoding is for method=pb")
     linear = LinearModel.of(task, run)
-    encoding = clauses_of(linear)
-    run.stats.update(variables=encoding.top, constraints=len(encoding.clauses), calls=0)
+    hard = clauses_of(linear)
+    run.stats.update(variables=hard.top, constraints=len(hard.clauses), calls=0)
+
+    def new_oracle(units: list[int], clauses: list[Clause]) -> Oracle:
+        return Oracle(solver, run, hard.clauses + [[unit] for unit in units] + clauses, seed)
+
     for objective in objectives(linear, run):
-        hard = encoding.clauses + [[unit] for unit in objective.units]
-        (_by_cores if method == "cores" else _by_bounds)(objective, hard, encoding.top, run)
+        if method == "pb" or encoding:
+            _by_bounds(objective, partial(new_oracle, objective.units), hard.top, encoding or "adder", run)
+        else:
+            _by_cores(objective, new_oracle(objective.units, []), hard.top, run)
     return Ending.PROVED
 
 
 def _first_allowed(
-    objective: Objective, find: Callable[[], list[int] | None], add: Callable[[Clause], object], run: Run
+    objective: Objective, find: Callable[[], list[int] | None], add: Callable[[Clause], object]
 ) -> int | None:
     """Find solutions and add the cuts that they break, until one breaks none. Returns its weight."""
     linear = objective.linear
-    run.check()
     while (model := find()) is not None:
         literals, solution = np.array(model), np.zeros(linear.size + 1, np.int8)
         solution[literals[(literals > 0) & (literals <= linear.size)]] = 1
@@ -44,82 +55,58 @@ def _first_allowed(
             return objective.report(solution)
         for clause in clauses:
             add(clause)
-        run.check()
-    run.check()  # a solver that was interrupted has found none either
     return None
 
 
-def _by_cores(objective: Objective, hard: list[Clause], top: int, run: Run) -> None:
+def _by_cores(objective: Objective, oracle: Oracle, top: int, run: Run) -> None:
     """Plain RC2: its stratified form goes wrong when clauses are added."""
     formula = WCNF()
     formula.nv = top + 1
     # RC2 needs a soft clause, and the last always holds.
     for variable, weight in polled([*objective.items(), (top + 1, 1)], run.check):
         formula.append([-variable], weight)
-    with _Cores(formula, objective, run) as solver, run.interruptible(solver.interrupt):
-        _load(solver.oracle, hard, run)
-        _first_allowed(objective, lambda: solver.compute(expect_interrupt=True), solver.add_clause, run)
+    with _Cores(formula, oracle, objective, run) as solver, run.interruptible(oracle.interrupt):
+        _first_allowed(objective, solver.compute, solver.add_clause)
 
 
 class _Cores(RC2):
-    def __init__(self, formula: WCNF, objective: Objective, run: Run) -> None:
-        super().__init__(formula, solver=SOLVER, trim=3)  # minimising cores costs far more than it gains here
+    def __init__(self, formula: WCNF, oracle: Oracle, objective: Objective, run: Run) -> None:
+        super().__init__(formula, trim=3)  # minimising cores costs far more than it gains here
+        self.oracle.delete()
+        self.oracle: Oracle = oracle
         self._objective, self._run = objective, run
 
-    def trim_core(self) -> None:
-        """RC2's own takes an interrupted call for an answer."""
-        for _ in range(self.trim):
-            if self.oracle.solve_limited(self.core, expect_interrupt=True) is None:
-                raise Stopped
-            core = self.oracle.get_core() or self.core
-            if len(core) == len(self.core):
-                return
-            self.core: list[int] = core
-
     def process_core(self) -> None:
-        self._run.check()
         self._run.observer(self._objective, self)
         super().process_core()
-        self._run.check()  # an interrupted call may have been taken for an answer
         self._run.count("calls")
         self._objective.prove(self.cost)
         if (most := self._objective.most()) is not None and self.cost > most:
             self.oracle.add_clause([-TRUE])  # nothing beats the incumbent, so end the search
 
 
-def _by_bounds(objective: Objective, hard: list[Clause], top: int, run: Run) -> None:
+def _by_bounds(objective: Objective, new_oracle: NewOracle, top: int, encoding: str, run: Run) -> None:
     """Ask for a solution within a bound: first any, then in growing steps from below, and at last by bisection."""
-    most = objective.most()
-    best = _below(objective, hard, top, int(objective.weights.sum()), run) if most is None else most + 1
+
+    def below(bound: int) -> int | None:
+        """A fresh solver for each bound, since a low one rules out most arcs before they are encoded."""
+        limit, cheap = Encoding(top, run.check), {variable: weight for variable, weight in items if weight <= bound}
+        limit.clauses += [[-variable] for variable, weight in items if weight > bound]
+        if sum(cheap.values()) > bound:
+            at_most(limit, cheap, bound, encoding)
+        with new_oracle(limit.clauses) as oracle, run.interruptible(oracle.interrupt):
+            run.count("calls")
+            return _first_allowed(
+                objective, lambda: oracle.get_model() if oracle.solve_limited() else None, oracle.add_clause
+            )
+
+    items, most = objective.items(), objective.most()
+    best = below(int(objective.weights.sum())) if most is None else most + 1
     least, step = 0, 1
     while best is not None and least < best:
         bound = min(least + step - 1, (least + best - 1) // 2)
-        weight = _below(objective, hard, top, bound, run)
-        if weight is None:
+        if (weight := below(bound)) is None:
             least, step = bound + 1, 2 * step
             objective.prove(least)
         else:
             best = weight
-
-
-def _below(objective: Objective, hard: list[Clause], top: int, bound: int, run: Run) -> int | None:
-    """A fresh solver for each bound, since a low one rules out most arcs before they are encoded."""
-    items, limit = objective.items(), Encoding(top, run.check)
-    cheap = {variable: -weight for variable, weight in items if weight <= bound}
-    limit.clauses += [[-variable] for variable, weight in items if weight > bound]
-    if sum(cheap.values()) < -bound:
-        limit.weighted(-TRUE, list(cheap), list(cheap.values()), -bound)
-    with Solver(SOLVER) as solver, run.interruptible(solver.interrupt):
-        _load(solver, hard + limit.clauses, run)
-        run.count("calls")
-        return _first_allowed(
-            objective,
-            lambda: solver.get_model() if solver.solve_limited(expect_interrupt=True) else None,
-            solver.add_clause,
-            run,
-        )
-
-
-def _load(solver: Solver, clauses: list[Clause], run: Run) -> None:
-    for clause in polled(clauses, run.check):
-        solver.add_clause(clause)

@@ -28,10 +28,11 @@ def add_row(model: Model, x: list[Any], row: Row) -> None:
     model.addCons(total == row.bound if row.relation == "=" else total >= row.bound)
 
 
-def add_lazy_cuts(model: Model, linear: LinearModel, x: list[Any]) -> None:
+def add_lazy_cuts(model: Model, linear: LinearModel, x: list[Any], separate: bool) -> None:
+    """Without `separate`, they only catch what the tolerances of the rows let through."""
     if linear.acyclic and not linear.sums:
         return
-    handler, frequency = _Cuts(linear, x), -1 if linear.acyclic else 1
+    handler, frequency = _Cuts(linear, x), 1 if separate and not linear.acyclic else -1
     # It comes after SCIP's own handlers, so that it sees only solutions that keep the rows.
     model.includeConshdlr(handler, "cuts", "cycles, orders and sums", 1, -4_000_000, -4_000_000, sepafreq=frequency)
     model.addPyCons(model.createCons(handler, "cuts"))

@@ -16,7 +16,7 @@ SUB_PROBLEMS = (
 
 def stoppable(model: Model, run: Run) -> AbstractContextManager[None]:
     """Sub-problems inherit the time limit. In a race, which can end at any moment, there are none."""
-    model.setParam("limits/time", min(max(run.time_limit - run.stopwatch.seconds, 0), model.infinity()))
+    model.setParam("limits/time", min(max(run.time_limit - run.stopwatch.seconds, 0), model.getParam("limits/time")))
     for heuristic in ("undercover", *(SUB_PROBLEMS if run.racing else ())):  # undercover is for nonlinear models
         with suppress(KeyError):
             model.setParam(f"heuristics/{heuristic}/freq", -1)
