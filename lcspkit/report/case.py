@@ -24,7 +24,7 @@ class PageParams(NamedTuple):
     plain_seconds: float = 20.0
     # For a tree, if no result has one.
     tracing_seconds: float = 3.0
-    # For the labels, for SAT, and for the rules behind its cores.
+    # For the linear relaxation, for the labels, for SAT, and for the rules behind its cores.
     method_seconds: float = 2.0
     # For the rules that shaped the answer of an instance.
     explaining_seconds: float = 2.0
@@ -32,11 +32,14 @@ class PageParams(NamedTuple):
     explaining_flight_seconds: float = 10.0
     # The most rules of an explanation that was cut short; more would explain nothing.
     unsifted: int = 20
-    # The most rounds, cores or paths of one method that are listed.
+    # The most rounds or cores that are listed.
     stages: int = 40
+    # The most paths into which the solution of the linear relaxation is split.
+    relaxed_paths: int = 12
 
 
 PAGE = PageParams()
+INTERRUPTED = "There is nothing to show: the run was interrupted."
 
 
 class Case:
@@ -129,7 +132,7 @@ class Case:
             result = self._solve(self.problem, backend, self.capped(seconds), observer)
         except InputError as refusal:
             return f"This method cannot take the problem: {refusal}."
-        return result or "There is nothing to show: the run was interrupted."
+        return result or INTERRUPTED
 
     def capped(self, seconds: float) -> float:
         return seconds if self._time_limit is None else min(seconds, max(self._time_limit, 0.5))

@@ -17,6 +17,7 @@ from lcspkit.report.wording import cost_text, path_names
 BEST, PLAIN, TWICE, FLAG, ARC, INK = "#0072B2", "#E69F00", "#CC79A7", "#C62828", "#9AA3B0", "#1C2330"
 AS_TEXT = {"parse_math": False, "usetex": False}  # a name with dollars in it is no formula
 LONGEST_NAME = 30
+ARROWS = 12  # along a route
 
 
 def draw(result: Result, ax: Any = None) -> Any:
@@ -35,6 +36,7 @@ def draw(result: Result, ax: Any = None) -> Any:
     if result.path:
         name = f"{best_name}, {cost_text(case, result.cost)}"
         handles += ax.plot(*_course(scene, scene.best).T, color=BEST, linewidth=3.5, zorder=2, label=name)
+        _direction_and_stops(ax, scene)
     if scene.twice:
         _lines(ax, [_arc(scene, arc) for arc in scene.twice], color=TWICE, linewidth=9, capstyle="round")
         handles += ax.plot([], [], color=TWICE, linewidth=6, label="Driven more than once")
@@ -84,6 +86,25 @@ def _course(scene: Scene, arcs: list[int]) -> np.ndarray:
     starts = scene.along(arcs)
     parts = [_arc(scene, arc)[:: 1 if scene.tails[arc] == at else -1] for arc, at in zip(arcs, starts, strict=False)]
     return np.concatenate([scene.places[starts[:1]], *parts])
+
+
+def _direction_and_stops(ax: Any, scene: Scene) -> None:
+    if scene.weights is None or not scene.directed:  # else every arc has its arrow
+        course = _course(scene, scene.best)
+        way = np.append(0, np.hypot(*np.diff(course, axis=0).T).cumsum())
+        for at in way[-1] * (np.arange(ARROWS) + 0.4) / ARROWS if way[-1] else ():
+            tail, head = (
+                (np.interp(own, way, course[:, 0]), np.interp(own, way, course[:, 1]))
+                for own in (at, at + way[-1] / 5000)
+            )
+            style = {"arrowstyle": "-|>", "color": BEST, "mutation_scale": 20, "shrinkA": 0, "shrinkB": 0}
+            ax.annotate("", head, tail, arrowprops=style, zorder=3)
+    badge = {"boxstyle": "round,pad=0.25", "facecolor": BEST, "linewidth": 0}
+    for vertex in dict.fromkeys(scene.stops):
+        numbers = ", ".join(str(number) for number, stop in enumerate(scene.stops, 1) if stop == vertex)
+        ax.annotate(
+            numbers, scene.places[vertex], (8, 8), textcoords="offset points", color="white", bbox=badge, zorder=7
+        )
 
 
 def _crowded_graph(ax: Any, scene: Scene) -> None:

@@ -19,6 +19,7 @@ from lcspkit.report import wording
 from lcspkit.report.case import Case
 from lcspkit.report.cores import cores_of
 from lcspkit.report.graph_scene import scene_of
+from lcspkit.report.mixture import mixture_of
 from lcspkit.report.profile import profile_of
 from lcspkit.report.rounds import rounds_of
 from lcspkit.report.scene import Scene
@@ -67,7 +68,7 @@ def _asset(name: str) -> str:
 
 
 def _section(case: Case, texts: Mapping[str, str]) -> dict[str, Any]:
-    methods = {"cores": cores_of(case), "rounds": rounds_of(case)}
+    methods = {"relaxation": mixture_of(case), "cores": cores_of(case), "rounds": rounds_of(case)}
     stages = [stage for method in methods.values() for stage in method.stages]
     also = [step.path for step in steps_in(case) if step.path] + [list(own.path) for own in stages if own.path]
     scene = scene_of(case, also, [arc for stage in stages for arc in (*stage.shares, *stage.marked[:MOST_MARKED])])

@@ -167,6 +167,18 @@ def arrows(within, kind):
     return within.locator(f"g.{kind} .tips").get_attribute("d").count("M")
 
 
+def test_the_linear_relaxation_shows_its_fractions_its_bound_and_the_rules_that_it_half_obeys(show):
+    page = show([[lk.solve(lk.read(INSTANCES / "valley.json"))]])
+    section = page.locator("section", has=page.get_by_role("heading", name="linear relaxation"))
+    assert "Shortest path 7 · Relaxation 9 · Optimum 10. It closes 67% of the gap." in section.text_content()
+    assert [text.split()[0] for text in section.locator(".fraction").all_text_contents()] == ["0.5"] * 8
+    whole, *paths = stages(page, "relaxation")
+    assert whole[0].endswith(("one toll (50%)", "wet boots (50%)"))  # the halves can cross at the mill, or not
+    assert sum(float(share) * int(cost) for _, share, cost in paths) == 9
+    section.get_by_role("button", name="Next").click()
+    assert arrows(section, "trial") == 4 and not section.locator(".fraction").count()
+
+
 def test_sat_is_shown_core_by_core(show):
     page = show([[lk.solve(lk.read(INSTANCES / "valley.json"))]])
     section = page.locator("section", has=page.get_by_role("heading", name="SAT"))
@@ -231,9 +243,9 @@ def test_a_plot_of_bounds_has_values_runs_forward_and_ends_at_the_tables_time(sh
             tuple(map(float, pair.split())) for pair in plot.locator(".bound path").get_attribute("d")[1:].split("L")
         ]
         assert all(x <= to_x and y >= to_y for (x, y), (to_x, to_y) in pairwise(corners))
-    steps = page.locator(".bounds svg").first.locator(".bound")
-    assert sorted(steps.locator(".value").all_text_contents()) == ["10", "8"]
-    assert min(steps.locator("path").bounding_box()[side] for side in ("width", "height")) > 60
+    steps = page.locator(".bounds svg").first
+    assert sorted(steps.locator(".bound .value").all_text_contents()) == ["10", "8"]
+    assert min(steps.locator(".bound path").bounding_box()[side] for side in ("width", "height")) > 60
 
 
 @pytest.mark.parametrize("backends", [["bnb"], ["bnb:preset=baseline", "bnb:preset=paper"]])

@@ -8,10 +8,11 @@ import lcspkit as lk
 from lcspkit.logic.formula import any_of
 from lcspkit.report import cores
 from lcspkit.report.case import Case
+from lcspkit.report.mixture import mixture_of
 from lcspkit.report.rounds import rounds_of
 from lcspkit.runtime import clock
 from tests import brute
-from tests.samples import chain
+from tests.samples import chain, grid
 
 pytestmark = pytest.mark.filterwarnings("ignore::lcspkit.RuleWarning")
 
@@ -20,6 +21,19 @@ def cases(count):
     for seed in range(count):
         drawn = brute.Case(seed, cyclic=seed % 2 == 1, soft=seed % 3 > 0, weights="small")
         yield drawn, Case([lk.solve(drawn.instance, "labels")])
+
+
+def test_the_paths_of_a_mixture_add_up_to_the_relaxation_and_break_what_is_said():
+    split = 0
+    for seed in range(12):
+        whole, *paths = mixture_of(Case([lk.solve(grid(seed, 6, 40, soft=seed % 2 == 0), "labels")])).stages or [None]
+        if whole:
+            assert sum(float(path.figures[0]) for path in paths) == pytest.approx(1, abs=0.03)
+            for arc, share in whole.shares.items():
+                assert sum(float(path.figures[0]) for path in paths if arc in path.arcs) <= share + 0.03
+            assert {text.rpartition(" ")[0] for text in whole.rules} == {name for path in paths for name in path.rules}
+            split += len(paths) > 1
+    assert split > 2
 
 
 def test_the_rules_behind_a_core_leave_no_path_that_avoids_it():

@@ -61,6 +61,15 @@ def test_a_drawing_has_both_paths(town, ax):
         assert passed == set(path)
 
 
+def test_a_drawing_numbers_the_stops_and_points_the_way(ax):
+    lk.solve(lk.Instance(nx.cycle_graph(50), 0, 2, ["visits(20)", "visits(30)"], weight=None)).draw(ax)
+    badges = {text.get_text(): tuple(text.xy) for text in ax.texts if text.get_color() == "white"}
+    course = [tuple(point) for point in ax.lines[0].get_xydata()]
+    assert course.index(badges["1"]) < course.index(badges["2"])
+    assert sum(getattr(text, "arrow_patch", None) is not None for text in ax.texts) == 12
+    assert legend(ax) == ["Optimal path, 48", "Plain shortest path, 2"]
+
+
 def test_flights_and_infeasible_problems_can_be_drawn(flight, town, ax):
     assert [text.split(",")[0] for text in legend(lk.solve(flight).draw(ax))[:2]] == [
         "Optimal route",

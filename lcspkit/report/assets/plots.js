@@ -60,12 +60,14 @@ function staircase(history, column, pixel, labels, up) {
     const [[x, y], height] = [points[i], known[i].values[column]];
     const text = (height > up.high ? "↑" : height < up.low ? "↓" : "") + known[i].texts[column].replace(" kg", "");
     const aside = widthOf(text, "value") / 2 + 4;
-    const rise = height > up.high ? 0 : column || height < up.low ? -14 : 15;
+    const rise = (column && height <= up.high) || height < up.low ? -14 : 15;
     const spots = [aside, -aside].map((shift) => [x + shift, y + rise]);
     const value = labels.at(spots, text, "value");
     return [(value || changes.length < 20) && svg("circle", { cx: x, cy: y, r: column ? 3.5 : 5.5, class: "mark" }), value];
   });
-  return svg("g", { class: column ? "best" : "bound" }, svg("path", { d: polyline(corners) }), marks);
+  const group = (...parts) => svg("g", { class: column ? "best" : "bound" }, parts);
+  const line = group(svg("path", { d: polyline(corners) }), marks.map(([mark]) => mark));
+  return { line, values: group(marks.map(([, value]) => value)) };
 }
 
 // One plot for each run, all on one scale of costs. Returns whether there was anything to plot.
@@ -81,7 +83,8 @@ function showBounds(element, runs, floor) {
         const labels = new Labels(width, height - 24);
         labels.reserve([0, 0], pixel(-Infinity, 0)[0], height); // the axis
         const level = floor !== null && polyline([pixel(-Infinity, floor), pixel(Infinity, floor)]);
-        return [level && svg("path", { class: "plain", d: level }), [0, 1].map((own) => staircase(history, own, pixel, labels, up))];
+        const both = [0, 1].map((column) => staircase(history, column, pixel, labels, up));
+        return [level && svg("path", { class: "plain", d: level }), both.map((own) => own.line), both.map((own) => own.values)];
       };
       holder.replaceChildren(plot(width, height, momentAxis(history, width), up, `Bounds of ${label} over time`, content));
     });

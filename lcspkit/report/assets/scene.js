@@ -85,7 +85,8 @@ class SceneView {
     const upright = elastic && this.tallest && this.width < 480 && size[0] > size[1] && names.length > 6;
     const [across, up] = (upright ? [size[1], size[0]] : size).map((side) => Math.max(side, 1));
     const margin = this.scene.graticule.length ? 12 : this.tallest ? 40 : 28;
-    const room = Math.min(Math.max(this.width - 2 * margin - 16, 50), this.detailed ? 130 * names.length : Infinity);
+    const aside = this.detailed && names.length > 12 ? 66 : margin + 8; // the first is for the zoom buttons
+    const room = Math.min(Math.max(this.width - 2 * aside, 50), this.detailed ? 130 * names.length : Infinity);
     if (this.tallest) {
       const tallest = upright ? Math.max(this.tallest, 480) : Math.min(this.tallest, 220 + 25 * names.length);
       this.height = Math.round(clamp((room * up) / across + 2 * margin, this.detailed ? 220 : 340, tallest));
@@ -111,7 +112,7 @@ class SceneView {
     const lines = (list, kind) =>
       svg("path", { class: kind, d: list.map((line) => polyline(pairsOf(line).map(this.pixel))).join("") });
     const dots = !this.detailed && !graticule.length;
-    const underZoom = ([x, y]) => x > this.width - 110 && y < 60;
+    const underZoom = ([x, y]) => x > this.width - 62 && y < 90;
     const ends = [this.points[this.scene.source], this.points[this.scene.target]];
     if (this.zoom === 1) this.element.querySelector(".zoom")?.classList.toggle("left", ends.some(underZoom));
     this.front = svg("g");

@@ -1,6 +1,7 @@
 """The linear relaxation of an instance."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +10,7 @@ from lcspkit.backends.registry import CYCLES
 from lcspkit.errors import InputError
 from lcspkit.mip.relaxation import relaxed
 from lcspkit.model.graph_task import GraphTask
+from lcspkit.problem.graph_problem import GraphProblem
 from lcspkit.problem.instance import Instance
 from lcspkit.runtime.facade import inner
 from lcspkit.runtime.run import Run, Standing
@@ -46,8 +48,11 @@ def relaxation(instance: Instance, cycles: str = "lazy") -> Relaxation:
         raise InputError(f"relaxation takes an Instance, not a {type(instance).__name__}")
     if cycles not in CYCLES:
         raise InputError(f"cycles cannot be {cycles!r}; choose from {', '.join(CYCLES)}")
-    problem = inner(instance)
+    return relaxation_of(inner(instance), cycles)
+
+
+def relaxation_of(problem: GraphProblem, cycles: str, check: Callable[[], None] = lambda: None) -> Relaxation:
     model, count = GraphTask(problem).explicit(Run("relaxation", Standing())), len(problem.graph)
-    if (found := relaxed(model, cycles)) is None:
+    if (found := relaxed(model, cycles, check)) is None:
         return Relaxation(math.inf, [0.0] * count)
     return Relaxation(found.bound, np.bincount(model.origins + 1, found.arcs, count + 1)[1:].round(12).tolist())
