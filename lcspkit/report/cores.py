@@ -71,7 +71,7 @@ def cores_of(case: Case) -> Walkthrough:
     if watcher.count > len(watcher.cores):
         notes.append(f"These are the first {len(watcher.cores)}.")
     if None in behind:
-        notes.append(f"The rules behind {behind.count(None)} of them were not found in the time allowed.")
+        notes.append(f"The rules behind {behind.count(None)} of them were not found.")
     return Walkthrough(notes, COLUMNS, stages)
 
 
@@ -142,7 +142,7 @@ class Watcher:
         names = [name for name in model.names(np.array(vertices)) if name is not None]
         detour = f"(+{cost_text(self._case, float(linear.graph.costs[link]))})"
         if not real:
-            return Choice(f"start at {names[0]} {detour}", None, [])
+            return Choice(f"{'end' if vertices[0] else 'start'} at {names[0]} {detour}", None, [])
         dearest, positions = max(real, key=model.graph.costs.item), model.origins[real].tolist()
         tail, head = model.names(np.array([model.graph.tails[dearest], model.graph.heads[dearest]]))
         formula = uses(*graph.edge(int(model.origins[dearest]), tail))

@@ -1,6 +1,7 @@
 // A graph or a map, with some of its arcs and vertices picked out.
 
 const LANE = 4; // pixels to the right, for a route on a street that it drives more than once
+const ROOM_FOR_A_LABEL = 2000; // square pixels
 const CHEVRON_EVERY = 64; // pixels along a route
 
 class SceneView {
@@ -150,12 +151,15 @@ class SceneView {
     const labels = new Labels(this.width, this.height);
     for (const vertex of [...shown, ...this.flagged]) labels.reserve(this.points[vertex], this.radius + 2);
     const stops = [...new Set(this.stops)].map((vertex) => this.badge(vertex, labels));
-    // Names keep off the lines. In a small graph that is all of them, so that no name moves from step to step.
+    // Names keep off the lines. Where there is room for all labels that is every line, so that
+    // no name moves from step to step.
     const paths = this.layers.filter((layer) => !layer.kind.startsWith("removed")).flatMap((layer) => layer.arcs);
-    for (const arc of this.detailed ? tails.keys() : paths) {
+    const roomy = this.width * this.height * this.zoom ** 2 > ROOM_FOR_A_LABEL * (names.length + tails.length);
+    const labelAll = this.detailed && (roomy || this.namesInside);
+    for (const arc of labelAll ? tails.keys() : paths) {
       labels.reserveLine(this.points[tails[arc]], this.points[this.scene.heads[arc]]);
     }
-    const texts = this.detailed ? this.everyLabel(labels) : this.someLabels(labels, circle);
+    const texts = labelAll ? this.everyLabel(labels) : this.someLabels(labels, circle);
     const areas = this.scene.airspaces.map(([name, , spot]) => labels.beside(this.pixel(spot), 0, name, "area"));
     this.front.replaceChildren(svg("g", {}, parts, stops, texts, areas));
   }
@@ -216,7 +220,7 @@ class SceneView {
       const text = label(vertex, "quiet");
       if (!text) continue;
       spread.reserve(this.points[vertex], 45);
-      texts.push(circle(vertex, 2.5, "vertex"), text);
+      texts.push(!this.detailed && circle(vertex, 2.5, "vertex"), text);
     }
     return texts;
   }
