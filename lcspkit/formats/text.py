@@ -1,21 +1,19 @@
-"""The one place where files are opened: unpacking, decoding, size limits, and writing whole or not at all."""
+"""The one place where files are read: unpacking, decoding and size limits."""
 
 import codecs
 import gzip
 import os
 import re
 import reprlib
-import stat
 import warnings
 import zlib
 from collections.abc import Iterator
-from contextlib import suppress
 from io import BufferedIOBase, BytesIO
-from pathlib import Path
 
 from lcspkit.errors import InputError, ReadingWarning
-
-FilePath = str | os.PathLike[str]
+from lcspkit.runtime.files import FilePath as FilePath
+from lcspkit.runtime.files import checked_name
+from lcspkit.runtime.files import write_whole as write_whole
 
 MAX_BYTES = 500_000_000  # of a file, and of what it unpacks to
 
@@ -55,7 +53,7 @@ class UnclearInput(InputError):
 def read_bytes(path: FilePath) -> bytes:
     """The content of a file, unpacked if it is gzipped, whatever its name."""
     try:
-        with open(_checked(path), "rb") as file:
+        with open(checked_name(path), "rb") as file:
             if os.fstat(file.fileno()).st_size > MAX_BYTES:
                 raise _too_large(path, "is")
             data = _read_limited(file, path, "is")
@@ -122,28 +120,13 @@ def read_lines(path: FilePath, encoding: str | None = None) -> Iterator[tuple[in
     return numbered_lines(text)
 
 
-def write_whole(path: FilePath, data: str | bytes) -> None:
-    """Write a file whole or not at all: text as UTF-8, and gzipped if the name ends in .gz."""
-    content = data.encode("utf-8", "backslashreplace") if isinstance(data, str) else data
-    if _checked(path).lower().endswith(".gz"):
-        content = gzip.compress(content, compresslevel=6, mtime=0)
-    try:
-        if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device must not be replaced
-            Path(path).write_bytes(content)
-        else:
-            _replace(Path(os.path.realpath(path)), content)
-    except OSError as error:
-        cause = "its folder does not exist" if isinstance(error, FileNotFoundError) else error.strerror
-        raise InputError(f"{path}: cannot be written: {cause}") from None
-
-
 def stem_and_extension(path: FilePath) -> tuple[str, str]:
     """The extension is in lower case, and a further .gz is passed over.
 
     >>> stem_and_extension("maps/Rome.GR.gz")
     ('Rome', '.gr')
     """
-    name = os.path.basename(_checked(path))
+    name = os.path.basename(checked_name(path))
     stem, extension = os.path.splitext(name[:-3] if name.lower().endswith(".gz") else name)
     return stem, extension.lower()
 
@@ -153,13 +136,6 @@ def shown(value: object) -> str:
     if isinstance(value, str):
         return repr(value if len(value) <= 50 else value[:47] + "...")
     return reprlib.repr(value)
-
-
-def _checked(path: FilePath) -> str:
-    name = os.fspath(path) if isinstance(path, str | os.PathLike) else None
-    if not isinstance(name, str) or not name or "\0" in name:
-        raise InputError(f"expected the name of a file, not {shown(path)}")
-    return name
 
 
 def _read_limited(file: BufferedIOBase, path: FilePath, verb: str) -> bytes:
@@ -217,17 +193,3 @@ def _decode_code_page(data: bytes, path: FilePath) -> str:
     advice = "if that is wrong, save it as UTF-8, or give --encoding where the command has it"
     warnings.warn(f"{path} is not UTF-8 and was read as {encoding}, as in {example}; {advice}", EncodingGuess, 2)
     return text
-
-
-def _replace(target: Path, content: bytes) -> None:
-    draft = target.with_name(f".lcspkit-{os.urandom(6).hex()}.part")
-    try:
-        with open(draft, "xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        with suppress(OSError):  # the target is new, or the file system has no modes
-            draft.chmod(stat.S_IMODE(target.stat().st_mode))
-        os.replace(draft, target)
-    finally:
-        draft.unlink(missing_ok=True)
