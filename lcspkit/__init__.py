@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from lcspkit.solving.modelling.relaxation import Relaxation, relaxation
     from lcspkit.solving.paths import best_paths, shortest_path
     from lcspkit.solving.solver import solve
+    from lcspkit.validation.auditing import audit
+    from lcspkit.validation.programs import command
 
 # Loaded on first use, so that importing lcspkit loads neither numpy, numba, networkx nor a solver.
 _HOMES = {
@@ -38,6 +40,8 @@ _HOMES = {
     "solving.judging": ("verify",),
     "solving.modelling.relaxation": ("Relaxation", "relaxation"),
     "solving.solver": ("solve",),
+    "validation.auditing": ("audit",),
+    "validation.programs": ("command",),
     "problem.instance": ("Instance",),
     "problem.adapters.networkx_graphs": ("NoPathError",),
     "problem.result": ("Result",),
@@ -72,8 +76,10 @@ __all__ = [
     "any_of",
     "atleast",
     "atmost",
+    "audit",
     "before",
     "best_paths",
+    "command",
     "compare",
     "exactly",
     "explain",
@@ -92,6 +98,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name == "generate":
+        return import_module("lcspkit.generate")
     for home, names in _HOMES.items():
         if name in names:
             globals()[name] = getattr(import_module(f"lcspkit.{home}"), name)

@@ -61,6 +61,7 @@ BACKENDS = {
         compared=True,
     ),
     "highs": Backend("general.highs", {"cycles": CYCLES, "seed": SEEDS, "log": bool}, parameters=True),
+    "enumerate": Backend("enumeration"),
     "tours": Backend("tours.backend", helper=True),
     "heuristics": Backend("heuristics.backend", helper=True),
 }

@@ -12,7 +12,7 @@ import click
 from lcspkit import __version__
 from lcspkit.errors import InputError, LcspError, LimitError
 
-COMMANDS = ("solve", "compare", "verify", "explain", "export", "generate", "fly", "rad", "bench", "compile")
+COMMANDS = ("solve", "compare", "verify", "explain", "audit", "export", "generate", "fly", "rad", "bench", "compile")
 FAILED, BAD_INPUT, STOPPED = 1, 2, 3
 
 

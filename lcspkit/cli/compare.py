@@ -21,14 +21,15 @@ if TYPE_CHECKING:
 @click.command("compare")
 @click.argument("paths", metavar="INPUT...", nargs=-1, required=True)
 @backend_option("A backend, perhaps with options; repeatable. Without it, bnb, labels, scip, cpsat and sat.")
+@click.option("--command", "programs", metavar="TEXT", multiple=True, help="A program too: './solver {instance}'.")
 @time_limit_option
 @gap_option
 @json_option
 @report_option
 @input_options
-def command(backends: Sequence[str], **options: Any) -> None:
+def command(backends: Sequence[str], programs: Sequence[str], **options: Any) -> None:
     """Solve each INPUT with several backends, and check that they agree."""
-    solve_each(backends or COMPARED, _table, Queries(), **options)
+    solve_each(backends or COMPARED, _table, Queries(), programs=programs, **options)
 
 
 def _table(results: list[Result]) -> str:

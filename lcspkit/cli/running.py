@@ -50,7 +50,7 @@ def backend_option(help: str) -> Callable[..., Any]:
     return click.option("-b", "--backend", "backends", metavar="SPEC", multiple=True, help=help)
 
 
-def specs_of(backends: Sequence[str], traced: bool) -> list[Spec]:
+def specs_of(backends: Sequence[str | Callable[..., Any]], traced: bool) -> list[Spec]:
     """A report draws the tree of each branch and bound, so those are then traced."""
     specs = [parse_spec(backend) for backend in backends]
     return [
@@ -73,10 +73,12 @@ class Session:
         self._statuses: set[int] = set()
         self._last_complaint = ""
         self.may_leave_out = False  # a backend that refuses, since the user did not ask for it by name
+        self.certificate: str | None = None  # the file for the proof of the one run
 
     def solve(self, problem: Any, specs: Sequence[Spec]) -> list[Result]:
         """Each backend in turn, with its JSON line as it ends, and a check that they agree."""
-        return self.record(problem.name, specs, outcomes(problem, specs, self.time_limit, self.gap, quiet=self.as_json))
+        ended = outcomes(problem, specs, self.time_limit, self.gap, self.as_json, self.certificate)
+        return self.record(problem.name, specs, ended)
 
     def record(self, name: str, specs: Sequence[Spec], ended: Iterator[Result | LcspError]) -> list[Result]:
         from lcspkit.solving.comparison import contradictions
@@ -131,13 +133,20 @@ class Session:
 
 
 def outcomes(
-    problem: Any, specs: Sequence[Spec], time_limit: float | None, gap: float | None, quiet: bool
+    problem: Any,
+    specs: Sequence[Spec],
+    time_limit: float | None,
+    gap: float | None,
+    quiet: bool,
+    certificate: str | None = None,
 ) -> Iterator[Result | LcspError]:
     from lcspkit.solving.solver import answer
 
     for spec in specs:
         try:
-            result = answer(inner(problem), spec, time_limit, gap, None if quiet else _Progress(problem.name))
+            result = answer(
+                inner(problem), spec, time_limit, gap, None if quiet else _Progress(problem.name), certificate
+            )
         except LcspError as error:
             yield error
             continue

@@ -46,6 +46,7 @@ if TYPE_CHECKING:
 @json_option
 @report_option
 @click.option("-o", "--output", metavar="FILE.geojson", help="Write the path along its streets, for a map.")
+@click.option("--certificate", metavar="FILE.vipr", help="Also write a proof in exact fractions, which verify checks.")
 @input_options
 def command(backends: Sequence[str], **options: Any) -> None:
     """Find the cheapest allowed path of each INPUT."""
@@ -70,6 +71,12 @@ class Queries:
             raise InputError("--pairs gives the ends of each query; leave out --from, --to and --best")
         if self.best and (len(backends) > 1 or options["gap"] is not None or options["report"]):
             raise InputError("--best takes one backend, and neither --gap nor --report")
+        if options["certificate"] is not None and (
+            self.best or self.pairs or len(backends) > 1 or options["paths"][1:]
+        ):
+            raise InputError(
+                "--certificate proves one answer: give one INPUT, one backend, and neither --best nor --pairs"
+            )
         if options["output"] and stem_and_extension(options["output"])[1] not in (".geojson", ".json"):
             raise InputError(f"{options['output']}: -o writes GeoJSON, so end the name with .geojson")
 
@@ -104,13 +111,15 @@ def solve_each(
     as_json: bool,
     report: str | None,
     output: str | None = None,
+    certificate: str | None = None,
+    programs: Sequence[str] = (),
     **reading: Any,
 ) -> None:
     from lcspkit.formats.geojson import Atlas
     from lcspkit.problem.result import best_of
 
-    specs, session = specs_of(backends, bool(report)), Session(time_limit, gap, as_json)
-    session.may_leave_out = backends is COMPARED
+    specs, session = specs_of([*map(_program, programs), *backends], bool(report)), Session(time_limit, gap, as_json)
+    session.may_leave_out, session.certificate = backends is COMPARED, certificate
     reported, mapped, gap_line = list[list["Result"]](), list[tuple[Atlas, "Result"]](), ""
     for path in paths:
         try:
@@ -133,6 +142,12 @@ def solve_each(
 
         session.attempt(lambda: write_report(report, reported, time_limit))
     session.exit()
+
+
+def _program(line: str) -> Callable[..., bool]:
+    from lcspkit.validation import programs
+
+    return programs.command(line)
 
 
 def _between(instance: Instance, pair: Pair) -> Instance:

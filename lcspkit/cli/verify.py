@@ -1,9 +1,11 @@
 """lcspkit verify"""
 
+from __future__ import annotations
+
 import dataclasses
 import json
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
@@ -11,18 +13,24 @@ from lcspkit.cli import FAILED
 from lcspkit.cli.inputs import input_options, load
 from lcspkit.cli.running import json_option
 from lcspkit.cli.text import line, listed
-from lcspkit.errors import InputError
+from lcspkit.errors import InputError, VerificationError
+from lcspkit.formats.text import read_text, stem_and_extension
 from lcspkit.problem.result import printable
 from lcspkit.runtime.facade import inner
+
+if TYPE_CHECKING:
+    from lcspkit.problem.instance import Instance
 
 
 @click.command("verify")
 @click.argument("path", metavar="INPUT")
-@click.argument("result_path", metavar="RESULT.json")
+@click.argument("result_path", metavar="RESULT.json|FILE.vipr")
 @json_option
 @input_options
 def command(path: str, result_path: str, as_json: bool, **reading: Any) -> None:
-    """Say whether the paths in a result file are allowed, what they cost, and which rules they break."""
+    """Say whether the paths in a result file are allowed and what they cost, or whether a certificate holds."""
+    if stem_and_extension(result_path)[1] == ".vipr":
+        _check_proof(load(path, **reading), result_path, as_json)
     from lcspkit.formats.instances.results import read_claims
     from lcspkit.problem.result import number
     from lcspkit.solving.judging import verify
@@ -57,3 +65,23 @@ def command(path: str, result_path: str, as_json: bool, **reading: Any) -> None:
             if names:
                 click.echo(line(heading, listed(names)))
     sys.exit(FAILED if failed else 0)
+
+
+def _check_proof(instance: Instance, path: str, as_json: bool) -> NoReturn:
+    from lcspkit.check.certificates.vipr import check_certificate
+    from lcspkit.problem.result import number
+
+    verdict: dict[str, Any] = dict.fromkeys(["instance", "valid", "status", "cost", "exact_cost", "arcs", "fault"])
+    try:
+        cost, arcs, derivations = check_certificate(inner(instance), read_text(path), path)
+    except VerificationError as error:
+        verdict["fault"], headline = str(error), f"not proved: {error}"
+    else:
+        verdict["status"] = claim = "infeasible" if cost is None else "optimal"
+        if cost is not None:
+            verdict |= {"cost": int(cost) if cost == int(cost) else float(cost), "exact_cost": str(cost), "arcs": arcs}
+            claim += f", cost {number(verdict['cost'])}"
+        headline = f"{claim}; proved in exact arithmetic, by {derivations:,} derived rows"
+    verdict |= {"instance": instance.name, "valid": not verdict["fault"]}
+    click.echo(json.dumps(verdict) if as_json else printable(f"{instance.name}: {headline}"))
+    sys.exit(0 if verdict["valid"] else FAILED)

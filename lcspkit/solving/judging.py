@@ -64,16 +64,27 @@ def verify(
         arcs = None if arcs is None else [operator.index(arc) for arc in arcs]
     except TypeError:
         raise InputError("arcs must be a list of whole numbers: positions in the instance's arcs") from None
+    return completed(stated, path, arcs, variables)[1]
+
+
+def completed(
+    stated: GraphProblem,
+    path: Sequence[Hashable] | None,
+    arcs: Sequence[int] | None,
+    variables: Mapping[str, bool] | None,
+) -> tuple[Candidate | None, Verdict]:
+    """The path with what was left open chosen in its favour, unless it is no path; and the verdict on that."""
     task, given = GraphTask(stated), dict(variables or {})
     try:
         start = task.best_reading(arcs or [], given)[0].detail if path is None else None
         route, options = _followed(stated, path, arcs, start)
     except NoPath as fault:
-        return Verdict(False, None, [], [], str(fault))
+        return None, Verdict(False, None, [], [], str(fault))
     names = {meaning[1] for meaning in stated.meanings.values() if meaning[0] == "var"}
+    candidate = Candidate(route.arcs, given, 0, route.vertices[0])
     if any(len(parallel) > 1 for parallel in options) or not names <= given.keys():
-        return task.judge(_best_completion(stated, route, options, given))
-    return task.judge(Candidate(route.arcs, given, 0, route.vertices[0]))
+        candidate = _best_completion(stated, route, options, given)
+    return candidate, task.judge(candidate)
 
 
 def _followed(

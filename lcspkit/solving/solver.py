@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 import numbers
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple, cast
 
 import lcspkit.model.graph_task  # noqa: F401  (which makes instances solvable)
@@ -19,9 +21,11 @@ from lcspkit.problem.problem import Answered, Outcome, Problem, problem_of
 from lcspkit.problem.result import PROVED, Provenance, Result, amended
 from lcspkit.runtime.clock import Stopwatch
 from lcspkit.runtime.facade import Facade, inner
+from lcspkit.runtime.files import FilePath
 from lcspkit.runtime.run import Run
 from lcspkit.solving.auto import Auto
 from lcspkit.solving.precision import exceeds, refined
+from lcspkit.solving.proofs.certifying import certified
 from lcspkit.solving.race import Race
 
 Backend = str | Callable[..., Any]
@@ -50,6 +54,7 @@ def solve(
     *,
     time_limit: float | None = None,
     gap: float | None = None,
+    certificate: FilePath | None = None,
     **options: Any,
 ) -> Outcome:
     """The cheapest allowed path, verified against the rules as written.
@@ -61,6 +66,7 @@ def solve(
         backend: A SPEC such as "bnb:branching=moms", or a function of your own.
         time_limit: In seconds.
         gap: Stop once no path can be cheaper by more than this share of the cost, such as 0.01.
+        certificate: A .vipr file for a proof in exact fractions. The answer counts as proved once that is written.
         options: Of the backend, as in its SPEC.
 
     >>> import networkx as nx, lcspkit as lk
@@ -70,14 +76,23 @@ def solve(
     """
     if callable(backend) and gap is not None:  # a function of the user's own gets all keywords that it ever got
         options, gap = options | {"gap": gap}, None
-    return cast(Outcome, answer(problem_of(problem), parse_spec(backend, **options), time_limit, gap))
+    if callable(backend) and certificate is not None and "certificate" in inspect.signature(backend).parameters:
+        options, certificate = options | {"certificate": certificate}, None
+    spec = parse_spec(backend, **options)
+    return cast(Outcome, answer(problem_of(problem), spec, time_limit, gap, certificate=certificate))
 
 
 def answer(
-    problem: Problem, spec: Spec, time_limit: float | None, gap: float | None = None, watch: Watch | None = None
+    problem: Problem,
+    spec: Spec,
+    time_limit: float | None,
+    gap: float | None = None,
+    watch: Watch | None = None,
+    certificate: FilePath | None = None,
 ) -> Result:
     """As `solve_spec`, for a person: where there is no simple path, the result tells if a walk would do."""
-    result = solve_spec(problem, spec, time_limit, watch, gap)
+    search, limits = partial(solve_spec, problem, spec, time_limit, watch, gap), Limits.of(time_limit, gap)
+    result = search() if certificate is None else certified(problem, search, certificate, *limits)
     if result.status == "infeasible" and not inner(result).interrupted:
         left = min(checked_time_limit(time_limit) - result.seconds, max(result.seconds, LOOK_FOR_A_WALK))
         return replace(result, hint=walk_hint(problem, left))

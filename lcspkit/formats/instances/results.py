@@ -33,9 +33,9 @@ def read_claims(path: FilePath) -> list[Claim]:
     text = read_text(path)
     lines = list(numbered_lines(text))
     if len(lines) > 1 and _is_whole(lines[0][1]):
-        return [_claim(parse_json("\n" * (n - 1) + line, path), f"{path}, line {n}") for n, line in lines]
+        return [claim_of(parse_json("\n" * (n - 1) + line, path), f"{path}, line {n}") for n, line in lines]
     top = parse_json(text, path)
-    return [_claim(item, str(path)) for item in (top if isinstance(top, list) else [top])]
+    return [claim_of(item, str(path)) for item in (top if isinstance(top, list) else [top])]
 
 
 def _is_whole(line: str) -> bool:
@@ -45,7 +45,7 @@ def _is_whole(line: str) -> bool:
         return False
 
 
-def _claim(item: Any, place: str) -> Claim:
+def claim_of(item: Any, place: str) -> Claim:
     if not isinstance(item, dict) or "lcsp" in item or not {"path", "arcs"} & item.keys():
         raise InputError(f'{place}: expected a result, which is an object with "path" or "arcs"')
     for key, (shape, fits) in _SHAPES.items():

@@ -1,0 +1,1 @@
+"""Holding a solver to enumeration: awkward instances, their shrinking, audits, and programs as backends."""
