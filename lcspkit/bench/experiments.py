@@ -58,7 +58,9 @@ class Request:
 
 def plan_of(request: Request, screener: Screener) -> Plan:
     name = request.settings.experiment
-    return _flights(request, screener) if name in FLIGHT_EXPERIMENTS else _OTHERS[name](request)
+    if name in FLIGHT_EXPERIMENTS:
+        return _flights(request, screener)
+    return _backends(request) if name == "backends" else _scaling(request)
 
 
 def _flights(request: Request, screener: Screener) -> Plan:
@@ -117,25 +119,16 @@ def _scaling(request: Request) -> Plan:
     counts = (50, 150) if quick else (2000, 4000, 8000, 16000, 32000)
     stops = (1, 2) if quick else (2, 4, 8, 16, 32)
     layers, width, blocks, bans = (10, 10, 5, 10) if quick else (30, 30, 15, 50)
+
+    def growing(title: str, axis: str, family: Callable[..., Any], sizes: dict[int, tuple[int, ...]]) -> Group:
+        made = [generated(family, *arguments, seed=seed, size=size) for size, arguments in sizes.items()]
+        return Group(title, made, _for_family(request, family), axis=axis)
+
+    grids, pairs = {n**2: (n, n**2 // 2) for n in sides}, {n: (layers, width, n) for n in counts}
     groups = [
-        Group(
-            "Larger grids, with a rule for every second vertex",
-            [generated(grid, side, side**2 // 2, seed=seed, size=side**2) for side in sides],
-            _for_family(request, grid),
-            axis="vertices",
-        ),
-        Group(
-            "More forbidden pairs in one graph",
-            [generated(forbidden_pairs, layers, width, count, seed=seed, size=count) for count in counts],
-            _for_family(request, forbidden_pairs),
-            axis="rules",
-        ),
-        Group(
-            "More stops in one street grid",
-            [generated(streets, blocks, count, bans, seed=seed, size=count) for count in stops],
-            _for_family(request, streets),
-            axis="stops",
-        ),
+        growing("Larger grids, with a rule for every second vertex", "vertices", grid, grids),
+        growing("More forbidden pairs in one graph", "rules", forbidden_pairs, pairs),
+        growing("More stops in one street grid", "stops", streets, {n: (blocks, n, bans) for n in stops}),
     ]
     notes = ["All rules are generated. There is one instance of each size, and its hardness varies with --seed."]
     if not navdata_folder():
@@ -145,9 +138,6 @@ def _scaling(request: Request) -> Plan:
     searches = _named(["auto", PAPER, f"{PAPER},search=astar", f"{PAPER},search=sweep"])
     groups.append(Group(f"More flight levels, from {ends[0]} to {ends[1]}", flights, searches, axis="levels"))
     return Plan(groups, [*notes, _world_note(world)])
-
-
-_OTHERS = {"backends": _backends, "scaling": _scaling}
 
 
 def _for_family(request: Request, family: Callable[..., Any]) -> list[Configuration]:

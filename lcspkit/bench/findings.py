@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from lcspkit.bench.plan import Plan, Settings
 from lcspkit.bench.results import ANSWERS, Row
@@ -37,12 +36,14 @@ class Findings:
         """Answers that contradict each other, or that failed their check."""
         # The tolerance depends on negative weights, which only a user's file can have.
         files = {file.name: file for group in self.plan.groups for file in group.problems if file.fingerprint}
-        instances = {name: file.make() for name, file in files.items()}
+        origins = {name: Provenance(inner(file.make())) for name, file in files.items()}
         answers: dict[str, list[Result]] = {}
         rows = [*self.plan.screened, *self.made]
         for row in rows:
             if row.status in ANSWERS:
-                answers.setdefault(row.instance, []).append(_result(row, instances.get(row.instance)))
+                claim = {key: getattr(row, key) for key in ("instance", "backend", "status", "cost", "bound")}
+                result = Result(**claim, _inner=origins.get(row.instance, Provenance()))
+                answers.setdefault(row.instance, []).append(result)
         faults = [f"{name}: {sentence}" for name, results in answers.items() for sentence in contradictions(results)]
         return faults + [f"{row.instance}: {row.backend}: {row.message}" for row in rows if row.status == "wrong"]
 
@@ -59,15 +60,3 @@ class Findings:
         if not self.complete:
             sentences.append("The experiment was stopped early; the same command continues it.")
         return sentences
-
-
-def _result(row: Row, instance: Any) -> Result:
-    problem = inner(instance) if instance else None
-    return Result(
-        instance=row.instance,
-        backend=row.backend,
-        status=row.status,
-        cost=row.cost,
-        bound=row.bound,
-        _inner=Provenance(problem),
-    )

@@ -8,7 +8,7 @@ import time
 import warnings
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import lcspkit
 from lcspkit.bench.plan import Run
@@ -16,10 +16,19 @@ from lcspkit.bench.results import Row
 from lcspkit.bench.workers.sandbox import Outcome, Sandbox
 from lcspkit.errors import InputError
 
-PREPARE_SECONDS = 300  # to make the problem, and to compile kernels on a new machine
-GRACE_SECONDS = 30  # for a solver to notice its time limit, which stands still while a kernel compiles
-REHEARSAL_SECONDS = 0.5
-LEFTOVER_MB = 200  # a process that a run leaves this much larger is replaced, or later runs would be charged for it
+
+class MeasureParams(NamedTuple):
+    # Seconds to make the problem, and to compile kernels on a new machine.
+    prepare: float = 300
+    # Seconds for a solver to notice its time limit, which stands still while a kernel compiles.
+    grace: float = 30
+    # The time limit of the unmeasured run that comes first in a process.
+    rehearsal: float = 0.5
+    # A process that a run leaves so many megabytes larger is replaced, or later runs would be charged for them.
+    leftover_mb: float = 200
+
+
+MEASURE = MeasureParams()
 
 _RAISED = {"InputError": "refused", "Refusal": "refused", "MemoryError": "memory", "VerificationError": "wrong"}
 
@@ -34,12 +43,12 @@ def measure(run: Run) -> Row:
         sandbox = _idle.get_nowait()
     except queue.Empty:
         sandbox = Sandbox()
-    outcome = sandbox.run(partial(_prepare, run), PREPARE_SECONDS, run.memory_limit_mb)
+    outcome = sandbox.run(partial(_prepare, run), MEASURE.prepare, run.memory_limit_mb)
     if outcome.ending == "returned":
         held = sandbox.held_mb()
         job = partial(_solve, run.spec, run.time_limit)
-        outcome = sandbox.run(job, run.time_limit + GRACE_SECONDS, run.memory_limit_mb)
-        if sandbox.held_mb() > held + LEFTOVER_MB:
+        outcome = sandbox.run(job, run.time_limit + MEASURE.grace, run.memory_limit_mb)
+        if sandbox.held_mb() > held + MEASURE.leftover_mb:
             sandbox.close()
     _idle.put(sandbox)
     return Row(*run.key, memory_mb=round(outcome.memory_mb) or None, machine=platform.node(), **_columns(outcome))
@@ -71,7 +80,7 @@ def _prepare(run: Run) -> None:
     rehearsal = type(_prepared[0]), run.spec
     if rehearsal not in _rehearsed:  # so that the first run of a process does not pay for cold caches
         with suppress(InputError):
-            lcspkit.solve(run.problem.make(), run.spec, time_limit=REHEARSAL_SECONDS)
+            lcspkit.solve(run.problem.make(), run.spec, time_limit=MEASURE.rehearsal)
         _rehearsed.add(rehearsal)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from lcspkit.bench.plan import Group
-from lcspkit.bench.summary import WORK, Line, Rows, amount, figure, finished_lines
+from lcspkit.bench.summary import Line, Rows, amount, figure, finished_lines, measures_of
 
 # Okabe and Ito's colours, which stay apart under colour blindness; the dashes tell the rest.
 COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -27,26 +27,14 @@ def plots_of(group: Group, rows: Rows, time_limit: float) -> list[Plot]:
         return []
     if group.axis:
         return [_scaling(group, lines, time_limit)]
-    measures = [*WORK, "seconds"] if group.compares_work else ["seconds"]
-    cumulative = [
-        _steps(
-            group,
-            solved_amounts(lines, measure, time_limit),
-            measure,
-            f"The share of the problems solved within so many {measure}.",
-        )
-        for measure in measures
-    ]
-    profiles = [
-        _steps(
-            group,
-            ratios_to_best(lines, measure, time_limit),
-            f"{measure}, as a multiple of the best",
-            f"Performance profile: the share solved within a factor of the fewest {measure} on that problem.",
-        )
-        for measure in measures
-        if measure in ("searches", "seconds")
-    ]
+    cumulative, profiles = [], []
+    for measure in measures_of(group):
+        caption = f"The share of the problems solved within so many {measure}."
+        cumulative.append(_steps(group, solved_amounts(lines, measure, time_limit), measure, caption))
+        if measure in ("searches", "seconds"):
+            caption = f"Performance profile: the share solved within a factor of the fewest {measure} on that problem."
+            axis = f"{measure}, as a multiple of the best"
+            profiles.append(_steps(group, ratios_to_best(lines, measure, time_limit), axis, caption))
     return cumulative + profiles
 
 

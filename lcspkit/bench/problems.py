@@ -6,17 +6,15 @@ import pickle
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from lcspkit.bench.generators.world import RadFiles, flight_world, rad_world
 from lcspkit.bench.results import one_line
+from lcspkit.flight import Flight, Restrictions
 from lcspkit.flight.cache import digest
 from lcspkit.flight.network.network import Network
 from lcspkit.problem.instance import Instance
 from lcspkit.runtime.facade import inner
-
-if TYPE_CHECKING:
-    from lcspkit.flight import Flight, Restrictions
 
 
 @dataclass(frozen=True)
@@ -50,16 +48,12 @@ def flight(seed: int, origin: str, destination: str, levels: int | None, rad: Ra
 
 
 def _flight(seed: int, origin: str, destination: str, levels: int | None, rad: RadFiles | None) -> Flight:
-    from lcspkit.flight import Flight
-
     network, restrictions = _indexed(seed, rad)
     return Flight(network, origin, destination, restrictions, levels=levels)
 
 
 @lru_cache(maxsize=1)
 def _indexed(seed: int, rad: RadFiles | None) -> tuple[Network, Restrictions]:
-    from lcspkit.flight import Restrictions
-
     world = rad_world(rad, seed) if rad else flight_world(seed)
     restrictions = Restrictions(world.network, world.rules, airspaces=world.airspaces)
     inner(restrictions).unreported.clear()  # no run is the first by any right

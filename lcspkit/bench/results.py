@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 from lcspkit.errors import InputError
 from lcspkit.formats.tables.cells import csv_text, guarded, unguarded
 from lcspkit.formats.text import decode, read_bytes, shown, write_whole
+from lcspkit.problem.result import PROVED
 
-PROVED = ("optimal", "infeasible")
 ANSWERS = (*PROVED, "feasible", "unknown")  # the statuses of a solver's result
 MISHAPS = ("timeout", "memory", "crash", "refused", "wrong")  # those of a run that gave none
 MESSAGE_LENGTH = 500

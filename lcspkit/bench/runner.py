@@ -17,15 +17,14 @@ from lcspkit.bench.plan import Run
 from lcspkit.bench.problems import Problem
 from lcspkit.bench.record import Record, this_machine
 from lcspkit.bench.results import Results
-from lcspkit.bench.screening import Screening, screen
+from lcspkit.bench.screening import SCREENING, Screening, screen
 from lcspkit.bench.workers.batch import Workers
 from lcspkit.bench.workers.sandbox import can_measure_memory
 from lcspkit.errors import InputError
 from lcspkit.flight.network.tables import make_folder
 from lcspkit.runtime.processes import claim
 
-RESULTS, SCREENING, RECORD, PAGE = "results.csv", "screening.csv", "environment.json", "index.html"
-SCREENING_SHARE = 0.4  # of the budget
+RESULTS, SCREENED, RECORD, PAGE = "results.csv", "screening.csv", "environment.json", "index.html"
 NO_MEMORY_LIMIT = "A worker cannot measure memory, so its runs have no limit on it. Installing psutil may help."
 
 
@@ -34,7 +33,7 @@ def run_experiment(request: Request, folder: Path, workers: Workers, budget: flo
     start, settings = time.monotonic(), request.settings
 
     def screener(candidates: list[Problem], wanted: int, least_nodes: int) -> Screening:
-        seen, until = Results(folder / SCREENING), start + SCREENING_SHARE * budget
+        seen, until = Results(folder / SCREENED), start + SCREENING.share * budget
         run_all = partial(complete, results=seen, workers=workers, description="Screening flights", deadline=until)
         return screen(candidates, wanted, least_nodes, seen, settings.memory_limit_mb, run_all)
 
@@ -77,7 +76,7 @@ def _dismiss(workers: Workers) -> None:
 def _claimed(folder: Path) -> Iterator[None]:
     """No file of another program is overwritten, and no second experiment writes the same rows meanwhile."""
     make_folder(folder)
-    for name in () if (folder / RECORD).exists() else (RESULTS, SCREENING, PAGE):
+    for name in () if (folder / RECORD).exists() else (RESULTS, SCREENED, PAGE):
         if (folder / name).exists():
             raise InputError(f"{folder}: there is {name}, but no {RECORD} of an experiment; use another folder")
     with ExitStack() as stack:

@@ -11,8 +11,18 @@ from lcspkit.bench.results import Results, Row
 
 # The baseline's tree, but for ties between paths, in a small part of the time that A* takes.
 SCREEN = "bnb:preset=baseline,search=sweep"
-SCREEN_SECONDS = 3
-DRAWS_PER_FLIGHT = 8  # in one round, for each flight that is still wanted
+
+
+class ScreeningParams(NamedTuple):
+    # The time limit of each run.
+    seconds: float = 3
+    # Candidates in one round, for each flight that is still wanted.
+    draws_per_flight: int = 8
+    # The most that it may take of an experiment's budget.
+    share: float = 0.4
+
+
+SCREENING = ScreeningParams()
 
 
 class Screening(NamedTuple):
@@ -54,8 +64,8 @@ def screen(
         if len(chosen) == wanted:
             break
         if in_time and (problem.name, SCREEN) not in results.rows:
-            coming = candidates[position : position + DRAWS_PER_FLIGHT * (wanted - len(chosen))]
-            in_time = complete([Run(other, SCREEN, SCREEN_SECONDS, memory_limit_mb) for other in coming])
+            coming = candidates[position : position + SCREENING.draws_per_flight * (wanted - len(chosen))]
+            in_time = complete([Run(other, SCREEN, SCREENING.seconds, memory_limit_mb) for other in coming])
         if not (row := results.rows.get((problem.name, SCREEN))):
             return Screening(chosen, seen, True, least_nodes)
         seen.append(row)

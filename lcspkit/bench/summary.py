@@ -11,7 +11,6 @@ from typing import NamedTuple
 from lcspkit.bench.plan import Group
 from lcspkit.bench.results import Row
 
-WORK = ("nodes", "searches", "relaxations")
 HARD_NODES = (50, 300)  # the paper's two thresholds
 LEAST_SECONDS = 1e-6
 
@@ -31,6 +30,10 @@ def finished_lines(group: Group, rows: Rows) -> list[Line]:
     """The problems on which every configuration has run."""
     keys = ([(problem.name, spec) for _, spec in group.configurations] for problem in group.problems)
     return [[rows[key] for key in line] for line in keys if all(key in rows for key in line)]
+
+
+def measures_of(group: Group) -> list[str]:
+    return ["nodes", "searches", "relaxations", "seconds"] if group.compares_work else ["seconds"]
 
 
 def amount(row: Row, measure: str, time_limit: float) -> float:
@@ -95,7 +98,7 @@ def figure(value: float) -> str:
 
 
 def _means(caption: str, group: Group, lines: list[Line], time_limit: float) -> Table:
-    measures = [*WORK, "seconds"] if group.compares_work else ["seconds"]
+    measures = measures_of(group)
     header = ["Configuration", "Solved"]
     for measure in measures:
         header += [measure.capitalize(), "Ratio", *(["Max"] if measure != "relaxations" else [])]

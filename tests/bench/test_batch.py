@@ -26,7 +26,7 @@ def test_a_plain_loop_needs_no_dask_and_loads_once(monkeypatch):
 
 def test_a_local_cluster_keeps_the_order_loads_once_a_worker_and_passes_errors_on(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(batch, "TASKS_IN_FLIGHT", 4)
+    monkeypatch.setattr(batch, "BATCH", batch.BatchParams(in_flight=4))
     pairs = [("from", number) for number in range(30)]
     answers = run_batch(with_origin, [*pairs, *pairs, "bad"], load=uuid.uuid4, jobs=2)
     tasks, loads, pids = zip(*(next(answers) for _ in pairs), strict=True)
@@ -45,7 +45,7 @@ def fatal_at_seven(task):
 
 def test_a_task_that_ends_its_workers_does_not_cost_its_whole_bundle(monkeypatch):
     dask = pytest.importorskip("dask")
-    monkeypatch.setattr(batch, "FEWEST_BUNDLES", 4)
+    monkeypatch.setattr(batch, "BATCH", batch.BatchParams(fewest_bundles=4))
     with dask.config.set({"distributed.scheduler.allowed-failures": 1}):
         answers = list(run_batch(fatal_at_seven, range(14), jobs=2, lost=str))
     assert list(map(int, answers)) == list(range(14))
@@ -61,7 +61,7 @@ def test_bad_options(jobs, scheduler, message):
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(batch, "CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(batch, "BATCH", batch.BatchParams(connect=0.3))
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="no Dask scheduler answers at"):

@@ -12,14 +12,24 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from multiprocessing import resource_tracker
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from lcspkit.bench.workers.progress import progress
 from lcspkit.errors import InputError, LcspError, missing_extra
 
-CONNECT_SECONDS = 10
-TASKS_IN_FLIGHT = 500  # enough to keep a large cluster busy, and few enough for its scheduler
-FEWEST_BUNDLES, LARGEST_BUNDLE = 100, 10  # Dask spends as long on a task as a quick solve takes
+
+class BatchParams(NamedTuple):
+    # Seconds to wait for a scheduler to answer.
+    connect: float = 10
+    # Bundles under way: enough to keep a large cluster busy, and few enough for its scheduler.
+    in_flight: int = 500
+    # Tasks travel in bundles, since Dask spends as long on one as a quick solve takes. There are at least so many,
+    fewest_bundles: int = 100
+    # and each has at most so many tasks.
+    largest_bundle: int = 10
+
+
+BATCH = BatchParams()
 
 Answer = TypeVar("Answer")
 
@@ -51,7 +61,7 @@ def run_batch(
     [1000, 10, 100]
     """
     early: dict[int, Answer] = {}
-    due, bundle = 0, min(len(tasks) // FEWEST_BUNDLES + 1, LARGEST_BUNDLE)
+    due, bundle = 0, min(len(tasks) // BATCH.fewest_bundles + 1, BATCH.largest_bundle)
     with Workers(jobs, scheduler) as workers:
         for index, answer in workers.run(function, tasks, load=load, description=description, lost=lost, bundle=bundle):
             early[index] = answer
@@ -132,7 +142,7 @@ class Workers:
                 ending.add(future)
 
         try:
-            submit(itertools.islice(waiting, TASKS_IN_FLIGHT))
+            submit(itertools.islice(waiting, BATCH.in_flight))
             for future in ending:
                 own, answers = positions[future], []
                 try:
@@ -214,7 +224,7 @@ def _connect(jobs: int | None, scheduler: str | None, stack: ExitStack) -> Any:
     stack.callback(log.setLevel, log.level)
     log.setLevel(logging.CRITICAL)
     try:
-        client = stack.enter_context(Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False))
+        client = stack.enter_context(Client(scheduler, timeout=BATCH.connect, set_as_default=False))
     except (OSError, ValueError, RuntimeError, OverflowError) as error:
         raise InputError(f"--scheduler: no Dask scheduler answers at {scheduler!r}: {error}") from None
     if not client.nthreads():
