@@ -120,7 +120,7 @@ def _scaling(request: Request) -> Plan:
     stops = (1, 2) if quick else (2, 4, 8, 16, 32)
     layers, width, blocks, bans = (10, 10, 5, 10) if quick else (30, 30, 15, 50)
 
-    def growing(title: str, axis: str, family: Callable[..., Any], sizes: dict[int, tuple[int, ...]]) -> Group:
+    def growing(title: str, axis: str, family: Callable[..., Any], sizes: dict[int, Any]) -> Group:
         made = [generated(family, *arguments, seed=seed, size=size) for size, arguments in sizes.items()]
         return Group(title, made, _for_family(request, family), axis=axis)
 

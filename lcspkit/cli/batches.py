@@ -1,19 +1,15 @@
 """Many queries on one graph or network, perhaps on several processes."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from lcspkit.backends.registry import Spec
 from lcspkit.cli.running import Session, outcomes
 from lcspkit.errors import InputError, LcspError
-
-if TYPE_CHECKING:
-    from lcspkit.problem.result import Result
+from lcspkit.problem.result import Result
 
 Pair = tuple[str, str]
 

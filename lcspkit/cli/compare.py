@@ -1,9 +1,7 @@
 """lcspkit compare"""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -12,10 +10,8 @@ from lcspkit.cli.inputs import input_options
 from lcspkit.cli.running import backend_option, gap_option, json_option, report_option, time_limit_option
 from lcspkit.cli.solve import Queries, solve_each
 from lcspkit.cli.text import path_lines
-from lcspkit.problem.result import best_of, printable
-
-if TYPE_CHECKING:
-    from lcspkit.problem.result import Result
+from lcspkit.problem.result import Result, best_of, printable
+from lcspkit.solving.comparison import Comparison
 
 
 @click.command("compare")
@@ -33,6 +29,4 @@ def command(backends: Sequence[str], programs: Sequence[str], **options: Any) ->
 
 
 def _table(results: list[Result]) -> str:
-    from lcspkit.solving.comparison import Comparison
-
     return "\n".join([printable(results[0].instance), *path_lines(best_of(results)), "", str(Comparison(results))])

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -12,6 +13,7 @@ from lcspkit.cli.running import json_option, time_limit_option
 from lcspkit.errors import InputError
 from lcspkit.formats.text import stem_and_extension
 from lcspkit.problem.result import printable
+from lcspkit.solving.explanation import explain
 
 
 @click.command("explain")
@@ -21,23 +23,12 @@ from lcspkit.problem.result import printable
 @input_options
 def command(path: str, time_limit: float | None, as_json: bool, **reading: Any) -> None:
     """Name the rules that leave no path, or that alone give the same optimum."""
-    from dataclasses import replace
-
-    from lcspkit.solving.explanation import explain
-
     try:
         instance = load(path, **reading)
     except InputError as error:
         if as_json:
-            name = stem_and_extension(path)[0]
-            line = {
-                "instance": name,
-                "status": "error",
-                "rules": None,
-                "minimal": None,
-                "hint": None,
-                "message": str(error),
-            }
+            line = dict.fromkeys(["instance", "status", "rules", "minimal", "hint"])
+            line |= {"instance": stem_and_extension(path)[0], "status": "error", "message": str(error)}
             click.echo(json.dumps(line))
         raise
     found = explain(instance, time_limit=time_limit)

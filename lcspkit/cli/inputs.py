@@ -1,16 +1,15 @@
 """The options of every command that takes an INPUT."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import click
 
+from lcspkit.formats.files import ANY_END, read
+from lcspkit.formats.instances.rules import rule_at
+from lcspkit.formats.text import shown
 from lcspkit.logic.formula import Name
-
-if TYPE_CHECKING:
-    from lcspkit.problem.instance import Instance
+from lcspkit.problem.instance import Instance
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -41,10 +40,6 @@ def input_options(command: Command) -> Command:
 
 
 def load(path: str, any_ends: bool = False, **reading: Any) -> Instance:
-    from lcspkit.formats.files import ANY_END, read
-    from lcspkit.formats.instances.rules import rule_at
-    from lcspkit.formats.text import shown
-
     for end in ("source", "target"):
         # As typed text, so that it matches a vertex as a name in a rule does.
         reading[end] = list(map(Name, reading.get(end) or ())) or (ANY_END if any_ends else None)

@@ -1,12 +1,12 @@
 """The files that a command writes after its runs."""
 
-from __future__ import annotations
-
 import json
 from typing import Any
 
 from lcspkit.cli import complain
 from lcspkit.errors import InputError
+from lcspkit.formats.geojson import collection
+from lcspkit.formats.text import write_whole
 
 MOST_REPORTED = 20  # problems on one page
 
@@ -17,9 +17,6 @@ def check_size_of_report(count: int, what: str) -> None:
 
 
 def write_geojson(path: str, features: list[dict[str, Any]]) -> None:
-    from lcspkit.formats.geojson import collection
-    from lcspkit.formats.text import write_whole
-
     if not features:
         return complain(f"there is no route, so {path} was not written")
     return write_whole(path, json.dumps(collection(features)) + "\n")

@@ -1,27 +1,25 @@
 """What the commands that solve have in common: their options, progress, JSON lines and the exit status."""
 
-from __future__ import annotations
-
 import itertools
 import json
 import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from lcspkit.backends.registry import Spec, parse_spec
 from lcspkit.cli import FAILED, STOPPED, complain, status_of
 from lcspkit.errors import LcspError, Refusal
+from lcspkit.problem.result import Result, number, percent
 from lcspkit.runtime.facade import inner
-
-if TYPE_CHECKING:
-    from lcspkit.problem.result import Result
-    from lcspkit.solving.race import Race
+from lcspkit.runtime.jit import set_hurry
+from lcspkit.solving.comparison import contradictions
+from lcspkit.solving.race import Race
+from lcspkit.solving.solver import answer
 
 FIRST_PROGRESS, PROGRESS_EVERY = 2.0, 5.0  # seconds
-RESULT_KEYS = ("instance", "backend", "solved_by", "status", "cost", "bound", "path", "arcs", "variables", "broken")
 
 
 def _seconds(_: click.Context, __: click.Parameter, value: float | None) -> float | None:
@@ -65,11 +63,10 @@ class Session:
     def __init__(
         self, time_limit: float | None, gap: float | None, as_json: bool, extra_keys: Sequence[str] = ()
     ) -> None:
-        from lcspkit.runtime.jit import set_hurry
 
         set_hurry(time_limit is not None)  # reading and indexing call kernels too
         self.time_limit, self.gap, self.as_json, self.interrupted = time_limit, gap, as_json, False
-        self._blank = dict.fromkeys([*RESULT_KEYS, "seconds", "stats", "edges", "totals", "gap", "hint", *extra_keys])
+        self._blank = dict.fromkeys([*Result(instance="", backend="", status="").to_dict(), *extra_keys])
         self._statuses: set[int] = set()
         self._last_complaint = ""
         self.may_leave_out = False  # a backend that refuses, since the user did not ask for it by name
@@ -81,8 +78,6 @@ class Session:
         return self.record(problem.name, specs, ended)
 
     def record(self, name: str, specs: Sequence[Spec], ended: Iterator[Result | LcspError]) -> list[Result]:
-        from lcspkit.solving.comparison import contradictions
-
         results, refusals = [], 0
         for spec, outcome in zip(specs, ended, strict=False):
             refusals += isinstance(outcome, Refusal)
@@ -140,13 +135,10 @@ def outcomes(
     quiet: bool,
     certificate: str | None = None,
 ) -> Iterator[Result | LcspError]:
-    from lcspkit.solving.solver import answer
-
     for spec in specs:
+        watch = None if quiet else _Progress(problem.name)
         try:
-            result = answer(
-                inner(problem), spec, time_limit, gap, None if quiet else _Progress(problem.name), certificate
-            )
+            result = answer(inner(problem), spec, time_limit, gap, watch, certificate)
         except LcspError as error:
             yield error
             continue
@@ -160,8 +152,6 @@ class _Progress:
         self._name, self._due = name, FIRST_PROGRESS
 
     def __call__(self, race: Race) -> None:
-        from lcspkit.problem.result import number, percent
-
         if race.seconds >= self._due:
             self._due, standing = race.seconds + PROGRESS_EVERY, race.standing
             best = number(standing.best.cost) if standing.best else "none yet"

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -25,13 +25,14 @@ from lcspkit.cli.running import (
 )
 from lcspkit.cli.text import describe
 from lcspkit.errors import InputError, LcspError, LimitError
+from lcspkit.formats.geojson import Atlas
+from lcspkit.formats.instances.pairs import read_pairs
 from lcspkit.formats.text import stem_and_extension
 from lcspkit.logic.formula import Name
+from lcspkit.problem.instance import Instance
+from lcspkit.problem.result import Result, amended, best_of
 from lcspkit.runtime.facade import inner, wrapped
-
-if TYPE_CHECKING:
-    from lcspkit.problem.instance import Instance
-    from lcspkit.problem.result import Result
+from lcspkit.solving.paths import best_paths
 
 
 @click.command("solve")
@@ -87,9 +88,6 @@ class Queries:
         self, session: Session, specs: list[Spec], instance: Instance, again: Callable[[], Instance], reported: bool
     ) -> Iterator[list[Result]]:
         """Each group has one result for each backend."""
-        from lcspkit.formats.instances.pairs import read_pairs
-        from lcspkit.problem.result import amended
-
         if self.best:
             yield from _cheapest(session, specs, instance, self.best)
         elif self.pairs:
@@ -115,12 +113,9 @@ def solve_each(
     programs: Sequence[str] = (),
     **reading: Any,
 ) -> None:
-    from lcspkit.formats.geojson import Atlas
-    from lcspkit.problem.result import best_of
-
     specs, session = specs_of([*map(_program, programs), *backends], bool(report)), Session(time_limit, gap, as_json)
     session.may_leave_out, session.certificate = backends is COMPARED, certificate
-    reported, mapped, gap_line = list[list["Result"]](), list[tuple[Atlas, "Result"]](), ""
+    reported, mapped, gap_line = list[list[Result]](), list[tuple[Atlas, Result]](), ""
     for path in paths:
         try:
             instance = (again := partial(queries.load, path, reading))()
@@ -156,8 +151,6 @@ def _between(instance: Instance, pair: Pair) -> Instance:
 
 
 def _cheapest(session: Session, specs: list[Spec], instance: Instance, count: int) -> Iterator[list[Result]]:
-    from lcspkit.solving.paths import best_paths
-
     found = 0
     try:
         for result in islice(best_paths(instance, specs[0].text, time_limit=session.time_limit), min(count, 2**62)):

@@ -1,11 +1,9 @@
 """lcspkit verify"""
 
-from __future__ import annotations
-
 import dataclasses
 import json
 import sys
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 import click
 
@@ -14,12 +12,13 @@ from lcspkit.cli.inputs import input_options, load
 from lcspkit.cli.running import json_option
 from lcspkit.cli.text import line, listed
 from lcspkit.errors import InputError, VerificationError
+from lcspkit.formats.instances.results import read_claims
 from lcspkit.formats.text import read_text, stem_and_extension
-from lcspkit.problem.result import printable
+from lcspkit.problem.instance import Instance
+from lcspkit.problem.result import number, printable
 from lcspkit.runtime.facade import inner
-
-if TYPE_CHECKING:
-    from lcspkit.problem.instance import Instance
+from lcspkit.solving.judging import verify
+from lcspkit.solving.precision import exceeds
 
 
 @click.command("verify")
@@ -29,27 +28,19 @@ if TYPE_CHECKING:
 @input_options
 def command(path: str, result_path: str, as_json: bool, **reading: Any) -> None:
     """Say whether the paths in a result file are allowed and what they cost, or whether a certificate holds."""
+    instance = load(path, **reading)
     if stem_and_extension(result_path)[1] == ".vipr":
-        _check_proof(load(path, **reading), result_path, as_json)
-    from lcspkit.formats.instances.results import read_claims
-    from lcspkit.problem.result import number
-    from lcspkit.solving.judging import verify
-    from lcspkit.solving.precision import exceeds
+        _check_proof(instance, result_path, as_json)
 
-    instance, claims, failed = load(path, **reading), read_claims(result_path), False
+    claims, scale, failed = read_claims(result_path), inner(instance).cancelled(), False
     claims = [claim for claim in claims if claim.instance == instance.name] or claims
     claims = [claim for claim in claims if claim.path is not None or claim.arcs is not None]
     if not claims:
         raise InputError(f"{result_path}: it holds no path to verify")
     for claim in claims:
-        verdict, scale = (
-            verify(instance, claim.path, arcs=claim.arcs, variables=claim.variables),
-            inner(instance).cancelled(),
-        )
+        verdict = verify(instance, claim.path, arcs=claim.arcs, variables=claim.variables)
         cost, stated = verdict.cost, claim.cost
-        wrong = (
-            cost is not None and stated is not None and (exceeds(cost, stated, scale) or exceeds(stated, cost, scale))
-        )
+        wrong = cost is not None and stated is not None and exceeds(max(cost, stated), min(cost, stated), scale)
         failed |= wrong or not verdict
         if as_json:
             click.echo(json.dumps({"instance": instance.name, **dataclasses.asdict(verdict), "stated_cost": stated}))
@@ -69,7 +60,6 @@ def command(path: str, result_path: str, as_json: bool, **reading: Any) -> None:
 
 def _check_proof(instance: Instance, path: str, as_json: bool) -> NoReturn:
     from lcspkit.check.certificates.vipr import check_certificate
-    from lcspkit.problem.result import number
 
     verdict: dict[str, Any] = dict.fromkeys(["instance", "valid", "status", "cost", "exact_cost", "arcs", "fault"])
     try:

@@ -8,6 +8,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from lcspkit.errors import InputError
+from lcspkit.runtime.files import write_whole
+
 CHECKSUM = hashlib.sha256().digest_size
 
 
@@ -67,13 +70,10 @@ def folders_for(source: Path) -> list[Path]:
 
 def put(file: Path, content: bytes) -> bool:
     """Write it whole or not at all, and say which."""
-    draft = file.with_name(f"{os.urandom(8).hex()}.tmp")
     try:
         file.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(content)
-        draft.replace(file)
-    except OSError:
-        remove(draft)
+        write_whole(file, content)
+    except (OSError, InputError):
         return False
     return True
 
