@@ -194,7 +194,7 @@ _trial, _hurry = _Trial(), _Hurry()
 
 def set_hurry(is_on: bool) -> None:
     """Whether this thread works under a time limit from now on, and so cannot stop to compile."""
-    _hurry.is_on = is_on
+    _hurry.is_on = _Hurry.is_on = is_on  # a thread that has never said, such as one of a solver, follows the latest
 
 
 def kernel(function: Callable[..., Any]) -> Any:

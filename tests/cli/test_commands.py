@@ -7,6 +7,7 @@ import pytest
 
 import lcspkit as lk
 from lcspkit.backends.general import sat
+from lcspkit.runtime.run import Ending
 from tests.samples import diamond, too_hard
 
 
@@ -60,7 +61,7 @@ def test_compare_runs_all_but_auto(lcspkit):
 
 
 def test_a_disagreement_outranks_bad_input(lcspkit, monkeypatch):
-    monkeypatch.setattr(sat, "solve", lambda task, run: None)
+    monkeypatch.setattr(sat, "solve", lambda task, run: Ending.PROVED)
     outcome = lcspkit("compare", "bad.json", "toy.json")
     assert outcome.exit_code == 1
     assert "sat says that there is no path" in outcome.stderr
