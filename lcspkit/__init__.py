@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from lcspkit.solving.comparison import Comparison, DisagreementError, compare
     from lcspkit.solving.explanation import Explanation, explain
     from lcspkit.solving.judging import verify
+    from lcspkit.solving.modelling.formulation import Formulation, formulate
     from lcspkit.solving.modelling.relaxation import Relaxation, relaxation
     from lcspkit.solving.paths import best_paths, shortest_path
     from lcspkit.solving.solver import solve
@@ -38,6 +39,7 @@ _HOMES = {
     "solving.explanation": ("Explanation", "explain"),
     "solving.paths": ("best_paths", "shortest_path"),
     "solving.judging": ("verify",),
+    "solving.modelling.formulation": ("Formulation", "formulate"),
     "solving.modelling.relaxation": ("Relaxation", "relaxation"),
     "solving.solver": ("solve",),
     "validation.auditing": ("audit",),
@@ -58,6 +60,7 @@ __all__ = [
     "DisagreementError",
     "Explanation",
     "Formula",
+    "Formulation",
     "InputError",
     "Instance",
     "LcspError",
@@ -83,6 +86,7 @@ __all__ = [
     "compare",
     "exactly",
     "explain",
+    "formulate",
     "read",
     "relaxation",
     "shortest_path",

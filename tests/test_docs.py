@@ -30,7 +30,10 @@ RUN_PAGES = [
     "README.md",
     "instances/README.md",
     "models/README.md",
-    *(f"docs/{name}.md" for name in ("tutorial", "rules", "backends", "flights", "reference", "lesson", "validation")),
+    *(
+        f"docs/{name}.md"
+        for name in ("tutorial", "rules", "backends", "modelling", "flights", "reference", "lesson", "validation")
+    ),
 ]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$(?:\s*^```text\n(.*?)^```$)?", re.MULTILINE | re.DOTALL)
 SET_UP = re.compile(r"(\S*/)?(make|pip|git|cd|source|\.|python3? -m (pip|venv))( |$)")

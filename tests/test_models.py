@@ -20,6 +20,10 @@ PRINTS = {
     "delivery_round": "with the penalty for: coffee",
     "flight_plan": "These rules alone make the optimum",
     "forbidden_pairs": "11 steps: start download parse plain check store end",
+    "disjoint_paths": "Together: 18 km",
+    "formulations": "lazy       36.00       36",
+    "three_routes": "Three that differ: 87 in all",
+    "where_to_build": "Build at [5], for 93 in all",
     "own_backend": "The backends agree.",
     "own_branching": "branching=most_blamed,selection=cheap_then_deep",
     "set_covering": "scip              cost 141",
@@ -159,3 +163,45 @@ def test_a_branching_rule_of_ones_own_is_asked_and_keeps_the_optimum():
 def test_a_backend_of_ones_own_agrees_with_ours(name):
     own, ours = lk.compare(lk.read(INSTANCES / f"{name}.json"), [model("own_backend").by_length, "bnb"])
     assert (own.status, own.cost) == (ours.status, ours.cost)
+
+
+def test_the_disjoint_paths_are_the_best_pair():
+    own = model("disjoint_paths")
+    ducts = nx.Graph((u, v, {"km": km}) for u, v, km in own.DUCTS)
+    costs = {
+        tuple(path): nx.path_weight(ducts, path, "km") + 5 * ("Marsh" in path)
+        for path in nx.all_simple_paths(ducts, "Port", "Town")
+    }
+    pairs = {(a, b): costs[a] + costs[b] for a, b in itertools.permutations(costs, 2) if len({*a} & {*b}) == 2}
+    assert pairs[tuple(tuple(result.path) for result in own.best_pair(own.build()))] == min(pairs.values()) == 18
+
+
+def test_the_three_routes_are_the_best_that_differ():
+    own = model("three_routes")
+    instance = own.build()
+    streets = nx.Graph((u, v, {"km": km}) for u, v, km in instance.arcs if (1, 2) not in (u, v))
+
+    def length(edges):
+        return sum(streets.edges[tuple(edge)]["km"] for edge in edges)
+
+    def differ(routes):
+        return all(2 * length(a & b) < min(length(a), length(b)) for a, b in itertools.combinations(routes, 2))
+
+    routes = [set(map(frozenset, edges)) for edges in nx.all_simple_edge_paths(streets, (0, 0), (3, 3))]
+    found = [set(map(frozenset, result.edges)) for result in own.alternatives(instance)]
+    assert differ(found)
+    assert sum(map(length, found)) == min(
+        sum(map(length, three)) for three in itertools.combinations(routes, 3) if differ(three)
+    )
+
+
+def test_no_other_bridges_are_cheaper():
+    own, costs = model("where_to_build"), {}
+    for built in (built for count in range(4) for built in itertools.combinations(own.BRIDGES, count)):
+        town = own.build()
+        town.remove_edges_from((f"W{street}", f"E{street}") for street in own.BRIDGES if street not in built)
+        town["W0"]["E0"]["weight"] += 6
+        travel = sum(people * nx.dijkstra_path_length(town, *ends) for ends, people in own.TRIPS.items())
+        costs[built] = travel + sum(map(own.BRIDGES.get, built))
+    cost, chosen, _ = own.plan(own.build())
+    assert cost == pytest.approx(costs[tuple(chosen)]) == min(costs.values())

@@ -80,9 +80,9 @@ class Logic:
         return len(self.meanings)
 
 
-def scip(case: Case, logic: Logic, limit: float) -> Answer:
-    """Cycles beside the path are cut off in rounds."""
-    deadline, graph, total = time.perf_counter() + limit, case.graph, pyscipopt.quicksum
+def scip_model(case: Case, logic: Logic) -> tuple[pyscipopt.Model, dict[Any, Any], dict[Hashable, Any]]:
+    """With the variable of each arc, and whether each vertex is visited. It allows cycles beside the path."""
+    graph, total = case.graph, pyscipopt.quicksum
     model = pyscipopt.Model()
     model.hideOutput()
     arcs = {(u, v): model.addVar(vtype="B", obj=weight) for u, v, weight in graph.edges(data="weight")}
@@ -103,6 +103,13 @@ def scip(case: Case, logic: Logic, limit: float) -> Answer:
         model.addCons(total(values[literal] for literal in literals) <= most)
     for amount, most in logic.budgets:
         model.addCons(total(own * arcs[u, v] for u, v, own in graph.edges(data=amount)) <= most)
+    return model, arcs, visited
+
+
+def scip(case: Case, logic: Logic, limit: float) -> Answer:
+    """Cycles beside the path are cut off in rounds."""
+    deadline, graph, total = time.perf_counter() + limit, case.graph, pyscipopt.quicksum
+    model, arcs, visited = scip_model(case, logic)
     while (left := deadline - time.perf_counter()) > 0:
         model.setParam("limits/time", left)
         model.optimize()

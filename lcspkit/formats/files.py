@@ -106,12 +106,13 @@ def read(
             raise InputError(str(error) if str(error).startswith(f"{path}, ") else f"{path}: {error}") from None
 
 
-def write(instance: Instance, path: FilePath) -> None:
+def write(instance: Instance, path: FilePath, *, full: bool = False) -> None:
     """Write an instance file (.json), or a model for another solver (.lp, .mps, .opb, .wcnf), whole or not at all.
 
     Args:
         instance: What to write.
         path: Its extension names the format. With .gz after that, the file is gzipped.
+        full: Whether a model is that of `formulate`, with a variable for each arc and readable names, and not reduced.
 
     >>> import networkx as nx, lcspkit as lk
     >>> lk.write(lk.Instance(nx.cycle_graph(5), 0, 2, "not visits(1)"), "ring.json")
@@ -120,16 +121,18 @@ def write(instance: Instance, path: FilePath) -> None:
     """
     if not isinstance(instance, Instance):
         raise InputError(f"write takes an Instance and then a file name, not {shown(instance)}")
-    extension = writer_for(path)
+    extension = writer_for(path, full)
     writer = import_module(f"lcspkit.formats.{'instances' if extension == '.json' else 'models'}.writer")
     with collector_paused():
-        write_whole(path, writer.render(inner(instance), *([] if extension == ".json" else [extension])))
+        write_whole(path, writer.render(inner(instance), *([] if extension == ".json" else [extension, full])))
 
 
-def writer_for(path: FilePath) -> str:
+def writer_for(path: FilePath, full: bool = False) -> str:
     extension = stem_and_extension(path)[1]
     if extension not in _WRITTEN:
         raise InputError(f"{path}: the extension names the format to write, and is one of {', '.join(_WRITTEN)}")
+    if full and extension == ".json":
+        raise InputError(f"{path}: only a model can be written in full; an instance file is always whole")
     return extension
 
 

@@ -1,36 +1,42 @@
 """The linear model as plain clauses."""
 
 from lcspkit.logic.cardinality import Encoding, as_clauses
-from lcspkit.logic.cnf import Clause
-from lcspkit.mip.linear import LinearModel
+from lcspkit.logic.cnf import TRUE, Clause
+from lcspkit.mip.costs import Costs
+from lcspkit.mip.linear import Constraints, LinearModel
 from lcspkit.runtime.polling import polled
 
 
-def clauses_of(linear: LinearModel) -> Encoding:
+def clauses_of(linear: Constraints) -> Encoding:
     """Without the orders. Of the cycles apart from the path, the clauses exclude those of two links."""
     counters, top = as_clauses(linear.counts, set(linear.units), linear.size, linear.check)
     encoding = Encoding(top, linear.check)
     encoding.clauses += [*[[unit] for unit in linear.units], *linear.clauses, *counters]
-    for left, right in polled(linear.balances, linear.check):
+    for left, right, _ in polled(linear.balances, linear.check):
         total = left[0] if len(left) == 1 else encoding.variable()
         for side in (right,) if len(left) == 1 else (left, right):
             encoding.clauses += [[-total, *side], *[[-option, total] for option in side]]
             encoding.at_most_one(side)
-    for _, _, variables in polled(linear.opposed(), linear.check):
+    for _, _, variables in polled(linear.opposed(), linear.check) if isinstance(linear, LinearModel) else ():
         encoding.at_most_one(variables)
     for row in linear.sums:
         encoding.weighted(*row)
     return encoding
 
 
-def complete_clauses(linear: LinearModel) -> Encoding:
+def complete_clauses(linear: Constraints) -> Encoding:
     """They need no cuts: ranks in binary digits exclude all cycles, and keep the orders."""
-    encoding, (highest, steps) = clauses_of(linear), linear.ranking()
+    encoding, (highest, steps) = clauses_of(linear), linear.ranking() if isinstance(linear, LinearModel) else ({}, [])
     bits = {vertex: [encoding.variable() for _ in range(top.bit_length())] for vertex, top in highest.items()}
     for variable, tail, head in steps:
         helpers = [encoding.variable() for _ in bits[tail][1:]]
         encoding.clauses += _less_than(bits[tail], bits[head], [*helpers, variable])
     return encoding
+
+
+def soft_literals(costs: Costs) -> dict[int, float]:
+    """With their weights. Some solvers fail without a soft clause, so there is at least one, which always holds."""
+    return {-variable: cost for variable, cost in costs.by_variable.items()} or {TRUE: 1}
 
 
 def _less_than(low: list[int], high: list[int], guards: list[int]) -> list[Clause]:

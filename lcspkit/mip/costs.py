@@ -1,4 +1,4 @@
-"""The costs of a model's variables, as the user stated them, for the exports."""
+"""The costs of a model's variables, as the user stated them, for the exports and for `formulate`."""
 
 import warnings
 from collections.abc import Iterable
@@ -26,35 +26,44 @@ class Costs(NamedTuple):
     rounded: bool = False
 
 
+def stated_costs(linear: LinearModel) -> dict[int, float]:
+    """By variable, in the user's units."""
+    variables, values = _priced(linear)
+    if linear.model.integral:
+        return dict(_added(variables, map(int, values)))
+    sums = _added(variables, [Decimal(repr(value)) for value in values])  # in decimal, so that 0.1 + 0.2 is 0.3
+    return {variable: float(cost) for variable, cost in sums.items()}
+
+
 def real_costs(linear: LinearModel) -> Costs:
     """The weights and penalties as given, unless they are of a size at which a solver's tolerances would blur them."""
-    variables, values = _priced(linear)
+    costs, values = stated_costs(linear), _priced(linear)[1]
     _warn_of_outliers(values)
-    if linear.model.integral:
-        return Costs(dict(_added(variables, map(int, values))))
-    exponent = float_exponent(values)
-    sums = _added(variables, [Decimal(repr(value)) for value in values])  # in decimal, so that 0.1 + 0.2 is 0.3
-    costs = {variable: max(-1e300, min(float(cost.scaleb(exponent)), 1e300)) for variable, cost in sums.items()}
+    if exponent := float_exponent(values, linear.model.integral):
+        costs = {variable: float(Decimal(repr(cost)).scaleb(exponent)) for variable, cost in costs.items()}
     return Costs(costs, exponent)
 
 
-def whole_number_costs(linear: LinearModel) -> Costs:
-    """Positive integers, reduced by the distance to the target: on raw weights, MaxSAT solvers stall on small grids."""
+def whole_number_costs(linear: LinearModel, reduced: bool = True) -> Costs:
+    """If `reduced` by the distance to the target, all are positive. On raw weights, MaxSAT stalls on small grids."""
     variables, values = _priced(linear)
     exact = {value: Fraction(value) for value in set(values)}
     exponent = whole_exponent(values, SCALING.exported_sum if linear.model.integral else SCALING.scaled_sum)
     while True:
         scale = Fraction(10) ** exponent
         whole = {value: round(fraction * scale) for value, fraction in exact.items()}
-        costs, distance = _reduced(linear, _added(variables, [whole[value] for value in values]))
+        costs = _added(variables, [whole[value] for value in values])
+        costs, distance = _reduced(linear, costs) if reduced else (costs, 0)
         distance += costs.pop(TRUE, 0)
-        if sum(costs.values()) + abs(distance) <= SCALING.exported_sum:
+        if sum(map(abs, costs.values())) + abs(distance) <= (SCALING.exported_sum if reduced else 2**SCALING.sum_bits):
             break
         exponent -= 1
     rounded = any(abs(whole[value] / scale - value) > UNCHANGED * abs(value) for value in exact)
     if rounded:
-        cause = "this format takes integers of limited size, so weights and penalties are rounded to multiples of"
+        cause = "this model takes integers of limited size, so weights and penalties are rounded to multiples of"
         warnings.warn(f"{cause} 1e{-exponent}; .lp and .mps keep every digit", stacklevel=2)
+    if not reduced:
+        return Costs({TRUE: distance, **costs}, exponent, 0, rounded)
     # The distance is paid on the variable that is always true, so that the file's optimum includes it.
     priced = {variable: cost for variable, cost in [(TRUE, distance), *costs.items()] if cost > 0}
     offset = min(distance, 0) / scale

@@ -1,17 +1,60 @@
 """The linear model as the paper states it, with nothing left out that an allowed path could use."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
 import numpy as np
 
+from lcspkit.errors import Refusal
 from lcspkit.graph.marks import deleted_atoms
-from lcspkit.logic.cnf import TRUE
-from lcspkit.mip.linear import LinearModel, Sum
+from lcspkit.logic.cnf import TRUE, Clause
+from lcspkit.mip.linear import Balance, LinearModel, Sum
 from lcspkit.mip.precedences import Precedences
 from lcspkit.mip.skeleton import skeleton_of
+from lcspkit.model.graph_task import GraphTask
 from lcspkit.model.limits import Limit
+from lcspkit.problem.graph_problem import GraphProblem
+from lcspkit.runtime.run import Run, Standing
 
 
 class FullModel(LinearModel):
     """Each arc of the model is a link, and each row of the formula stays. Every atom is tied in both directions."""
+
+    arc_variables: Sequence[int] = ()  # by arc of the instance, from `full_model`
+
+    @cached_property
+    def origins(self) -> np.ndarray:
+        """By link, the instance's arc; -1 for one that only chooses a source or a target."""
+        link_of, origins = self.skeleton.link_of, np.empty(len(self.graph.tails), np.intp)
+        origins[link_of[link_of >= 0]] = self.model.origins[link_of >= 0]
+        return origins
+
+    def has_the_links_of(self, other: FullModel) -> bool:
+        ours, theirs = ((own.origins, own.graph.tails, own.graph.heads, own.model.vertices) for own in (self, other))
+        return all(map(np.array_equal, ours, theirs))
+
+    def tie_arcs(self) -> None:
+        """Give each arc of the instance one variable: that of its link, or the sum of its links', if it has not one."""
+        links: list[list[int]] = [[] for _ in range(len(self.model.problem.graph) + 1)]  # the last is for -1
+        for variable, arc in zip(self.link_variables, self.origins.tolist(), strict=True):
+            links[arc].append(variable)
+        self.arc_variables = [options[0] if len(options) == 1 else self._variable() for options in links[:-1]]
+        self.balances += [Balance([x], own) for x, own in zip(self.arc_variables, links, strict=False) if len(own) != 1]
+
+    def tie_penalties(self) -> None:
+        """A penalty is paid only if one of its clauses is broken, so that the cost is right under any objective."""
+        excused: dict[int, list[Clause]] = {penalty: [] for penalty in self.model.cnf.penalties}
+        for clause in self.model.cnf.clauses if excused else ():
+            for penalty in excused.keys() & clause:
+                excused[penalty].append([literal for literal in clause if literal != penalty])
+        for penalty, clauses in excused.items():
+            broken = [penalty] if len(clauses) == 1 else [self._variable() for _ in clauses]
+            for variable, clause in zip(broken, clauses, strict=True):
+                self.clauses += [[-variable, -literal] for literal in clause]
+                self.clauses += [[variable, *clause]] * (variable != penalty)
+            self.clauses += [[-penalty, *broken]] * (len(clauses) != 1)
 
     def _reduce(self, usable: np.ndarray) -> None:
         model, self._both_ways = self.model, True
@@ -23,3 +66,16 @@ class FullModel(LinearModel):
 
     def _sums_of(self, limit: Limit) -> list[Sum]:
         return [total for total in super()._sums_of(limit) if total.guard not in self._stated]
+
+
+def full_model(problem: GraphProblem) -> FullModel:
+    """For a user, who may add rows and change the objective."""
+    model = GraphTask(problem).model(Run("formulate", Standing()))
+    if not model.simple:
+        raise Refusal(
+            f"{problem.name}: a walk can take an arc twice, so it has no full model with a 0-1 variable for each"
+        )
+    linear = FullModel(model)
+    linear.tie_arcs()
+    linear.tie_penalties()
+    return linear

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lcspkit.graph.marks import deleted_atoms, enforce
-from lcspkit.logic.cnf import TRUE, Clause
+from lcspkit.logic.cnf import TRUE, Clause, Count
 from lcspkit.logic.rows import propagate, root_assignment
 from lcspkit.mip.precedences import Precedences
 from lcspkit.mip.skeleton import skeleton_of
@@ -27,6 +28,7 @@ class Balance(NamedTuple):
 
     left: list[int]
     right: list[int]
+    vertex: int = -1  # of the skeleton, if this conserves the flow there
 
 
 class Sum(NamedTuple):
@@ -46,8 +48,21 @@ class Order(NamedTuple):
     later: int
 
 
-class LinearModel:
-    """Binary variables from 1 to `size`, under units, balances, clauses, counts, sums and orders.
+@dataclass(eq=False, repr=False)
+class Constraints:
+    """On binary variables from 1 to `size`, of which the first is `TRUE`. Units are literals that hold."""
+
+    size: int
+    units: list[int] = field(default_factory=list)
+    balances: list[Balance] = field(default_factory=list)
+    clauses: list[Clause] = field(default_factory=list)
+    counts: list[Count] = field(default_factory=list)
+    sums: list[Sum] = field(default_factory=list)
+    check: Callable[[], None] = field(default_factory=lambda: lambda: None)  # called now and then; it may raise
+
+
+class LinearModel(Constraints):
+    """The constraints of a path, with its orders.
 
     The balances are flow conservation on the skeleton, and tie each atom to its links. On a graph with cycles they
     still allow cycles apart from the path. Each solver excludes those, and keeps the orders, in its own way.
@@ -61,14 +76,12 @@ class LinearModel:
         useless: np.ndarray | None = None,
         both_ways: bool = False,
     ) -> None:
-        """`check` is called now and then, and may raise to stop the work. The arcs in `useless` are left out.
+        """The arcs in `useless` are left out.
 
         A limit's atom is tied to its sum only in the direction that the rules gain from, unless `both_ways`.
         """
-        self._both_ways = both_ways
-        self.model, self.check = model, check
-        self.size = len(model.cnf.kinds) - 1
-        self.balances: list[Balance] = []
+        super().__init__(len(model.cnf.kinds) - 1, check=check)
+        self.model, self._both_ways = model, both_ways
         self._known_sums: dict[tuple[int, ...], int] = {}  # the variable that equals the sum of these
         self._reduce(np.ones(len(model.graph.tails), np.bool_) if useless is None else ~useless)
         self.graph, self.acyclic = self.skeleton.graph, self.skeleton.acyclic
@@ -188,11 +201,11 @@ class LinearModel:
             if variable or not self.acyclic:
                 variable = variable or self._variable()
                 if vertex > 0:
-                    self._equate(variable, into)
+                    self._equate(variable, into, vertex)
                 if vertex < graph.size - 1:
-                    self._equate(variable, out)
+                    self._equate(variable, out, vertex)
             else:
-                self.balances.append(Balance(into, out))
+                self.balances.append(Balance(into, out, vertex))
             variables.append(variable)
         return variables
 
@@ -200,12 +213,12 @@ class LinearModel:
         """A variable that is known to equal the sum of these, or 0."""
         return options[0] if len(options) == 1 else self._known_sums.get(tuple(options), 0)
 
-    def _equate(self, variable: int, options: list[int]) -> None:
+    def _equate(self, variable: int, options: list[int], vertex: int = -1) -> None:
         known = self._sum_of(options)
         if not known:
             self._known_sums[tuple(options)] = variable
         if known != variable:
-            self.balances.append(Balance([variable], [known] if known else options))
+            self.balances.append(Balance([variable], [known] if known else options, vertex))
 
     def _sums_of(self, limit: Limit) -> list[Sum]:
         """One for each value of the atom that the formula could gain from."""

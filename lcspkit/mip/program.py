@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from lcspkit.logic.cnf import TRUE
-from lcspkit.mip.linear import LinearModel, Sum
+from lcspkit.mip.linear import Constraints, LinearModel, Sum
 from lcspkit.runtime.polling import polled
 from lcspkit.runtime.scaling import SCALING
 
@@ -26,43 +26,64 @@ class Row(NamedTuple):
 class Program:
     """Its first columns are the linear model's variables, by their numbers. Number 0 is idle. No row is empty."""
 
-    def __init__(self, linear: LinearModel) -> None:
+    def __init__(self, constraints: Constraints) -> None:
         """It starts with the balances, clauses and counts."""
-        self.linear, self.columns, self.rows = linear, [Column(0, 0), *[Column()] * linear.size], list[Row]()
-        self.add(Row(dict.fromkeys(right, 1) | dict.fromkeys(left, -1), "=", 0) for left, right in linear.balances)
-        self.add(map(count_row, linear.clauses))
-        self.add(count_row(literals, need, guard) for guard, need, literals in linear.counts)
+        self.check, self.columns, self.rows = (
+            constraints.check,
+            [Column(0, 0), *[Column()] * constraints.size],
+            list[Row](),
+        )
+        self.purposes: list[tuple[str | int, int]] = []  # for each run of rows: a word or a sum's guard, and its length
+        self.ranks: dict[int, int] = {}  # by vertex, the column
+        balances = constraints.balances
+        self.add(
+            (Row(dict.fromkeys(right, 1) | dict.fromkeys(left, -1), "=", 0) for left, right, _ in balances), "balance"
+        )
+        self.add(map(count_row, constraints.clauses), "clause")
+        self.add((count_row(literals, need, guard) for guard, need, literals in constraints.counts), "count")
+
+    def holds(self, values: list[int]) -> bool:
+        slacks = (
+            (sum(values[x] * factor for x, factor in terms.items()) - bound, sign) for terms, sign, bound in self.rows
+        )
+        return all(slack == 0 or (slack > 0 and sign == ">=") for slack, sign in slacks)
 
     def column(self, lowest: int, highest: int, whole: bool = True) -> int:
         self.columns.append(Column(lowest, highest, whole))
         return len(self.columns) - 1
 
-    def add(self, rows: Iterable[Row]) -> None:
-        self.rows += map(tidied, polled(rows, self.linear.check))
+    def add(self, rows: Iterable[Row], purpose: str | int = "cycles") -> None:
+        before = len(self.rows)
+        self.rows += map(tidied, polled(rows, self.check))
+        self.purposes.append((purpose, len(self.rows) - before))
 
-    def add_opposed(self) -> None:
+    def add_against_cycles(self, linear: LinearModel, cycles: str) -> None:
+        """One of `registry.CYCLES`. With "lazy", only the smallest are excluded, and the rest is left to `cuts`."""
+        {"lazy": self._add_opposed, "mtz": self._add_ranks, "flow": self._add_flows}[cycles](linear)
+
+    def _add_opposed(self, linear: LinearModel) -> None:
         """Against cycles of two links: if one of them is taken, both its ends are visited."""
-        visits = self.linear.vertex_variables
+        visits = linear.vertex_variables
         self.add(
             count_row([visits[end], *[-variable for variable in variables]], len(variables))
-            for *ends, variables in self.linear.opposed()
+            for *ends, variables in linear.opposed()
             for end in ends
         )
 
-    def add_ranks(self) -> None:
+    def _add_ranks(self, linear: LinearModel) -> None:
         """Against all cycles, by Miller, Tucker and Zemlin: a continuous rank rises along each link taken."""
-        highest, steps = self.linear.ranking()
-        rank = {vertex: self.column(0, top, whole=False) for vertex, top in highest.items()}
+        highest, steps = linear.ranking()
+        rank = self.ranks = {vertex: self.column(0, top, whole=False) for vertex, top in highest.items()}
         self.add(
             Row({rank[v]: 1, rank[u]: -1, variable: -highest[u] - 1}, ">=", -highest[u]) for variable, u, v in steps
         )
 
-    def add_flows(self) -> None:
+    def _add_flows(self, linear: LinearModel) -> None:
         """Against all cycles, by Gavish and Graves: a flow on the links taken leaves a unit at each vertex visited.
 
         It starts anew in each strongly connected component. More of it reaches an earlier vertex than a later one.
         """
-        linear, component = self.linear, self.linear.skeleton.components().tolist()
+        component = linear.skeleton.components().tolist()
         size = {vertex: others + 1 for vertex, others in linear.ranking()[0].items()}  # of its component
         entering, leaving = {vertex: Terms() for vertex in size}, {vertex: Terms() for vertex in size}
         capacities = []
@@ -81,19 +102,16 @@ class Program:
             for variable, u, v in linear.orders
         )
 
-    def add_against_cycles(self, cycles: str) -> None:
-        """One of `registry.CYCLES`. With "lazy", only the smallest are excluded, and the rest is left to `cuts`."""
-        {"lazy": self.add_opposed, "mtz": self.add_ranks, "flow": self.add_flows}[cycles]()
 
-
-def complete_program(linear: LinearModel, *cycles: str) -> Program:
+def complete_program(linear: Constraints, *cycles: str) -> Program:
     """One whose sums are exact. By default it has ranks, and the rows against cycles of two that they imply weakly."""
     program = Program(linear)
-    program.add(Row({abs(unit): 1}, "=", int(unit > 0)) for unit in linear.units)
+    program.add([Row({abs(unit): 1}, "=", int(unit > 0)) for unit in linear.units], "fixed")
     for total in linear.sums:
-        program.add(digit_rows(sum_row(total), program.column))
-    for kind in cycles or ("lazy", "mtz"):
-        program.add_against_cycles(kind)
+        program.add(digit_rows(sum_row(total), program.column), total.guard)
+    if isinstance(linear, LinearModel):
+        for kind in cycles or ("lazy", "mtz"):
+            program.add_against_cycles(linear, kind)
     return program
 
 

@@ -34,7 +34,7 @@ class Relaxed(NamedTuple):
 def relaxed(model: GraphModel, cycles: str = "lazy", check: Callable[[], None] = lambda: None) -> Relaxed | None:
     """None if even the relaxation has no solution. `check` is called now and then, and may raise."""
     linear = FullModel(model, check)
-    simplex, ceiling = _Simplex(complete_program(linear, cycles)), float(linear.costs.max()) or 1.0
+    simplex, ceiling = _Simplex(linear, complete_program(linear, cycles)), float(linear.costs.max()) or 1.0
     while True:
         costs = np.minimum(linear.costs, ceiling)
         simplex.minimise(costs / ceiling * 2**SCALING.float_bits)
@@ -51,8 +51,8 @@ def relaxed(model: GraphModel, cycles: str = "lazy", check: Callable[[], None] =
 class _Simplex:
     """SCIP's own LP solver, which goes on from its last basis when rows are added."""
 
-    def __init__(self, program: Program) -> None:
-        self._linear, self._lp, self._cuts = program.linear, LP(), set[frozenset[int]]()
+    def __init__(self, linear: FullModel, program: Program) -> None:
+        self._linear, self._lp, self._cuts = linear, LP(), set[frozenset[int]]()
         lowest, highest, _ = map(list, zip(*program.columns, strict=True))
         self._lp.addCols([[] for _ in lowest], lbs=lowest, ubs=highest)
         self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, RELAXATION.pivots)

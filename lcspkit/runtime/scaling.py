@@ -5,8 +5,7 @@ The caller settles the rest exactly.
 """
 
 import math
-import statistics
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +26,7 @@ class ScalingParams(NamedTuple):
     exported_sum: int = 2**62  # of the whole costs in a file, since MaxSAT solvers add in 64 bits
     scaled_sum: int = 2**53  # digits that only scaling brought in should also fit a solver that adds in doubles
     widest_range: float = 1e8  # from a typical cost to the largest, if a solver with tolerances is to see both
+    finite_digits: int = 19  # SCIP and HiGHS take 1e20 for infinite
     plain_costs: tuple[float, float] = (1e-2, 1e9)  # typical costs that a solver with tolerances takes as they are
 
 
@@ -94,14 +94,17 @@ def cpsat_bits(terms: int) -> int:
     return SCALING.cpsat_row_bits - (terms + 1).bit_length()
 
 
-def typical_cost(costs: Iterable[float]) -> float:
-    return statistics.median_low([abs(cost) for cost in costs if cost] or [1])
+def typical_cost(costs: Sequence[float]) -> float:
+    sizes = np.abs(np.array(costs, np.float64))
+    return float(np.quantile(sizes[sizes > 0], 0.5, method="lower")) if sizes.any() else 1.0
 
 
-def float_exponent(costs: Iterable[float]) -> int:
-    """The power of ten by which to multiply costs that would drown in the tolerances of a solver."""
+def float_exponent(costs: Sequence[float], whole: bool) -> int:
+    """The power of ten by which to multiply costs that would drown in a solver's tolerances, or pass for infinite."""
     typical, (lowest, highest) = typical_cost(costs), SCALING.plain_costs
-    return 0 if lowest <= typical <= highest else -math.floor(math.log10(typical))
+    exponent = 0 if whole or lowest <= typical <= highest else -math.floor(math.log10(typical))
+    total = math.fsum(map(abs, costs))
+    return min(exponent, SCALING.finite_digits - 1 - math.floor(math.log10(total))) if total else exponent
 
 
 def whole_exponent(costs: Sequence[float], largest_sum: int) -> int:

@@ -7,3 +7,4 @@ IMPROVEMENT = 1e-13  # the least that counts as one: above the rounding of one s
 MULTIPLE = 1e-14  # a number this close to a multiple of a decimal unit was written as one
 UNCHANGED = 1e-10  # a cost that scaling moves by less counts as exact; well within `EQUAL`
 MIP_DEFAULT, MIP_FINE = 1e-6, 1e-9  # how far SCIP and HiGHS may be off in a row, or in the value of a 0-1 variable
+WHOLE = 1e-3  # a value from a user's own solve that is further than this from 0 and 1 is a fraction

@@ -28,9 +28,9 @@ def test_each_linear_program_of_highs_gets_all_the_time_that_is_left(monkeypatch
 
     monkeypatch.setattr(highs, "Highs", Watched)
     run = Run("highs", Standing())
-    run.time_limit, run.stopwatch = 100, SimpleNamespace(seconds=40)
+    run.time_limit, run.stopwatch = 100, SimpleNamespace(seconds=40, reported=40)
     instance = lk.Instance(nx.grid_2d_graph(6, 6), (0, 0), (0, 1), lk.visits((5, 5)))
-    highs.solve(GraphTask(inner(instance)), run)
+    highs.solve(GraphTask(inner(instance)), run, params={"threads": 0})  # this thread may have started others
     assert len(left) > 1
     assert left == pytest.approx([60] * len(left), abs=1e-9)
 

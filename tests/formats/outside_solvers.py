@@ -46,7 +46,7 @@ def arcs_taken(answer):
 
 def _highs(path):
     highs = highspy.Highs()
-    for option, value in {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "threads": 1}.items():
+    for option, value in {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}.items():
         highs.setOptionValue(option, value)
     assert highs.readModel(path) == highspy.HighsStatus.kOk
     highs.run()

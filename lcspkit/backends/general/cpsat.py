@@ -1,22 +1,20 @@
 """The linear model in OR-Tools' CP-SAT."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
+from lcspkit.backends.general.cpsat_writer import Writer
 from lcspkit.backends.general.parameters import typed
 from lcspkit.errors import VerificationError
-from lcspkit.logic.cnf import TRUE
-from lcspkit.mip.linear import LinearModel, Sum
+from lcspkit.mip.linear import LinearModel
 from lcspkit.mip.objective import Objective, objectives
-from lcspkit.mip.program import Terms, count_row, digit_rows, sum_row
 from lcspkit.model.task import Task
-from lcspkit.runtime.polling import polled
 from lcspkit.runtime.run import Ending, Run
-from lcspkit.runtime.scaling import SCALING, cpsat_bits
+from lcspkit.runtime.scaling import SCALING
 
 
 def solve(
@@ -32,7 +30,7 @@ def solve(
     linear = LinearModel.of(task, run)
     workers = params.get("num_workers") or params.get("num_search_workers") or workers
     for objective in objectives(linear, run):
-        model, solver = _Writer(objective).model, exact_solver(objective.weights)
+        model, solver = _model(objective), exact_solver(objective.weights)
         _share_out(solver.parameters, workers or min(max(os.cpu_count() or 2, 2), 8), by_cores)
         _set(
             solver.parameters, {"log_search_progress": log, **({} if seed is None else {"random_seed": seed}), **params}
@@ -115,7 +113,7 @@ def _share_out(parameters: Any, workers: int, by_cores: bool) -> None:
 
 
 def _report(objective: Objective, response: Any) -> None:
-    objective.report(np.fromiter(response.solution, np.int64, objective.linear.size + 1))
+    objective.report(np.append(0, np.fromiter(response.solution, np.int64, objective.linear.size)))
 
 
 class _Reporter(cp_model.CpSolverSolutionCallback):
@@ -127,78 +125,13 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
         _report(self._objective, self.response_proto)
 
 
-class _Writer:
-    """Writes `model` straight into the proto, which is several times quicker than through expressions."""
-
-    def __init__(self, objective: Objective) -> None:
-        self.model, linear = cp_model.CpModel(), objective.linear
-        self._linear, self._proto, add = linear, self.model.proto, self.model.proto.constraints.add
-        for lowest, highest in polled(np.stack(objective.bounds(), axis=1).tolist(), linear.check):
-            self._integer(lowest, highest)
-        for clause in polled(linear.clauses, linear.check):
-            add().bool_or.literals.extend(_references(clause))
-        for guard, need, literals in polled(linear.counts, linear.check):
-            row = count_row(literals, need)
-            self._row(row.terms, row.bound, condition=-guard)
-        for left, right in polled(linear.balances, linear.check):
-            if len(left) == 1:
-                add().exactly_one.literals.extend(_references([-left[0], *right]))
-            else:
-                self._row(dict.fromkeys(right, 1) | dict.fromkeys(left, -1), 0, 0)
-        for total in linear.sums:
-            self._sum(total)
-        if not linear.acyclic:
-            self._circuit()
-        if linear.orders:
-            self._positions()
-        self._minimise(objective)
-
-    def _integer(self, lowest: int, highest: int) -> int:
-        variables = self._proto.variables
-        variables.add().domain.extend([lowest, highest])
-        return len(variables) - 1
-
-    def _row(self, terms: Terms, least: int, most: int = cp_model.INT_MAX, condition: int = TRUE) -> None:
-        constraint = self._proto.constraints.add()
-        if condition != TRUE:
-            constraint.enforcement_literal.extend(_references([condition]))
-        constraint.linear.vars.extend(list(terms))
-        constraint.linear.coeffs.extend(list(terms.values()))
-        constraint.linear.domain.extend([least, most])
-
-    def _sum(self, total: Sum) -> None:
-        self._linear.check()
-        if abs(sum(total.amounts)) < 2**SCALING.cpsat_row_bits:
-            self._row(dict(zip(total.variables, total.amounts, strict=True)), total.least, condition=-total.guard)
-        else:
-            for row in digit_rows(sum_row(total), self._integer, cpsat_bits(len(total.amounts) + 3)):
-                self._row(row.terms, row.bound)
-
-    def _circuit(self) -> None:
-        """A link back from the target closes the path, and a vertex off the path takes a loop."""
-        linear, circuit = self._linear, self._proto.constraints.add().circuit
-        graph, inner = linear.graph, list(range(1, linear.graph.size - 1))
-        loops = _references(-linear.vertex_variables[vertex] for vertex in inner)
-        circuit.tails.extend([*graph.tails.tolist(), *inner, graph.size - 1])
-        circuit.heads.extend([*graph.heads.tolist(), *inner, 0])
-        circuit.literals.extend([*linear.link_variables, *loops, TRUE])
-
-    def _positions(self) -> None:
-        """Each vertex has a position, which rises along the path and within each order."""
-        linear, size = self._linear, self._linear.graph.size
-        position = [self._integer(0, size - 1 if vertex else 0) for vertex in polled(range(size), linear.check)]
-        for variable, tail, head in polled(linear.steps(), linear.check):
-            self._row({position[head]: 1, position[tail]: -1}, 1, 1, condition=variable)
-        for variable, earlier, later in polled(linear.orders, linear.check):
-            self._row({position[later]: 1, position[earlier]: -1}, 1, condition=variable)
-
-    def _minimise(self, objective: Objective) -> None:
-        if items := objective.items():
-            self._proto.objective.vars.extend([variable for variable, _ in items])
-            self._proto.objective.coeffs.extend([weight for _, weight in items])
-            if (most := objective.most()) is not None:
-                self._proto.objective.domain.extend([0, max(most, 0)])
-
-
-def _references(literals: Iterable[int]) -> list[int]:
-    return [literal if literal > 0 else literal - 1 for literal in literals]
+def _model(objective: Objective) -> cp_model.CpModel:
+    """The variable with the number i has the index i - 1."""
+    model = cp_model.CpModel()
+    Writer(model, objective.linear, objective.units, {})
+    if items := objective.items():
+        model.proto.objective.vars.extend([variable - 1 for variable, _ in items])
+        model.proto.objective.coeffs.extend([weight for _, weight in items])
+        if (most := objective.most()) is not None:
+            model.proto.objective.domain.extend([0, max(most, 0)])
+    return model

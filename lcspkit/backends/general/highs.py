@@ -1,7 +1,8 @@
 """The linear model in HiGHS. It takes no lazy cuts, so it solves again until its best solution breaks none."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from lcspkit.logic.cnf import Clause
 from lcspkit.logic.rows import flattened
 from lcspkit.mip import cuts
 from lcspkit.mip.linear import LinearModel
-from lcspkit.mip.program import Row, count_row
+from lcspkit.mip.program import Program, Row, count_row
 from lcspkit.model.task import Task
 from lcspkit.runtime.run import Ending, Run
 from lcspkit.runtime.stopping import Stopped
@@ -51,6 +52,33 @@ def parameter(name: str, value: Any) -> Any:
     return value
 
 
+def add_program(highs: Highs, program: Program, costs: Mapping[int, float], given: Mapping[int, int] = {}) -> list[int]:
+    """Returns the index of each column; those in `given` are in the model already. All new ones are continuous."""
+    new = [number for number in range(len(program.columns)) if number not in given]
+    index = dict(zip(new, count(highs.getNumCol()))) | dict(given)
+    lowest, highest, _ = np.array(program.columns, float)[new].T.copy()
+    highs.addVars(len(new), lowest, highest)
+    priced = np.array([index[number] for number in costs], np.int32)
+    highs.changeColsCost(len(costs), priced, np.array(list(costs.values()), float))
+    columns = [index[number] for number in range(len(program.columns))]
+    _add_rows(highs, columns, program.rows)
+    return columns
+
+
+def make_whole(highs: Highs, columns: list[int]) -> None:
+    kinds = np.full(len(columns), HighsVarType.kInteger, np.uint8)
+    highs.changeColsIntegrality(len(columns), np.array(columns, np.int32), kinds)
+
+
+def _add_rows(highs: Highs, columns: list[int], rows: list[Row]) -> None:
+    first, variables = flattened([[columns[number] for number in row.terms] for row in rows])
+    factors = np.array([factor for row in rows for factor in row.terms.values()], float)
+    least = np.array([row.bound for row in rows], float)
+    most = np.where([row.relation == "=" for row in rows], least, np.inf)
+    if highs.addRows(len(rows), least, most, len(factors), first[:-1], variables, factors) == HighsStatus.kError:
+        raise VerificationError("HiGHS refused the rows of its model")
+
+
 class _Search:
     def __init__(self, request: Request, settings: Settings, run: Run) -> None:
         self._settings = settings
@@ -64,19 +92,17 @@ class _Search:
         self._set(mip_feasibility_tolerance=tolerance, objective_bound=request.cutoff)
         if request.strict:
             self._set(presolve="off")  # it would add the rows of digits up again
-        program, costs = request.program(settings.cycles), request.objective.weights * request.scale
-        highs.addVars(len(program.columns), *np.array(program.columns, float).T[:2].copy())
-        highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
-        self._add(program.rows)
-        self._whole = np.flatnonzero([column.whole for column in program.columns]).astype(np.int32)
+        program = request.program(settings.cycles)
+        self._columns = add_program(highs, program, request.costs)
+        self._whole = [number for number, column in enumerate(program.columns) if column.whole]
         run.stats.update(variables=self._linear.size, constraints=highs.getNumRow())
 
     def optimise(self) -> int | None:
         """The weight of the best solution, if there is one."""
-        highs, whole = self._highs, self._whole
+        highs = self._highs
         if not (self._linear.acyclic and self._request.strict):
             self._relax()
-        highs.changeColsIntegrality(len(whole), whole, np.full(len(whole), HighsVarType.kInteger, np.uint8))
+        make_whole(highs, self._whole)
         self._is_mixed = True
         highs.cbMipImprovingSolution.subscribe(self._improved)
         highs.cbMipInterrupt.subscribe(lambda event: self._request.prove(event.data_out.mip_dual_bound))
@@ -96,7 +122,7 @@ class _Search:
                     raise Stopped
                 return weight
             self._request.prove(highs.getInfo().mip_dual_bound)
-            self._add(map(count_row, self._pending))
+            _add_rows(self._highs, self._columns, list(map(count_row, self._pending)))
             self._pending.clear()
 
     def _relax(self) -> None:
@@ -112,7 +138,7 @@ class _Search:
             clauses = list(cuts.separated(self._linear, np.array(self._highs.getSolution().col_value)))
             if not clauses:
                 return
-            self._add(map(count_row, clauses))
+            _add_rows(self._highs, self._columns, list(map(count_row, clauses)))
 
     def _improved(self, event: Any) -> None:
         self._consider(event.data_out.mip_solution)
@@ -137,14 +163,6 @@ class _Search:
         if highs.getModelStatus() in AT_A_LIMIT:
             raise Stopped
         return highs.getModelStatus()
-
-    def _add(self, given: Iterable[Row]) -> None:
-        rows = list(given)
-        first, variables = flattened([list(row.terms) for row in rows])
-        factors = np.array([factor for row in rows for factor in row.terms.values()], float)
-        least = np.array([row.bound for row in rows], float)
-        most = np.where([row.relation == "=" for row in rows], least, np.inf)
-        self._highs.addRows(len(rows), least, most, len(factors), first[:-1], variables, factors)
 
     def _set(self, **options: Any) -> None:
         for name, value in options.items():

@@ -51,17 +51,22 @@ class Request(NamedTuple):
             return math.inf
         return (self.most + 0.5) * self.scale + self._margin(self.most * self.scale)
 
+    @property
+    def costs(self) -> dict[int, float]:
+        scale = self.scale
+        return {variable: weight * scale for variable, weight in self.objective.items()}
+
     def program(self, cycles: str) -> Program:
         """Without the rows of `cuts`, which also settles what rounding the sums lets through."""
-        program = Program(self.objective.linear)
+        program = Program(linear := self.objective.linear)
         program.columns[:] = map(Column, *[ends.tolist() for ends in self.objective.bounds()])
-        program.add_against_cycles(cycles)
-        for total in program.linear.sums:
+        program.add_against_cycles(linear, cycles)
+        for total in linear.sums:
             amounts, least = relaxed_row(total.amounts, total.least, SCALING.float_row_bits)
-            program.add([sum_row(total._replace(amounts=amounts, least=least))])
+            program.add([sum_row(total._replace(amounts=amounts, least=least))], total.guard)
         if self.strict and self.most is not None:
             gains = {variable: -weight for variable, weight in self.objective.items()}
-            program.add(digit_rows(Row(gains, ">=", -self.most), program.column))
+            program.add(digit_rows(Row(gains, ">=", -self.most), program.column), "cost")
         return program
 
     def prove(self, bound: float) -> None:

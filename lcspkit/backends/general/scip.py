@@ -69,8 +69,7 @@ def _model(request: Request, settings: Settings, run: Run) -> tuple[Model, list[
     model.setParams({"randomization/randomseedshift": settings.seed, "misc/scaleobj": request.scale == 1})
     model.setParams(settings.params)
     model.setParam("numerics/feastol", min(request.tolerance, model.getParam("numerics/feastol")))
-    x, program = list[Any](), request.program(settings.cycles)
-    add_program(model, x, program, dict(enumerate((objective.weights * request.scale).tolist())))
+    x = add_program(model, request.program(settings.cycles), request.costs)
     if request.strict:
         model.setPresolve(SCIP_PARAMSETTING.OFF)  # it would add the rows of digits up again
     if math.isfinite(request.cutoff):

@@ -1,11 +1,11 @@
 """Rows in SCIP, and the lazy cuts as a constraint handler."""
 
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_RESULT, Conshdlr, Expr, Model
-from pyscipopt.scip import Term
+from pyscipopt import SCIP_RESULT, Conshdlr, Expr, ExprCons, Model
 
 from lcspkit.mip import cuts
 from lcspkit.mip.linear import LinearModel
@@ -14,18 +14,32 @@ from lcspkit.runtime.polling import polled
 from lcspkit.runtime.stopping import Stopped
 
 
-def add_program(model: Model, x: list[Any], program: Program, costs: dict[int, float]) -> None:
-    """`x` gets the variable of each column."""
-    for number, (lowest, highest, whole) in polled(enumerate(program.columns), program.linear.check):
+def add_program(
+    model: Model,
+    program: Program,
+    costs: Mapping[int, float],
+    given: Mapping[int, Any] = {},
+    names: Mapping[int, str] = {},
+) -> list[Any]:
+    """Returns the variable of each column. Those in `given` are in the model already."""
+    x: list[Any] = []
+    for number, (lowest, highest, whole) in polled(enumerate(program.columns), program.check):
         kind = "C" if not whole else "B" if 0 <= lowest <= highest <= 1 else "I"
-        x.append(model.addVar(vtype=kind, lb=lowest, ub=highest, obj=costs.get(number, 0)))
-    for row in polled(program.rows, program.linear.check):
-        add_row(model, x, row)
+        name = names.get(number, "")
+        x.append(given[number] if number in given else model.addVar(name, kind, lowest, highest, costs.get(number, 0)))
+    _add_rows(model, _terms(x), polled(program.rows, program.check))
+    return x
 
 
-def add_row(model: Model, x: list[Any], row: Row) -> None:
-    total = Expr({Term(x[variable]): factor for variable, factor in row.terms.items()})
-    model.addCons(total == row.bound if row.relation == "=" else total >= row.bound)
+def _terms(x: list[Any]) -> list[Any]:
+    """Each variable is an expression of one term, and making that anew takes longer than adding a row."""
+    return [None if variable is None else next(iter(variable.terms)) for variable in x]
+
+
+def _add_rows(model: Model, terms: list[Any], rows: Iterable[Row]) -> None:
+    for factors, relation, bound in rows:
+        total = Expr({terms[variable]: factor for variable, factor in factors.items()})
+        model.addCons(ExprCons(total, bound, bound if relation == "=" else None))
 
 
 def add_lazy_cuts(model: Model, linear: LinearModel, x: list[Any], separate: bool) -> None:
@@ -41,7 +55,7 @@ def add_lazy_cuts(model: Model, linear: LinearModel, x: list[Any], separate: boo
 
 class _Cuts(Conshdlr):
     def __init__(self, linear: LinearModel, x: list[Any]) -> None:
-        self._linear, self._x = linear, x
+        self._linear, self._x, self._terms = linear, x, _terms(x)
         atoms = [*[order.variable for order in linear.orders], *[abs(row.guard) for row in linear.sums]]
         self._watched = sorted({*linear.link_variables, *linear.vertex_variables, *atoms})
 
@@ -58,8 +72,7 @@ class _Cuts(Conshdlr):
 
     def consenfolp(self, *_: Any) -> dict[str, Any]:
         clauses = list(cuts.broken(self._linear, np.rint(self._values(None))))
-        for clause in clauses:
-            add_row(self.model, self._x, count_row(clause))
+        _add_rows(self.model, self._terms, map(count_row, clauses))
         return {"result": SCIP_RESULT.CONSADDED if clauses else SCIP_RESULT.FEASIBLE}
 
     def consenfops(self, *_: Any) -> dict[str, Any]:

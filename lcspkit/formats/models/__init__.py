@@ -1,1 +1,1 @@
-"""An instance as a model for another solver. In every format, variable i of the linear model is called xi, or i."""
+"""An instance as a model for another solver. Variable i is called xi, or i; in a full LP or MPS, by its name."""

@@ -3,7 +3,7 @@
 import json
 import numbers
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, cast
 
 import numpy as np
@@ -21,14 +21,14 @@ WIDTH = 200  # some readers cut longer lines, and would take the rest of a comme
 _RISKY = re.compile(r'\\.|\.(?= )|[^\w .,()/"-]')
 
 
-def legend(linear: LinearModel, objective: Costs, mark: str) -> Iterator[str]:
+def legend(linear: LinearModel, objective: Costs, mark: str, variables: Sequence[str] = ()) -> Iterator[str]:
     """Lines of ASCII that start with `mark`. A long one goes on in the next, after "+ "."""
-    for line in _lines(linear, objective):
+    for line in _lines(linear, objective, variables or [f"x{number}" for number in range(linear.size + 1)]):
         for start in range(0, len(line), WIDTH):
             yield f"{mark} {'+ ' if start else ''}{line[start : start + WIDTH]}"
 
 
-def _lines(linear: LinearModel, objective: Costs) -> Iterator[str]:
+def _lines(linear: LinearModel, objective: Costs, x: Sequence[str]) -> Iterator[str]:
     model = linear.model
     problem, cnf = model.problem, model.cnf
     source, target = (either(problem, ends, _quoted) for ends in (problem.sources, problem.targets))
@@ -38,19 +38,19 @@ def _lines(linear: LinearModel, objective: Costs) -> Iterator[str]:
     yield f"offset {objective.offset}"
     if objective.rounded:
         yield "The scaled weights and penalties were rounded to integers."
-    yield "Arcs count from 0, and those on no path are left out. x1 is always 1. Variables not listed are auxiliary."
+    yield f"Arcs on some path are listed, counted from 0. {x[TRUE]} is always 1. Variables not listed are auxiliary."
 
     names = [_quoted(problem.graph.vertices[vertex]) if vertex >= 0 else "" for vertex in model.vertices.tolist()]
     arcs = np.stack([linear.skeleton.link_of, model.origins, model.graph.tails, model.graph.heads], axis=1)
     for link, arc, tail, head in arcs.tolist():
         if link >= 0 and arc >= 0:
-            yield f"x{linear.link_variables[link]} arc {arc} {names[tail]} {names[head]}"
+            yield f"{x[linear.link_variables[link]]} arc {arc} {names[tail]} {names[head]}"
     for key, literal in cnf.literals.items():
         if abs(literal) != TRUE:
-            yield f"x{abs(literal)} atom {'not ' * (literal < 0)}{_atom_text(key)}"
+            yield f"{x[abs(literal)]} atom {'not ' * (literal < 0)}{_atom_text(key)}"
     for variable in cnf.penalties:
         if (rule := cnf.rule_of_variable(variable)) is not None:
-            yield f"x{variable} penalty {_quoted(label(problem.rules[rule], rule))}"
+            yield f"{x[variable]} penalty {_quoted(label(problem.rules[rule], rule))}"
 
 
 def _atom_text(key: AtomKey) -> str:

@@ -4,15 +4,14 @@ from collections.abc import Iterator
 
 from lcspkit.formats.models.legend import legend
 from lcspkit.logic.cnf import TRUE
-from lcspkit.mip.clausal import complete_clauses
+from lcspkit.mip.clausal import complete_clauses, soft_literals
 from lcspkit.mip.costs import whole_number_costs
 from lcspkit.mip.linear import LinearModel
 
 
 def lines(linear: LinearModel) -> Iterator[str]:
     objective = whole_number_costs(linear)
-    # Some solvers fail without a soft clause, so there is at least one, which always holds.
-    soft = {-variable: cost for variable, cost in objective.by_variable.items()} or {TRUE: 1}
+    soft = soft_literals(objective)
     encoding = complete_clauses(linear)
     top = sum(soft.values()) + 1
     yield from legend(linear, objective, "c")

@@ -1,6 +1,7 @@
 """The text of a model, in any of the formats."""
 
 from lcspkit.formats.models import lp, mps, opb, wcnf
+from lcspkit.mip.full import full_model
 from lcspkit.mip.linear import LinearModel
 from lcspkit.model.graph_task import GraphTask
 from lcspkit.problem.graph_problem import GraphProblem
@@ -9,6 +10,8 @@ from lcspkit.runtime.run import Run, Standing
 FORMATS = {".lp": lp.lines, ".mps": mps.lines, ".opb": opb.lines, ".wcnf": wcnf.lines}
 
 
-def render(problem: GraphProblem, extension: str) -> str:
-    linear = LinearModel.of(GraphTask(problem), Run("export", Standing()), both_ways=True)
+def render(problem: GraphProblem, extension: str, full: bool) -> str:
+    linear = (
+        full_model(problem) if full else LinearModel.of(GraphTask(problem), Run("export", Standing()), both_ways=True)
+    )
     return "\n".join(FORMATS[extension](linear)) + "\n"
