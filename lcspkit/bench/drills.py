@@ -75,7 +75,7 @@ def query(*rules: str, **options: Any) -> Instance:
     return grid(*rules, **options).with_ends(0, 24)
 
 
-def flight(*rules: str, **options: Any) -> Flight:
+def flight(*rules: str, levels: int | None = 6, **options: Any) -> Flight:
     """Across three rows of three points."""
     layers = [["WEST"], *([f"{letter}{row}" for row in range(3)] for letter in "ABC"), ["EAST"]]
     points = [f"{name},{50 + row / 4},{2 * i}" for i, layer in enumerate(layers) for row, name in enumerate(layer)]
@@ -83,7 +83,7 @@ def flight(*rules: str, **options: Any) -> Flight:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "points.csv").write_text("\n".join(["name,lat,lon", *points]))
         Path(folder, "segments.csv").write_text("\n".join(["from,to", *map(",".join, pairs)]))
-        return Flight(read_network(folder), "WEST", "EAST", rules, levels=6, **options)
+        return Flight(read_network(folder), "WEST", "EAST", rules, levels, **options)
 
 
 class Drill(NamedTuple):
@@ -107,6 +107,7 @@ DRILLS = [
     Drill(partial(flight, *FLIGHT_RULES), SEARCHES + TREES + GENERAL),
     Drill(partial(flight, *FLIGHT_RULES, stretch=2), SEARCHES),
     Drill(partial(flight, *FLIGHT_RULES, route="A1 B1 C1"), SEARCHES),
+    Drill(partial(flight, *FLIGHT_RULES, levels=None, semicircular=True), (*SEARCHES, "bnb:search=lpa", "scip")),
 ]
 
 

@@ -33,6 +33,7 @@ def summary_line(result: FlightResult) -> str:
 def plan_lines(
     results: Sequence[Result], texts: Mapping[str, str], caveat: str | None, limit: float | None
 ) -> list[str]:
+    from lcspkit.flight.model.reasons import detour
     from lcspkit.flight.result import FlightResult
     from lcspkit.solving.comparison import Comparison
 
@@ -40,7 +41,13 @@ def plan_lines(
     assert isinstance(result, FlightResult)
     lines = [summary_line(result)]
     if result.route is not None:
-        lines += [line("route", printable(result.route)), "", *_legs(result), ""]
+        lines += [
+            line("route", printable(result.route)),
+            line("item 15", printable(result.item15)),
+            *_conditions(result),
+        ]
+        lines += ["", *_legs(result), ""]
+        lines += [line("detour", note)] if (note := detour(result)) else []
     if result.status == "optimal":
         lines += _price_of_rules(result, texts, limit)
     elif result.status == "infeasible":
@@ -50,21 +57,38 @@ def plan_lines(
     if result.broken:
         lines.append(line("paid for", f"{listed(result.broken)}, which makes the cost {result.cost:,.1f}"))
     lines += [effort(result)] if len(results) == 1 else ["", str(Comparison(results))]
+    caveat = caveat or ("not for operational use" if inner(result).problem.mass else None)
     return lines + ([line("caution", caveat)] if caveat else [])
 
 
-def _legs(result: FlightResult) -> list[str]:
-    from lcspkit.flight.aircraft.altitudes import FL
+def _conditions(result: FlightResult) -> list[str]:
+    from lcspkit.flight.aircraft.altitudes import KNOT
 
-    rows = [("from", "to", "via", "FL", "km", "time", "kg")]
+    flight, lines = inner(result).problem, []
+    if flight.mass:
+        masses = f"{flight.mass:,.0f} kg at take-off and {flight.mass - _fuel(result):,.0f} kg at landing"
+        lines.append(line("aircraft", f"{flight.performance.name}, {masses}"))
+    if flight.wind and result.legs and result.duration_s:
+        mean = sum(leg.tailwind_m_s * leg.duration_s for leg in result.legs) / result.duration_s / KNOT
+        effect = f"a mean {'headwind' if mean < 0 else 'tailwind'} of {abs(mean):.0f} kt"
+        lines.append(line("wind", printable(f"{effect}, from {flight.wind}")))
+    return lines
+
+
+def _legs(result: FlightResult) -> list[str]:
+    from lcspkit.flight.aircraft.altitudes import FL, KNOT
+
+    rows = [("from", "to", "via", "FL", "km", "time", "kg", "wind kt")]
     for leg in result.legs or ():
         start, end = (f"{altitude / FL:03.0f}" for altitude in (leg.start_altitude_m, leg.end_altitude_m))
         figures = f"{leg.distance_m / 1000:,.1f}", _clock(leg.duration_s), f"{leg.fuel_kg:,.1f}"
         names = printable(leg.start), printable(leg.end), printable(leg.airway)
-        rows.append((*names, end if start == end else f"{start}>{end}", *figures))
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        rows.append(
+            (*names, end if start == end else f"{start}>{end}", *figures, f"{round(leg.tailwind_m_s / KNOT):+}")
+        )
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)][: 8 if inner(result).problem.wind else 7]
     return [
-        "".join(f"  {cell:{side}{width}}" for cell, side, width in zip(row, "<<<>>>>", widths, strict=True))
+        "".join(f"  {cell:{side}{width}}" for cell, side, width in zip(row, "<<<>>>>>", widths, strict=False))
         for row in rows
     ]
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -42,12 +42,13 @@ class Setting:
     caveat: str | None
     levels: int | None
     stretch: float
+    air: dict[str, Any]  # the keywords of `Flight` for the aircraft and the weather
 
     def flight(self, origin: str, destination: str, route: str | None = None) -> Flight:
         from lcspkit.flight.flight import Flight
 
         rules = self.restrictions
-        return Flight(rules.network, origin, destination, rules, self.levels, self.stretch, route=route)
+        return Flight(rules.network, origin, destination, rules, self.levels, self.stretch, route=route, **self.air)
 
 
 @click.command("fly")
@@ -60,8 +61,12 @@ class Setting:
 @click.option("--airspaces", "charts", metavar="FILE.geojson", multiple=True, help="The airspaces that enters names.")
 @click.option("--rad", metavar="WORKBOOK.xlsx", multiple=True, help="Obey the Route Availability Document; repeatable.")
 @click.option("--fra", metavar="POINTS.xlsx", help="With --rad: add the free-route points, and direct legs.")
-@click.option("--at", metavar="TIME", help="With --rad: when the flight is, such as 2025-12-01T10:00Z.")
+@click.option("--at", metavar="TIME", help="The time for --rad and --wind, such as 2025-12-01T10:00Z.")
 @click.option("--route", metavar="ROUTE", help="Keep to 'POINT AIRWAY POINT DCT POINT', and choose only the levels.")
+@click.option("--aircraft", metavar="TYPE", help="A real type, such as A320. By default, the paper's aircraft.")
+@click.option("--mass", type=float, metavar="KG", help="With --aircraft: at take-off. By default, 85% of the greatest.")
+@click.option("--wind", metavar="FILE", help="GRIB2, NetCDF, or a CSV with lat,lon,fl,u,v.")
+@click.option("--semicircular", is_flag=True, help="Odd levels eastbound, and even ones westbound.")
 @click.option("--levels", type=int, metavar="N", help="N altitudes from 0 to 11,300 m, instead of every 1,000 ft.")
 @click.option("--stretch", type=float, default=1.2, metavar="X", help="The longest detour by way of any point (1.2).")
 @backend_option("A backend, perhaps with options. Several check each other.")
@@ -69,7 +74,7 @@ class Setting:
 @gap_option
 @json_option
 @report_option
-@click.option("-o", "--output", metavar="FILE.geojson", help="Write the route as GeoJSON.")
+@click.option("-o", "--output", metavar="FILE", help="Write the route as .geojson, or for a simulator as .pln or .fms.")
 @jobs_option
 @scheduler_option
 def command(
@@ -88,6 +93,8 @@ def command(
     **given: Any,
 ) -> None:
     """Plan the flight of least fuel from ORIGIN to DESTINATION."""
+    from lcspkit.flight.model.reasons import detour
+    from lcspkit.flight.result import JSON_KEYS
     from lcspkit.formats.instances.pairs import read_pairs
 
     if (pairs is None) == (origin is None) or (origin is None) != (destination is None):
@@ -95,9 +102,10 @@ def command(
     if (pairs and route is not None) or (not pairs and (jobs is not None or scheduler)):
         raise InputError("--route is for one flight, and --jobs and --scheduler are for --pairs")
     specs = specs_of(backends or ["auto"], bool(report))
-    session = Session(time_limit, gap, as_json, ["altitudes_m", "duration_s", "route"])
+    session = Session(time_limit, gap, as_json, JSON_KEYS)
     ends = read_pairs(pairs) if pairs else [(str(origin), str(destination))]
     check_size_of_report(len(ends) if report else 0, "flights")
+    write = None if output is None else _writer(output, len(ends))
     try:
         setting = _setting(**given)
     except InputError as error:
@@ -108,20 +116,44 @@ def command(
     if pairs:
         planned, load = list[list[Any]](), partial(_setting, **given)
         for pair, results in each_pair(session, specs, ends, _flight, setting, load, jobs, scheduler):
+            # A result from another process comes without its flight.
+            own: list[Any] = [amended(result, problem=inner(setting.flight(*pair))) for result in results]
             if not as_json:
-                click.echo(summary_line(best_of(results)))  # type: ignore[arg-type]
-            if report or output:  # a result from another process comes without its flight
-                planned.append([amended(result, problem=inner(setting.flight(*pair))) for result in results])
+                click.echo(summary_line(best_of(own)))
+            if note := detour(best_of(own)):
+                complain(f"{own[0].instance}: {note}")
+            planned += [own] if report or output else []
     else:
         planned = _plan_one(session, setting, *ends[0], route, specs)
-    if output and planned:
-        features = [feature for results in planned for feature in best_of(results).to_geojson()["features"]]
-        session.attempt(lambda: write_geojson(output, features))
+    if write and planned:
+        session.attempt(lambda: write(list(map(best_of, planned))))
     if report and planned:
         from lcspkit.report import write_report
 
         session.attempt(lambda: write_report(report, planned, time_limit, texts=setting.texts, caveat=setting.caveat))
     return session.exit()
+
+
+def _writer(path: str, flights: int) -> Callable[[list[Any]], None]:
+    """By the ending of the name, which is checked before any work is done."""
+    from lcspkit.flight.simulators import fms_text, pln_text
+    from lcspkit.formats.text import stem_and_extension, write_whole
+
+    ending = stem_and_extension(path)[1]
+    text = {".pln": pln_text, ".fms": fms_text}.get(ending)
+    if not text and ending not in (".geojson", ".json"):
+        raise InputError(
+            f"{path}: -o writes GeoJSON or a simulator's plan, so end the name with .geojson, .pln or .fms"
+        )
+    if text and flights > 1:
+        raise InputError(f"{path}: a {ending} file holds one flight, not {flights}; GeoJSON holds several")
+
+    def write(results: list[Any]) -> None:
+        if text and results[0].path:
+            return write_whole(path, text(results[0]))
+        return write_geojson(path, [feature for result in results for feature in result.to_geojson()["features"]])
+
+    return write
 
 
 def _setting(
@@ -134,24 +166,29 @@ def _setting(
     at: str | None,
     levels: int | None,
     stretch: float,
+    wind: str | None,
+    **air: Any,
 ) -> Setting:
     from lcspkit.flight.aircraft.altitudes import altitudes_of
-    from lcspkit.flight.flight import checked_stretch
+    from lcspkit.flight.flight import checked_aircraft, checked_stretch
     from lcspkit.flight.network.airspaces import read_airspaces
     from lcspkit.flight.network.folders import read_network
     from lcspkit.flight.restrictions import Restrictions
+    from lcspkit.flight.weather.files import read_wind
     from lcspkit.formats.instances.rules import read_rules, rule_at
     from lcspkit.formats.text import shown
 
-    if not rad and (fra or at):
-        raise InputError("--fra and --at say how to read a RAD; give one with --rad")
+    if not rad and (fra or (at and wind is None)):
+        raise InputError("--fra and --at say how to read a RAD; give one with --rad" + ("" if fra else ", or --wind"))
     altitudes_of(levels)
     checked_stretch(stretch)
+    checked_aircraft(levels=levels, **air)
+    air["wind"] = None if wind is None else read_wind(wind, at)
     own = [rule for path in rule_files for rule in read_rules(path)]
     own += [rule_at(text, f"--rule {shown(text)}") for text in rules]
     network, airspaces = read_network(folder), read_airspaces(charts) if charts else None
     if not rad:
-        return Setting(Restrictions(network, own, airspaces=airspaces), {}, None, levels, stretch)
+        return Setting(Restrictions(network, own, airspaces=airspaces), {}, None, levels, stretch, air)
     from lcspkit.flight.rad import read_rad
 
     edition = read_rad(rad, network, fra=fra, at=at, airspaces=airspaces)
@@ -163,12 +200,15 @@ def _setting(
         edition.caveat,
         levels,
         stretch,
+        air,
     )
 
 
 def _plan_one(
     session: Session, setting: Setting, origin: str, destination: str, route: str | None, specs: list[Spec]
 ) -> list[list[Result]]:
+    from lcspkit.flight.model.reasons import detour
+
     try:
         flight = setting.flight(origin, destination, route)
     except InputError as error:
@@ -182,6 +222,8 @@ def _plan_one(
         click.echo("\n".join(plan_lines(results, setting.texts, setting.caveat, session.time_limit)))
     elif results and best_of(results).status == "infeasible":
         complain("\n".join(plan_lines([best_of(results)], setting.texts, None, session.time_limit)))
+    elif results and (note := detour(best_of(results))):  # type: ignore[arg-type]
+        complain(note)
     return [results] if results else []
 
 

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from lcspkit.flight.rad import read_rad
     from lcspkit.flight.restrictions import Restrictions
     from lcspkit.flight.result import FlightResult, Leg
+    from lcspkit.flight.weather.files import read_wind
     from lcspkit.formats.instances.rules import read_rules
 
 _HOMES = {
@@ -27,6 +28,7 @@ _HOMES = {
     "read_airspaces": "flight.network.airspaces",
     "read_network": "flight.network.folders",
     "read_rad": "flight.rad",
+    "read_wind": "flight.weather.files",
     "read_rules": "formats.instances.rules",
 }
 
@@ -45,6 +47,7 @@ __all__ = [
     "read_network",
     "read_rad",
     "read_rules",
+    "read_wind",
 ]
 
 

@@ -9,12 +9,14 @@ from collections.abc import Iterable
 import lcspkit.flight.model.task  # noqa: F401  (which makes flights solvable)
 from lcspkit.errors import InputError, suggestion
 from lcspkit.flight.aircraft.altitudes import altitudes_of
-from lcspkit.flight.aircraft.pedricair import Aircraft
+from lcspkit.flight.aircraft.pedricair import Aircraft, PedRicAir
+from lcspkit.flight.aircraft.real import RealType, real_type
 from lcspkit.flight.model.problem import FlightProblem
 from lcspkit.flight.network.airspaces import Airspaces
 from lcspkit.flight.network.filing import track_of
 from lcspkit.flight.network.network import Network
 from lcspkit.flight.restrictions import Restrictions
+from lcspkit.flight.weather.wind import Wind
 from lcspkit.logic.rule import Rule, RuleLike
 from lcspkit.runtime.facade import inner
 
@@ -29,8 +31,11 @@ class Flight:
         levels: So many altitudes from 0 to 11,300 m. By default there is one every 1,000 ft up to FL410.
         stretch: The flight stays where a detour is at most so many times the direct distance.
         route: Points and airways as filed. Only the levels are then chosen.
-        aircraft: By default, the paper's.
+        aircraft: A real type such as "A320", which needs the extra `aircraft`. By default, the paper's `Aircraft`.
         airspaces: From `read_airspaces`, if some rule has `enters`.
+        mass: Of a real type at take-off, in kilograms. By default, 85% of its greatest.
+        wind: From `read_wind`.
+        semicircular: Each leg ends on the ground, or eastbound at an odd level and westbound at an even one.
 
     >>> import lcspkit as lk
     >>> from lcspkit.flight import Flight, read_network
@@ -49,13 +54,16 @@ class Flight:
         stretch: float = 1.2,
         *,
         route: str | None = None,
-        aircraft: Aircraft | None = None,
+        aircraft: Aircraft | str | None = None,
         airspaces: Airspaces | None = None,
+        mass: float | None = None,
+        wind: Wind | None = None,
+        semicircular: bool = False,
     ) -> None:
         if not isinstance(network, Network):
             raise InputError(f"expected a network from read_network, not {type(network).__name__}")
-        if not isinstance(aircraft, Aircraft | None):
-            raise InputError(f"the aircraft must be an Aircraft, not {aircraft!r}")
+        if not isinstance(wind, Wind | None):
+            raise InputError(f"expected a wind from read_wind, not {type(wind).__name__}")
         if not isinstance(route, str | None):
             raise InputError(f"the route must be text such as 'KOK UL607 SPI', not {type(route).__name__}")
         self.levels, self.stretch, self.aircraft = levels, checked_stretch(stretch), aircraft or Aircraft()
@@ -63,6 +71,9 @@ class Flight:
             altitudes_of(levels),
             (_end(network, "origin", origin), _end(network, "destination", destination)),
         )
+        performance, mass = checked_aircraft(aircraft, mass, levels, semicircular)
+        if wind:  # a file for another part of the world fails at once
+            inner(wind).check_area(network.lat[list(ends)], network.lon[list(ends)])
         track = None if route is None else track_of(network, *ends, route)
         flown = track.network if track else network
         inner(flown).prepare()
@@ -71,7 +82,8 @@ class Flight:
             if rules.network is not network or rules.airspaces is not airspaces:
                 rules = rules.rules
         index = inner(rules if isinstance(rules, Restrictions) else Restrictions(network, rules, airspaces=airspaces))
-        self._inner = FlightProblem(flown, *ends, index, levels, altitudes, self.stretch, self.aircraft, track)
+        where, grid = (flown, *ends, index, levels, altitudes, self.stretch), inner(wind) if wind else None
+        self._inner = FlightProblem(*where, performance, mass, grid, bool(semicircular), track)
 
     @property
     def origin(self) -> str:
@@ -91,6 +103,21 @@ class Flight:
 
     def __repr__(self) -> str:
         return f"<Flight {self.name}: {len(self._inner.altitudes)} levels, {len(self.rules)} rules>"
+
+
+def checked_aircraft(
+    aircraft: Aircraft | str | None, mass: float | None, levels: int | None, semicircular: bool
+) -> tuple[PedRicAir | RealType, float]:
+    """The performance, and the mass at take-off or 0."""
+    if semicircular and levels is not None:
+        raise InputError("semicircular levels are every 1,000 ft, so they cannot go with --levels")
+    if isinstance(aircraft, str):
+        return real_type(aircraft), real_type(aircraft).checked_mass(mass)
+    if not isinstance(aircraft, Aircraft | None):
+        raise InputError(f"the aircraft must be a type such as 'A320' or an Aircraft, not {aircraft!r}")
+    if mass is not None:
+        raise InputError("a mass needs a real type of aircraft, such as --aircraft A320; the paper's has none")
+    return PedRicAir(aircraft or Aircraft()), 0.0
 
 
 def checked_stretch(stretch: float) -> float:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from lcspkit.formats.geojson import collection, feature, line_through
 from lcspkit.problem.result import Result
+
+JSON_KEYS = ("altitudes_m", "duration_s", "route", "item15", "legs")  # beyond those of any result
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class Leg:
     distance_m: float
     duration_s: float
     fuel_kg: float
+    tailwind_m_s: float = 0.0  # the ground speed less the airspeed, at the higher level
+    mass_kg: float | None = None  # at the start, of a real type
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -45,12 +49,14 @@ class FlightResult(Result):
 
     altitudes_m: list[float] | None = None
     duration_s: float | None = None
-    route: str | None = None  # as it would be filed
+    route: str | None = None  # with the level of every leg
+    item15: str | None = None  # as it is filed, with speeds and cruising levels
     legs: list[Leg] | None = None
     positions: list[tuple[float, float]] | None = None  # latitude and longitude of each point
 
     def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | {"altitudes_m": self.altitudes_m, "duration_s": self.duration_s, "route": self.route}
+        added = {key: getattr(self, key) for key in JSON_KEYS}
+        return super().to_dict() | added | {"legs": None if self.legs is None else [asdict(leg) for leg in self.legs]}
 
     def to_geojson(self) -> dict[str, Any]:
         """A feature collection with the route as a line, cut at the date line, and each of its points."""

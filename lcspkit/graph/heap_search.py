@@ -6,7 +6,7 @@ import numpy as np
 
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.heap import put, remove
-from lcspkit.graph.levels import FROM_HIGH, FROM_LOW, TO_HIGH, TO_LOW, Levels, destinations, sources
+from lcspkit.graph.levels import FROM_HIGH, FROM_LOW, TO_HIGH, TO_LOW, Levels, destinations, reduced_apart, sources
 from lcspkit.runtime.jit import inlined, kernel
 
 
@@ -94,7 +94,12 @@ def _look_back(graph: Digraph, levels: Levels, tree: Tree, alive: np.ndarray, ve
                 if distances[base + start] == np.inf:
                     continue
                 relaxations += 1
-                cost = distances[base + start] + length * rates[max(start, level)] + climbs[start, level]
+                if len(levels.pairs):
+                    cost = distances[base + start] + reduced_apart(
+                        levels.tables, np.int64(levels.pairs[arc]), start, level
+                    )
+                else:
+                    cost = distances[base + start] + length * rates[max(start, level)] + climbs[start, level]
                 if cost < least:
                     least, best_arc, best_level = cost, arc, start
     state = vertex * height + level
@@ -121,7 +126,10 @@ def _push(graph: Digraph, levels: Levels, tree: Tree, alive: np.ndarray, first: 
             base, length = head * height, levels.lengths[arc]
             relaxations += max(high - low, 0)
             for level in range(low, high):
-                cost = distance + length * rates[max(start, level)] + climbs[start, level]
+                if len(levels.pairs):
+                    cost = distance + reduced_apart(levels.tables, np.int64(levels.pairs[arc]), start, level)
+                else:
+                    cost = distance + length * rates[max(start, level)] + climbs[start, level]
                 if cost < lookaheads[base + level]:
                     lookaheads[base + level] = cost
                     tree.parent_arcs[base + level], tree.parent_levels[base + level] = arc, start

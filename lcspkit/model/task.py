@@ -72,6 +72,10 @@ class Task(ABC):
         except NoPath as fault:
             return Verdict(False, None, [], [], str(fault))
 
+    def verdict(self, candidate: Candidate) -> Verdict:
+        """What a user is told. It differs from `judge` only if the backends work with estimated costs."""
+        return self.judge(candidate)
+
     def worthwhile(self, model: Model, run: Run) -> np.ndarray | None:
         """The arcs that a path may take and still beat the incumbent, if `floors` tell of this model."""
         if self.floors is None or model is not self.model(run):

@@ -27,6 +27,7 @@ def draw(result: Result, ax: Any = None) -> Any:
     _frame(ax, scene)
     _lines(ax, scene.graticule, color=ARC, linewidth=0.3, alpha=0.5)
     _lines(ax, scene.coasts, color="#5B7083", linewidth=0.6)
+    _lines(ax, scene.winds, color="#00805D", linewidth=0.8)
     for name, rings, spot in scene.airspaces:
         _lines(ax, rings, color=FLAG, linewidth=0.8)
         ax.text(*spot, printable(name), size=8, color=FLAG, ha="center", clip_on=True, **AS_TEXT)

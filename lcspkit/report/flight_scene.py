@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from lcspkit.flight.aircraft.altitudes import FL, KNOT
 from lcspkit.flight.model.task import FlightTask
 from lcspkit.flight.network.navdata import read_coastlines
 from lcspkit.report.case import Case
@@ -17,6 +18,7 @@ from lcspkit.runtime.facade import inner
 
 MOST_SEGMENTS = 2500
 MOST_AIRSPACES = 40
+ARROWS_ACROSS = 14
 SMALLEST_VIEW = 0.02  # radians, about 130 km
 HORIZON = 2.6  # radians from the centre; beyond it the projection tears lines apart
 
@@ -46,7 +48,7 @@ def flight_scene(case: Case, also: list[list[Hashable]]) -> Scene:
     for vertex, point in enumerate(points.tolist()):
         for name in {network.names[point], network.idents[point]}:
             bearers[name].append(vertex)
-    coasts = read_coastlines()
+    coasts, (winds, of_winds) = read_coastlines(), _winds(case, project, frame)
     shown = f"{len(arc_of):,} of the {len(graph.tails):,} segments in the search space, those of the shortest routes."
     return Scene(
         [network.names[point] for point in points.tolist()],
@@ -59,7 +61,9 @@ def flight_scene(case: Case, also: list[list[Hashable]]) -> Scene:
         plain=[arc_of[leg] for leg in plain],
         frame=frame,
         caption=(shown if len(arc_of) < len(graph.tails) else "Every segment in the search space.")
-        + ("" if coasts else " Coastlines need the extra 'navdata'."),
+        + ("" if coasts else " Coastlines need the extra 'navdata'.")
+        + of_winds,
+        winds=winds,
         bearers=dict(bearers),
         airspaces=_airspaces(case, project, frame),
         coasts=_in_view(coasts, project, frame),
@@ -81,6 +85,32 @@ class Projection:
         seen = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]) @ self._axes
         sine = np.hypot(seen[:, 0], seen[:, 1])
         return seen[:, :2] * (np.arctan2(sine, seen[:, 2]) / np.maximum(sine, 1e-12))[:, None]
+
+    def inverse(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        angles = np.hypot(*places.T)
+        x, y, z = self._axes @ np.array([*(places.T * np.sinc(angles / np.pi)), np.cos(angles)])
+        return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+
+
+def _winds(case: Case, project: Projection, frame: np.ndarray) -> tuple[list[np.ndarray], str]:
+    """Arrows for the wind at the plan's highest level, and what the caption says of them."""
+    if case.problem.wind is None:
+        return [], ""
+    altitude = max(getattr(case.best, "altitudes_m", None) or [350 * FL])
+    step, (across, up) = np.ptp(frame, axis=0).max() / ARROWS_ACROSS, np.mgrid[-20:21, -13:14].reshape(2, -1)
+    places = frame.mean(axis=0) + step * np.column_stack([across, up])
+    lat, lon = project.inverse(places)
+    winds = case.problem.wind.sample(lat, lon, np.array([altitude]))[:, 0]
+    shown = (np.abs(winds) > 0) & (np.hypot(*places.T) < HORIZON)
+    if not shown.any():
+        return [], ""
+    places, lat, lon, winds = places[shown], lat[shown], lon[shown], winds[shown]
+    moved = project(lat + 1e-5 * winds.imag, lon + 1e-5 * winds.real / np.cos(np.radians(lat))) - places
+    strongest = np.abs(winds).max()
+    shafts = 0.9 * step * np.abs(winds) / strongest * np.exp(1j * np.angle(moved @ [1, 1j]))
+    arrows = (places @ [1, 1j])[:, None] + shafts[:, None] * np.array([-0.5, 0.5, 0.22 + 0.14j, 0.5, 0.22 - 0.14j])
+    caption = f" Green arrows show the wind at FL{altitude / FL:03.0f}; the longest is {strongest / KNOT:.0f} kt."
+    return list(np.stack([arrows.real, arrows.imag], axis=2)), caption
 
 
 def _airspaces(case: Case, project: Projection, frame: np.ndarray) -> list[Area]:

@@ -49,6 +49,7 @@ class Scene:
     stops: list[int] = field(default_factory=list)  # in the order in which the best path comes to them, and as often
     coasts: list[np.ndarray] = field(default_factory=list)
     graticule: list[np.ndarray] = field(default_factory=list)
+    winds: list[np.ndarray] = field(default_factory=list)  # arrows, each as one line
     airspaces: list[Area] = field(default_factory=list)
 
     @cached_property
@@ -114,6 +115,7 @@ class Scene:
             "bestVertices": self.along(self.best),
             "plainVertices": self.along(self.plain),
             "coasts": list(map(whole, self.coasts)),
+            "winds": list(map(whole, self.winds)),
             "graticule": list(map(whole, self.graticule)),
             "airspaces": [[name, list(map(whole, rings)), whole(spot)] for name, rings, spot in self.airspaces],
         }

@@ -55,7 +55,7 @@ def verify(
     if not isinstance(stated, GraphProblem):
         if found is None:
             raise InputError("this problem is verified by a result with a path; to check a route, pass it to Flight")
-        return task_for(stated).judge(found)
+        return task_for(stated).verdict(found)
     if isinstance(path, Result):
         return verify(problem, path.path, arcs=path.arcs, variables=path.variables if variables is None else variables)
     if path is None and arcs is None:

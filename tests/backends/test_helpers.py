@@ -13,8 +13,8 @@ import lcspkit as lk
 from lcspkit.backends.heuristics.backend import heuristics_for
 from lcspkit.backends.registry import helper, parse_spec
 from lcspkit.backends.tours import backend as tours
-from lcspkit.model.graph_task import GraphTask
 from lcspkit.model.root import Root
+from lcspkit.model.task import task_for
 from lcspkit.runtime.facade import inner
 from lcspkit.runtime.run import Ending, Run, Standing
 from lcspkit.runtime.stopping import Stopped
@@ -58,7 +58,7 @@ def assert_sound(task, standing, optimum, proved=False):
 
 
 def after_heuristics(instance, steps, only=None):
-    task, standing = GraphTask(inner(instance)), Standing()
+    task, standing = task_for(inner(instance)), Standing()
     run = Run("heuristics", standing)
     root = Root.of(task.model(run), run)
     for heuristic in heuristics_for(root) if root and root.model.graph.size > 1 else ():

@@ -8,8 +8,11 @@ import os
 import random
 import warnings
 
+import numpy as np
 import pytest
 import shapely
+from pyproj import Geod
+from scipy.interpolate import RegularGridInterpolator
 
 import lcspkit as lk
 from lcspkit.backends.registry import parse_spec
@@ -17,6 +20,7 @@ from lcspkit.flight import Airspaces, Flight, arrives, departs, enters
 from lcspkit.flight.model.task import CorridorParams
 from lcspkit.flight.network.airspaces import Chart, Volume
 from lcspkit.flight.network.network import network_of
+from lcspkit.flight.weather.wind import Wind, WindGrid
 from lcspkit.runtime.facade import inner, wrapped
 from lcspkit.solving.solver import solve_spec
 from tests.backends.test_helpers import after_heuristics, assert_sound
@@ -96,8 +100,21 @@ class FlightCase:
         with warnings.catch_warnings(action="ignore", category=lk.RuleWarning):
             airspaces = wrapped(Airspaces, Chart(itertools.starmap(volume, self.boxes.items())))
             self.flight = Flight(
-                network, "AAAA", "ZZZZ", self.rules, len(self.altitudes), self.stretch, airspaces=airspaces
+                network,
+                "AAAA",
+                "ZZZZ",
+                self.rules,
+                len(self.altitudes),
+                self.stretch,
+                airspaces=airspaces,
+                **self.air(rng),
             )
+
+    def air(self, rng):
+        return {}
+
+    def burn(self, tail, head, start, end):
+        return fuel(distance(self.places[tail], self.places[head]), start, end)
 
     def through(self, name, tail, head):
         south, west, side, _, _ = self.boxes[name]
@@ -123,7 +140,7 @@ class FlightCase:
                 continue
             rows = [row for row in self.rows if row[:2] == (tail, head)]
             crossed = [level for level in self.altitudes if min(start, end) <= level <= max(start, end)]
-            burn = fuel(distance(self.places[tail], self.places[head]), start, end)
+            burn = self.burn(tail, head, start, end)
             if burn is not None and all(any(meets(row[3:], level, level) for row in rows) for level in crossed):
                 for airway in {row[2] for row in rows if meets(row[3:], start, end)}:
                     yield head, end, airway, burn
@@ -165,6 +182,49 @@ class FlightCase:
             if penalty is not None and (best is None or burn + penalty < best):
                 best = burn + float(penalty)
         return best
+
+
+class WindyCase(FlightCase):
+    """A random wind of up to 130 m/s, which makes long ways round the best."""
+
+    def air(self, rng):
+        axes = [0, 3000, 9000], [37, 39.5, 40, 40.5, 43], self.places[0][1] + np.arange(-1, 9, 3)
+        winds = np.random.default_rng(rng.randrange(10**9)).uniform(-90, 90, (*map(len, axes), 2))
+        self.wind, self.gain = RegularGridInterpolator(axes, winds), functools.cache(self.gain)
+        layers = dict(zip(axes[0], winds @ [1, 1j], strict=True))
+        return {"wind": wrapped(Wind, WindGrid("random", axes[1], (axes[2] + 180) % 360 - 180, layers))}
+
+    def gain(self, tail, head, altitude):
+        (lat, lon), (to_lat, to_lon) = self.places[tail], self.places[head]
+        globe = Geod(a=6_371_000, f=0)
+        bearing, _, length = globe.inv(lon, lat, to_lon, to_lat)
+        count, seconds = math.ceil(length / 50_000), 0
+        for piece in range(count):
+            x, y, back = globe.fwd(lon, lat, bearing, (piece + 0.5) * length / count)
+            ((u, v),) = self.wind([min(altitude, 9000), y, x % 360])
+            east, north = -math.sin(math.radians(back)), -math.cos(math.radians(back))
+            seconds += length / count / (u * east + v * north + math.sqrt(240.1**2 - (u * north - v * east) ** 2))
+        return length / seconds / 240.1
+
+    def burn(self, tail, head, start, end):
+        """The paper's formula, over the distance through the air."""
+        higher = self.gain(tail, head, max(start, end))
+        mean = (higher + self.gain(tail, head, start)) / 2
+        change = math.sqrt(240.1**2 - 12.7**2) * abs(end - start) / 12.7
+        return fuel(change + (distance(self.places[tail], self.places[head]) - change * mean) / higher, start, end)
+
+
+@pytest.fixture(scope="module")
+def windy_cases():
+    return [(case.flight, case.optimum()) for case in map(WindyCase, range(40 * MORE))]
+
+
+@pytest.mark.parametrize("backend", [*BACKENDS[:-1], *SEARCHES])
+def test_random_flights_in_random_wind(backend, windy_cases, monkeypatch):
+    monkeypatch.setattr("lcspkit.flight.model.task.CORRIDORS", CorridorParams(first_detour=300.0))
+    assert sum(optimum is not None for _, optimum in windy_cases) >= 10
+    for flight, optimum in windy_cases:
+        assert_solves(flight, backend, optimum)
 
 
 @pytest.fixture(scope="module")

@@ -127,6 +127,10 @@ def test_no_route_gets_its_reason(fly, words, reason):
         (["AAAA", "ZZZZ", "--stretch", "nan"], "stretch must be"),
         (["AAAA", "ZZZZ", "--levels", 1000, "-b", "scip"], "lower --levels or --stretch"),
         (["AAAA", "ZZZZ", "--route", "NORTH UL1 EAST"], "UL1 does not lead from NORTH to EAST"),
+        (["AAAA", "ZZZZ", "-o", "plan.txt"], "end the name with .geojson, .pln or .fms"),
+        (["AAAA", "ZZZZ", "--semicircular", "--levels", 9], "cannot go with --levels"),
+        (["AAAA", "ZZZZ", "--mass", 60_000], "a mass needs a real type"),
+        (["AAAA", "ZZZZ", "--at", "2030-01-01"], "--rad, or --wind"),
         (["AAAA"], "give an origin and a destination"),
     ],
 )
@@ -155,6 +159,19 @@ def test_geojson_is_cut_at_the_date_line():
     network = network_of([("A", 0, 179), ("B", 2, -179)], [(0, 1, "", 0, math.inf)])
     geometry = lk.solve(Flight(network, "A", "B")).to_geojson()["features"][0]["geometry"]
     assert geometry["coordinates"] == [[[179, 0, 0], [180, 1, 0]], [[-180, 1, 0], [-179, 2, 0]]]
+
+
+def test_a_long_way_round_is_pointed_out_with_its_cause(lcspkit):
+    Path("points.csv").write_text("name,lat,lon\nEAST,51,0\nNORTH,68.7,-40\nMID,52,-41\nWEST,41,-74\n")
+    Path("segments.csv").write_text("from,to\nEAST,NORTH\nNORTH,WEST\nWEST,NORTH\nNORTH,EAST\nWEST,MID\nMID,EAST\n")
+
+    def said(*words):
+        return " ".join(lcspkit("fly", "--network", ".", *words).output.split())
+
+    assert "18% longer than the great circle of 5,577 km: the network has no way below" in said("EAST", "WEST")
+    assert "great circle" not in said("WEST", "EAST")
+    assert "the cause is the restrictions" in said("WEST", "EAST", "--rule", "not visits(MID)")
+    assert "18% longer" in lcspkit("fly", "--network", ".", "EAST", "WEST", "--json").stderr
 
 
 def test_the_known_optima_over_europe(shared):

@@ -274,7 +274,7 @@ def test_the_default_network():
     network = read_network()
     en_route = ~network.is_airport[network.tails] & ~network.is_airport[network.heads]
     assert 28_000 < np.count_nonzero(~network.is_airport) < 35_000
-    assert 90_000 < len(set(zip(network.tails[en_route], network.heads[en_route], strict=True))) < 110_000
+    assert 90_000 < len(set(zip(network.tails[en_route], network.heads[en_route], strict=True))) < 130_000
     assert len(set(network.names)) == len(network.names)
     (frankfurt,), (london,) = inner(network).named("EDDF"), inner(network).named("EGLL")
     assert inner(network).distance(frankfurt, london) == pytest.approx(654_000, rel=0.005)

@@ -9,7 +9,7 @@ from lcspkit.bench.generators.corridor import Corridor
 from lcspkit.bench.generators.planting import atoms_on, check_counts, planted
 from lcspkit.check.formulas import holds
 from lcspkit.errors import InputError
-from lcspkit.flight.network.folders import read_network
+from lcspkit.flight.network.folders import default_network
 from lcspkit.flight.network.network import Network
 from lcspkit.logic.atoms import uses, visits
 from lcspkit.logic.formula import Formula
@@ -30,7 +30,7 @@ def airways(
     Each rule is broken by a short route, and the first by the shortest.
     """
     check_counts(rules=(rules, 0, 100_000))
-    network = network or read_network()
+    network = network or default_network()
     start, end = _point(network, origin), _point(network, destination)
     if start == end:
         raise InputError(f"the origin and the destination are both {origin!r}")

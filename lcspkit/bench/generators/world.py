@@ -15,7 +15,7 @@ from lcspkit.bench.generators.traffic import restrictions
 from lcspkit.errors import missing_extra
 from lcspkit.flight.cache import cached, digest
 from lcspkit.flight.network.airspaces import Airspaces, read_airspaces
-from lcspkit.flight.network.folders import read_network
+from lcspkit.flight.network.folders import default_network
 from lcspkit.flight.network.navdata import AIRPORT_FILE, navdata_folder, read_airports
 from lcspkit.flight.network.network import DIRECT, Network, extended
 from lcspkit.flight.network.tables import write_network
@@ -52,7 +52,7 @@ def flight_world(seed: int = 1, segments: int = SEGMENTS, rules: int = RESTRICTI
     folder = navdata_folder()
     if folder is None:
         raise missing_extra("navdata", "the generated world")
-    real = read_network()
+    real = default_network()
 
     def make() -> World:
         network, hubs = with_direct_legs(real, segments), _hubs(folder / AIRPORT_FILE, real)
@@ -85,7 +85,7 @@ def rad_world(files: RadFiles, seed: int) -> World:
     if folder is None:
         raise missing_extra("navdata", "an experiment on the RAD")
     airspaces = read_airspaces(files.airspaces) if files.airspaces else None
-    rad = read_rad(files.workbooks, read_network(), fra=files.fra, airspaces=airspaces)
+    rad = read_rad(files.workbooks, default_network(), fra=files.fra, airspaces=airspaces)
     hubs = [hub for hub in _hubs(folder / AIRPORT_FILE, rad.network) if hub[0] in "EL"]
     return World(rad.network, rad.rules, hubs, seed, airspaces)
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lcspkit.check.flights.stated import StatedFlight
+from lcspkit.check.flights.stated import Airways, StatedFlight
 from lcspkit.check.verdict import NoPath
 from lcspkit.logic.formula import Band
 from lcspkit.runtime.tolerances import ROUNDING
@@ -72,12 +72,23 @@ def check_moves(plan: Plan) -> None:
             raise NoPath("it uses an airport as a waypoint")
     elif list(zip(points[1:], plan.airways, strict=True)) != flight.route:
         raise NoPath("it files other points or airways than the route")
+    for (tail, head), altitude in zip(pairwise(points), plan.altitudes[1:], strict=True) if flight.semicircular else ():
+        if altitude and round(altitude / FL / 10) % 2 != _is_eastbound(network, tail, head):
+            raise NoPath(f"it reaches {network.names[head]} at a level for the other direction")
     bands = zip(network.min_fl[plan.rows].tolist(), network.max_fl[plan.rows].tolist(), strict=True)
     for leg, (filed, (one, other)) in enumerate(zip(bands, pairwise(plan.altitudes), strict=True)):
         is_within = meets(filed, one, one) and meets(filed, other, other)
         if not is_within and not (meets(filed, one, other) and _is_offered(plan, leg)):
-            tail, head = (network.names[point] for point in points[leg : leg + 2])
-            raise NoPath(f"it leaves the levels of the airways from {tail} to {head}")
+            start, end = (network.names[point] for point in points[leg : leg + 2])
+            raise NoPath(f"it leaves the levels of the airways from {start} to {end}")
+
+
+def _is_eastbound(network: Airways, tail: int, head: int) -> bool:
+    """Whether the true track is from 0° up to 180°. Along a meridian, or over a pole, that means it starts north."""
+    turn = math.remainder(network.lon[head] - network.lon[tail], 360)
+    if turn in (0, 180, -180):
+        return bool(network.lat[head] >= (-network.lat[tail] if turn else network.lat[tail]))
+    return turn > 0
 
 
 def _is_offered(plan: Plan, leg: int) -> bool:

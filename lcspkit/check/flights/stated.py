@@ -27,14 +27,33 @@ class Airways(NamedTuple):
 class Performance(Protocol):
     """An aircraft in still air. Arguments are numbers or arrays, and are broadcast."""
 
+    @property
+    def empty(self) -> float:
+        """Its mass without fuel or load; 0 if mass does not matter to it."""
+
+    @property
+    def descent_share(self) -> float:
+        """How much of a descent has the wind of its lower level. Of a climb, half has."""
+
     def speed(self, altitude: Any) -> Any:
         """The true airspeed."""
 
     def burn(self, mass: Any, altitude: Any) -> Any:
         """The fuel for a metre of level flight."""
 
+    def holds(self, mass: Any, altitude: Any) -> Any:
+        """Whether it can fly level there."""
+
     def change(self, mass: Any, start: Any, end: Any) -> tuple[Any, Any, Any]:
         """The fuel, the distance and the time of a climb or a descent."""
+
+
+class Winds(Protocol):
+    def sample(self, lat: np.ndarray, lon: np.ndarray, altitudes: np.ndarray) -> np.ndarray:
+        """By place and altitude, the wind towards east plus i times that towards north; nan where it is unknown."""
+
+    def gap(self, lat: float, lon: float) -> Exception:
+        """The error for such a place."""
 
 
 class Volume(Protocol):
@@ -61,3 +80,6 @@ class StatedFlight(NamedTuple):
     stretch: float
     route: list[tuple[int, str]] | None  # if it was given: for each leg, the point at its end and its airway
     aircraft: Performance
+    mass: float  # at take-off; 0 if it does not matter
+    wind: Winds | None
+    semicircular: bool

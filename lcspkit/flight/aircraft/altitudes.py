@@ -11,7 +11,8 @@ from lcspkit.errors import InputError
 from lcspkit.flight.aircraft.pedricair import Aircraft
 from lcspkit.logic.formula import Band
 
-FL = 30.48  # metres
+FOOT, FL = 0.3048, 30.48  # metres
+KNOT = 1852 / 3600  # metres a second
 SLACK = 1e-6  # metres by which a band reaches beyond its ends
 TOP = 11_300.0  # of the paper's levels
 MOST_LEVELS = 1000

@@ -60,12 +60,17 @@ class PedRicAir:
     """An `Aircraft` as a `Performance`. Its mass does not matter."""
 
     aircraft: Aircraft
+    empty = 0.0
+    descent_share = 0.0  # the paper charges a descent as flight at the level where it starts
 
     def speed(self, altitude: Any) -> Any:
         return np.full(np.shape(altitude), self.aircraft.speed)
 
     def burn(self, mass: Any, altitude: Any) -> Any:
         return self.aircraft.rate(altitude)
+
+    def holds(self, mass: Any, altitude: Any) -> Any:
+        return np.full(np.shape(altitude), True)
 
     def change(self, mass: Any, start: Any, end: Any) -> tuple[Any, Any, Any]:
         distance = self.aircraft.change_distance(start, end)

@@ -10,12 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from lcspkit.flight.aircraft.altitudes import FL, SLACK
+from lcspkit.flight.model.space import Space
 from lcspkit.graph.digraph import Digraph
 from lcspkit.runtime.jit import inlined, kernel
 
 COLUMNS = 6
 PLACE, ATOM, LOW, HIGH, AIRWAY, FROM_OUTSIDE = range(COLUMNS)
 ANY = -1
+NO_ROWS = np.zeros((0, COLUMNS), np.int32)
 
 
 class Atoms(NamedTuple):
@@ -31,7 +33,7 @@ class Atoms(NamedTuple):
 class Heights(NamedTuple):
     levels: int
     spacing: float  # metres from one level to the next
-    step_length: float  # metres of ground that it takes to change by one level
+    step_length: float  # metres of ground that it takes at least to change by one level
 
 
 class Split(NamedTuple):
@@ -41,6 +43,13 @@ class Split(NamedTuple):
     filed: np.ndarray  # by box, the network's row that it files, or ANY if no rule names an airway of its pair
     marked: np.ndarray  # the box `marked[i]` makes the atom `markers[i]` true
     markers: np.ndarray
+
+
+def boxes_of(space: Space, visits: Atoms, uses: Atoms, altitudes: np.ndarray, step_length: float) -> Split:
+    network, heights = space.network, Heights(len(altitudes), altitudes.item(1), step_length)
+    given = space.graph, space.rows, network.airway, network.min_fl, network.max_fl, visits, uses, heights
+    found = split(*given, capacity := 4 * len(space.rows) + 4 * len(uses.rows) + 64)
+    return found if found.needed <= capacity else split(*given, found.needed)
 
 
 @inlined

@@ -9,8 +9,9 @@ from operator import lt
 
 import numpy as np
 
-from lcspkit.errors import InputError
+from lcspkit.errors import Refusal
 from lcspkit.flight.aircraft.altitudes import overlaps
+from lcspkit.flight.model.costs import Costs
 from lcspkit.flight.model.problem import FlightProblem
 from lcspkit.flight.model.space import Space
 from lcspkit.flight.network.airspaces import Volume
@@ -30,8 +31,8 @@ PAIR, START, END, ROW = range(4)
 
 
 class Expansion(GraphModel):
-    def __init__(self, flight: FlightProblem, space: Space, run: Run) -> None:
-        self._moves = _Moves(flight, space, run)
+    def __init__(self, flight: FlightProblem, costs: Costs, space: Space, run: Run) -> None:
+        self._moves = _Moves(flight, costs, space, run)
         super().__init__(self._moves.problem, run=run)
 
     def candidate(self, path: Path, solution: np.ndarray, cost: float) -> Candidate:
@@ -42,9 +43,8 @@ class Expansion(GraphModel):
 class _Moves:
     """`problem` has a vertex for each point and level, and the rules rewritten to speak of its arcs."""
 
-    def __init__(self, flight: FlightProblem, space: Space, run: Run) -> None:
+    def __init__(self, flight: FlightProblem, costs: Costs, space: Space, run: Run) -> None:
         self._flight, self._space, height = flight, space, len(flight.altitudes)
-        _refuse_if_large(flight, space)
         rules = flight.demands_at(space.points)
         self._vertex_of = {point: vertex for vertex, point in enumerate(space.points.tolist())}
         self._pair_of = {
@@ -53,14 +53,14 @@ class _Moves:
         on_airways = {
             atom.names[:2] for _, rule in rules for atom in inner(rule).atoms if atom.op == "uses" and atom.names[2:]
         }
-        self._moves = moves = self._list_moves({pair for names in on_airways for pair in self._pairs(*names)}, run)
+        moves, fuel = self._list_moves({pair for names in on_airways for pair in self._pairs(*names)}, costs, run)
+        self._moves = moves
         self._first_move = moves[:, PAIR].searchsorted(np.arange(len(space.rows) + 1))
         self._entering = defaultdict[int, list[int]](list)
         for (_, head), pair in self._pair_of.items():
             self._entering[head].append(pair)
         tails = (space.graph.tails[moves[:, PAIR]] * height + moves[:, START]).astype(np.int32)
         heads = (space.graph.heads[moves[:, PAIR]] * height + moves[:, END]).astype(np.int32)
-        fuel = flight.aircraft.fuel(space.graph.costs[moves[:, PAIR]], *flight.altitudes[moves[:, [START, END]].T])
         states = range(space.graph.size * height)
         graph = ArcList(states, dict(zip(states, states, strict=True)), tails, heads, fuel, {})
         self._meanings: dict[AtomKey, Meaning] = {}
@@ -76,23 +76,30 @@ class _Moves:
         levels = [0, *[move[END] for move in moves]]
         return self._flight.filing(options, levels), levels
 
-    def _list_moves(self, by_airway: set[int], run: Run) -> np.ndarray:
-        """A move files a row only on the pairs where a rule names an airway."""
+    def _list_moves(self, by_airway: set[int], costs: Costs, run: Run) -> tuple[np.ndarray, np.ndarray]:
+        """The moves and their fuel. A move files a row only on the pairs where a rule names an airway."""
         network, altitudes = self._space.network, self._flight.altitudes
         starts, ends = np.indices((len(altitudes), len(altitudes))).reshape(2, -1)
         lower, upper = np.minimum(starts, ends), np.maximum(starts, ends)
-        needed = self._flight.aircraft.change_distance(altitudes[starts], altitudes[ends])
-        found = [np.empty((0, 4), np.int64)]
+        found, burnt, count = [np.empty((0, 4), np.int64)], [np.empty(0)], 0
         for pair, (first, end) in enumerate(self._space.rows.tolist()):
             run.check()
             bands = {row: (network.min_fl[row], network.max_fl[row]) for row in range(first, end)}
             closed = ~np.any([overlaps(band, altitudes, altitudes) for band in bands.values()], axis=0)
             below = np.concatenate([[0], np.cumsum(closed)])
-            possible = (needed <= self._space.graph.costs[pair]) & (below[upper + 1] == below[lower])
+            fuel = costs.fuel(self._space, pair, starts, ends)
+            possible = (fuel < np.inf) & (below[upper + 1] == below[lower])
+            if (count := count + int(possible.sum())) > MOST_MOVES:
+                raise Refusal(
+                    f"{self._flight.name} has more than the {MOST_MOVES:,} moves that a general solver is given "
+                    f"({len(self._space.rows):,} segments, {len(altitudes)} levels); "
+                    "lower --levels or --stretch, or use auto, labels or bnb"
+                )
             for row in bands if pair in by_airway else [-1]:
                 chosen = possible & overlaps(bands.get(row), altitudes[starts], altitudes[ends])
                 found.append(np.column_stack(np.broadcast_arrays(pair, starts[chosen], ends[chosen], row)))
-        return np.concatenate(found)
+                burnt.append(fuel[chosen])
+        return np.concatenate(found), np.concatenate(burnt)
 
     def _vertices(self, name: str) -> list[int]:
         points = inner(self._flight.restrictions.network).bearers[str(name)]
@@ -164,14 +171,3 @@ class _Moves:
         atom = Atom("uses", (len(self._meanings),))
         self._meanings[atom.key] = ("uses", *moves.tolist())
         return atom
-
-
-def _refuse_if_large(flight: FlightProblem, space: Space) -> None:
-    height, step = len(flight.altitudes), flight.aircraft.change_distance(0, flight.altitudes[1])
-    reach = np.minimum(space.graph.costs // step, height - 1)
-    moves = int((height * (2 * reach + 1) - reach * (reach + 1)).sum())
-    if moves > MOST_MOVES:
-        raise InputError(
-            f"{flight.name} has up to {moves:,} moves ({len(reach):,} segments, {height} levels), and a general solver "
-            f"is given {MOST_MOVES:,} at most; lower --levels or --stretch, or use auto, labels or bnb"
-        )

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcspkit.flight.model.moves import best_source, relax
+from lcspkit.flight.model.moves import best_source, relax, relax_tabled
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.levels import Levels
 from lcspkit.graph.marks import Marks
@@ -140,7 +140,10 @@ def level_sweep(
                     if not len(sums):
                         continue
                 own, own_room = costs[spans[label, BASE] :], room - graph.costs[arc]
-                low, high = relax(levels, arc, own, spans[label, LOW], spans[label, HIGH], own_room, out, spare)
+                if len(levels.pairs):
+                    low, high = relax_tabled(levels, arc, own, spans[label, LOW], spans[label, HIGH], own_room, out)
+                else:
+                    low, high = relax(levels, arc, own, spans[label, LOW], spans[label, HIGH], own_room, out, spare)
                 relaxations += high + 1 - low
                 for way in range(len(sums) if low <= high else 0):
                     if end == capacity or sums[way] == FULL or stop[0]:

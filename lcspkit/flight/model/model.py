@@ -8,13 +8,13 @@ from itertools import chain
 
 import numpy as np
 
-from lcspkit.flight.aircraft.altitudes import cost_tables
-from lcspkit.flight.model.boxes import ANY, ATOM, COLUMNS, PLACE, Atoms, Heights, split
+from lcspkit.flight.model.boxes import ANY, ATOM, COLUMNS, PLACE, Atoms, boxes_of
+from lcspkit.flight.model.costs import Costs
 from lcspkit.flight.model.grounding import Grounding
 from lcspkit.flight.model.problem import FlightProblem
 from lcspkit.flight.model.space import Space
 from lcspkit.graph.digraph import digraph
-from lcspkit.graph.levels import FROM_HIGH, FROM_LOW, TO_HIGH, TO_LOW, Levels
+from lcspkit.graph.levels import FROM_HIGH, FROM_LOW, TO_HIGH, TO_LOW
 from lcspkit.graph.marks import marks_of
 from lcspkit.logic.compiled import Compiled
 from lcspkit.logic.rule import Rule
@@ -22,7 +22,6 @@ from lcspkit.model.model import Model, Path
 from lcspkit.runtime.facade import inner
 from lcspkit.runtime.jit import grouped
 from lcspkit.runtime.run import Candidate, Run
-from lcspkit.runtime.tolerances import SHAVED
 
 
 class FlightModel(Model):
@@ -31,11 +30,17 @@ class FlightModel(Model):
     exact_costs = False
 
     def __init__(
-        self, flight: FlightProblem, space: Space, distribute: bool, run: Run, touched: set[int] | None = None
+        self,
+        flight: FlightProblem,
+        costs: Costs,
+        space: Space,
+        distribute: bool,
+        run: Run,
+        touched: set[int] | None = None,
     ) -> None:
         """With `touched`, it has only the rules at these positions, and adds to them as paths break others."""
         self._flight, self._space, self._run, self._touched = flight, space, run, touched
-        self.rules, self.acyclic = flight.rules, True
+        self.rules, self.acyclic, self.costs, self.offset = flight.rules, True, costs, costs.offset
         self._grounding = Grounding(flight, space, distribute)
         self.cnf = self._grounding.cnf
         if touched is None:
@@ -82,7 +87,7 @@ class FlightModel(Model):
                 self._space.rows[self._pairs[path.arcs]].tolist(), self._filed[path.arcs].tolist(), strict=True
             )
         ]
-        return Candidate(self._flight.filing(options, levels), self.variables(solution), cost, levels)
+        return Candidate(self._flight.filing(options, levels), self.variables(solution), self.total(cost), levels)
 
     def arcs_of(self, candidate: Candidate) -> np.ndarray:
         passed = np.isin(self._space.points, self._flight.plan(candidate).points)
@@ -107,21 +112,13 @@ class FlightModel(Model):
         return Atoms(first, table[order])
 
     def _build_graph(self, visits: Atoms, uses: Atoms) -> None:
-        flight, space = self._flight, self._space
-        flat, network, spacing = space.graph, space.network, flight.altitudes.item(1)
-        heights = Heights(len(flight.altitudes), spacing, float(flight.aircraft.change_distance(0, spacing)))
-        rows = space.rows, network.airway, network.min_fl, network.max_fl
-        found = split(flat, *rows, visits, uses, heights, capacity := 4 * len(flat.tails) + 4 * len(uses.rows) + 64)
-        if found.needed > capacity:
-            found = split(flat, *rows, visits, uses, heights, found.needed)
-        boxes, self._pairs, self._filed = found.boxes, found.pairs, found.filed
-
-        rates, climbs, head_starts, least_rates = cost_tables(flight.aircraft, flight.levels)
-        shaved = least_rates * SHAVED  # so that rounding never lifts a lower bound above a cost
-        lengths, highest = flat.costs[self._pairs], np.maximum(boxes[:, FROM_HIGH], boxes[:, TO_HIGH])
-        self.graph = digraph(flat.size, flat.tails[self._pairs], flat.heads[self._pairs], lengths * shaved[highest])
-        estimates = inner(network).distance(space.points, int(space.points[-1])) * shaved[-1]
-        self.levels = Levels(boxes, lengths, rates, climbs, head_starts, estimates)
+        flat, found = (
+            self._space.graph,
+            boxes_of(self._space, visits, uses, self._flight.altitudes, self.costs.step_length),
+        )
+        self._pairs, self._filed = found.pairs, found.filed
+        self.levels, floors = self.costs.levels(self._space, found.boxes, found.pairs)
+        self.graph = digraph(flat.size, flat.tails[found.pairs], flat.heads[found.pairs], floors)
         atoms = np.concatenate([visits.rows[:, ATOM], uses.rows[:, ATOM]])
         atoms = np.array(list(dict.fromkeys(atoms.tolist())), np.int32)
         self.marks = marks_of(self.graph, len(self.cnf.kinds), atoms, found.marked, found.markers)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lcspkit.graph.levels import FROM_HIGH, FROM_LOW, REACH, TO_HIGH, TO_LOW, Levels, sources
+from lcspkit.graph.levels import FROM_HIGH, FROM_LOW, REACH, TO_HIGH, TO_LOW, Levels, reduced, sources
 from lcspkit.runtime.jit import inlined, kernel, span
 
 
@@ -50,12 +50,33 @@ def relax(
 
 
 @kernel
+def relax_tabled(
+    levels: Levels, arc: int, costs: np.ndarray, low: int, high: int, room: float, out: np.ndarray
+) -> tuple[int, int]:
+    """As `relax`, where each move has a cost of its own."""
+    boxes, tables, pair, reach = levels.boxes, levels.tables, levels.pairs[arc], levels.boxes[arc, REACH]
+    bottom, top = max(boxes[arc, TO_LOW], low - reach), min(boxes[arc, TO_HIGH], high + reach)
+    for level in range(bottom, top + 1):
+        out[level] = np.inf
+    for start in range(max(low, boxes[arc, FROM_LOW]), min(high, boxes[arc, FROM_HIGH]) + 1):
+        if costs[start] <= room:
+            for level in range(max(bottom, start - reach), min(top, start + reach) + 1):
+                out[level] = min(out[level], costs[start] + reduced(tables, pair, start, level))
+    while bottom <= top and out[bottom] == np.inf:
+        bottom += 1
+    return bottom, max(top, bottom - 1)
+
+
+@kernel
 def best_source(levels: Levels, arc: int, costs: np.ndarray, low: int, high: int, level: int) -> int:
     """The level from which `relax` reached this one."""
     first, end = sources(levels.boxes, arc, level)
     best, least = -1, np.inf
     for start in range(max(first, low), min(end, high + 1)):
-        cost = costs[start] + levels.lengths[arc] * levels.rates[max(start, level)] + levels.climbs[start, level]
+        if len(levels.pairs):
+            cost = costs[start] + reduced(levels.tables, levels.pairs[arc], start, level)
+        else:
+            cost = costs[start] + levels.lengths[arc] * levels.rates[max(start, level)] + levels.climbs[start, level]
         if cost < least:
             best, least = start, cost
     return best

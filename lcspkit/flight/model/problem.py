@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
 from lcspkit.check.flights.plans import Plan
 from lcspkit.check.flights.stated import Airways, StatedFlight
 from lcspkit.flight.aircraft.altitudes import overlaps
-from lcspkit.flight.aircraft.pedricair import Aircraft, PedRicAir
+from lcspkit.flight.aircraft.pedricair import PedRicAir
+from lcspkit.flight.aircraft.real import RealType
 from lcspkit.flight.model.rule_index import RuleIndex
 from lcspkit.flight.network.crossings import Crossings
 from lcspkit.flight.network.filing import Track
 from lcspkit.flight.network.network import DIRECT, Network
 from lcspkit.flight.result import FlightResult
+from lcspkit.flight.weather.wind import WindGrid
 from lcspkit.logic.formula import AtomKey
 from lcspkit.logic.rule import Rule
 from lcspkit.runtime.run import Candidate
@@ -32,8 +35,12 @@ class FlightProblem:
     levels: int | None
     altitudes: np.ndarray
     stretch: float
-    aircraft: Aircraft
+    performance: PedRicAir | RealType
+    mass: float  # at take-off; 0 if it does not matter
+    wind: WindGrid | None
+    semicircular: bool
     track: Track | None
+    unruled: dict[str, Any] = field(default_factory=dict)  # what a solve has found that holds under any rules
 
     result_type = FlightResult
     setup_seconds = 0.0  # the rules are indexed before any solve, and for any number of flights
@@ -61,8 +68,8 @@ class FlightProblem:
         """The flight as the checker takes it."""
         network = Airways(*(getattr(self.network, column) for column in Airways._fields))
         route = list(zip(self.track.points[1:], self.track.airways, strict=True)) if self.track else None
-        ends = self.origin, self.destination
-        return StatedFlight(network, *ends, self.altitudes, self.stretch, route, PedRicAir(self.aircraft))
+        where = network, self.origin, self.destination, self.altitudes, self.stretch, route
+        return StatedFlight(*where, self.performance, self.mass, self.wind, self.semicircular)
 
     def plan(self, candidate: Candidate) -> Plan:
         return Plan(self.stated, candidate.arcs, candidate.detail)

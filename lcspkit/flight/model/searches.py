@@ -20,12 +20,11 @@ class LevelSweeps(Sweeps):
 
     def __init__(self, model: FlightModel, run: Run, alive: np.ndarray, pools: Pools) -> None:
         super().__init__(model, run, alive, pools)
-        self._levels = levels = model.levels
-        # The estimate knows nothing of the climb from the ground, and a pass with little more room than that fails.
-        climb = max(float(levels.climbs[0].max()), 1.0)
-        self._margin, self._least_threshold = climb / 2, self.floor + 1.3 * climb
+        self._levels, costs = model.levels, model.costs
+        # A pass with little more room than the estimate has left out fails.
+        self._margin, self._least_threshold = costs.unforeseen / 2, self.floor + 1.3 * costs.unforeseen
         # No flight costs this much. A pass cannot tell that its threshold has cut nothing off, so this ends them.
-        move = levels.lengths.max(initial=0) * levels.rates.max() + levels.climbs.max()
+        move = model.levels.lengths.max(initial=0) * costs.dearest_metre
         self._dearest = 2 * float(model.graph.size * move + model.prices.sum()) + 1
 
     def best(self, cutoff: float) -> tuple[Path, np.ndarray] | None:

@@ -28,7 +28,8 @@ class Airport(NamedTuple):
 
 def with_airports(airways: Network, airports: Sequence[Airport]) -> Network:
     """Add the airports that are within reach of the airways, each with direct legs to and from its gates."""
-    joined = [(airport, gates) for airport, gates in zip(airports, _gates(airways, airports), strict=True) if gates]
+    found = gates_of(airways, [(airport.lat, airport.lon) for airport in airports])
+    joined = [(airport, gates) for airport, gates in zip(airports, found, strict=True) if gates]
     places = range(len(airways.names), len(airways.names) + len(joined))
     legs = [
         (tail, head, DIRECT, 0.0, np.inf)
@@ -53,21 +54,22 @@ def _without_names(airways: Network, codes: set[str]) -> Network:
     return dataclasses.replace(airways, idents=idents)
 
 
-def _gates(airways: Network, airports: Sequence[Airport]) -> list[set[int]]:
-    """For each airport and each sector of the compass, the nearest points at which an airway can be joined or left.
+def gates_of(airways: Network, places: Sequence[tuple[float, float]]) -> list[set[int]]:
+    """For each place and each sector of the compass, the nearest points at which an airway can be joined or left.
 
     Such a point is far enough away for the climb to the airway's floor. Lower airways may never meet upper ones, so
     each sector has a gate to any airway and a gate to an upper one.
     """
     from scipy.spatial import KDTree
 
-    upper = airways.max_fl >= UPPER_FL
-    needs = [_climb_needed(airways, ends, rows) for ends in (airways.tails, airways.heads) for rows in (True, upper)]
+    every = ~airways.is_airport[airways.tails] & ~airways.is_airport[airways.heads]
+    upper = every & (airways.max_fl >= UPPER_FL)
+    needs = [_climb_needed(airways, ends, rows) for ends in (airways.tails, airways.heads) for rows in (every, upper)]
     least_distance = np.unique(needs, axis=0)  # joining and leaving are alike where all airways run both ways
     tree = KDTree(inner(airways).unit_vectors)
 
-    def within(airport: Airport, reach: float) -> tuple[set[int], int]:
-        lat, lon = np.radians(airport.lat), np.radians(airport.lon)
+    def within(place: tuple[float, float], reach: float) -> tuple[set[int], int]:
+        lat, lon = np.radians(place)
         up = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
         east = np.array([-np.sin(lon), np.cos(lon), 0])
         north = np.array([-np.sin(lat) * np.cos(lon), -np.sin(lat) * np.sin(lon), np.cos(lat)])
@@ -84,13 +86,13 @@ def _gates(airways: Network, airports: Sequence[Airport]) -> list[set[int]]:
         return gates, int(np.count_nonzero(np.bincount(sector)))
 
     found = []
-    for airport in airports:
-        gates, sectors = within(airport, REACH_M)
-        found.append(gates if gates and sectors > SECTORS // 2 else within(airport, REMOTE_REACH_M)[0])
+    for place in places:
+        gates, sectors = within(place, REACH_M)
+        found.append(gates if gates and sectors > SECTORS // 2 else within(place, REMOTE_REACH_M)[0])
     return found
 
 
-def _climb_needed(airways: Network, ends: np.ndarray, rows: np.ndarray | bool) -> np.ndarray:
+def _climb_needed(airways: Network, ends: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """By point, the metres that it takes to climb into the lowest of these rows that end there."""
     floor = np.full(len(airways.names), np.inf)
     np.minimum.at(floor, ends, np.where(rows, airways.min_fl, np.inf))

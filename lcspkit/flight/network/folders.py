@@ -8,6 +8,7 @@ from lcspkit.flight.cache import cached
 from lcspkit.flight.network.airports import with_airports
 from lcspkit.flight.network.navdata import AIRPORT_FILE, navdata_folder, read_airports
 from lcspkit.flight.network.network import Network
+from lcspkit.flight.network.oceans import with_oceans
 from lcspkit.flight.network.tables import POINTS_FILE, SEGMENTS_FILE, read_tables
 from lcspkit.flight.network.xplane import AIRWAY_FILES, POINT_FILES, read_airways
 from lcspkit.formats.text import FilePath, read_bytes, shown
@@ -17,7 +18,8 @@ def read_network(folder: FilePath | None = None) -> Network:
     """The network in a folder: points.csv and segments.csv, or X-Plane's airways. By default, bluesky-navdata's.
 
     X-Plane's airways are joined to the airports of an airports.dat beside them, or else of bluesky-navdata if that is
-    installed. Files that were read before come from a cache.
+    installed. The default network also has points across the northern oceans. Files that were read before come
+    from a cache.
 
     Args:
         folder: Its files may be gzipped.
@@ -25,8 +27,17 @@ def read_network(folder: FilePath | None = None) -> Network:
     >>> read_network("models/data/airspace")
     <Network: 7 points, 10 segments>
     """
-    if folder is None and (folder := navdata_folder()) is None:
+    return default_network(oceans=True) if folder is None else _read_folder(folder, False)
+
+
+def default_network(oceans: bool = False) -> Network:
+    """Generators take it without the oceans, so that a seed keeps its instance."""
+    if (folder := navdata_folder()) is None:
         raise missing_extra("navdata", "the default airway network")
+    return _read_folder(folder, oceans)
+
+
+def _read_folder(folder: FilePath, oceans: bool) -> Network:
     files = _listing(folder)
     points, segments = _one_of(files, POINTS_FILE), _one_of(files, SEGMENTS_FILE)
     if points and segments:
@@ -41,9 +52,11 @@ def read_network(folder: FilePath | None = None) -> Network:
 
     def read() -> Network:
         network = read_airways(airways, point_files)
-        return with_airports(network, read_airports(airports)) if airports else network
+        network = with_airports(network, read_airports(airports)) if airports else network
+        return with_oceans(network) if oceans else network
 
-    return cached("network", [read_bytes(file) if file else "" for file in (airways, *point_files, airports)], read)
+    contents = [read_bytes(file) if file else "" for file in (airways, *point_files, airports)]
+    return cached("network", [*contents, str(oceans)], read)
 
 
 def _listing(folder: FilePath) -> list[Path]:

@@ -18,11 +18,11 @@ from lcspkit.runtime.collector import collector_paused
 POINTS_FILE, SEGMENTS_FILE = "points.csv", "segments.csv"
 HIGHEST_FL = 999
 
-_POINT = {
-    "name": ("name", "point", "waypoint", "fix"),
+POSITION = {
     "latitude": ("lat", "latitude", "latitude_deg"),
     "longitude": ("lon", "longitude", "long", "lng", "longitude_deg"),
 }
+_POINT = {"name": ("name", "point", "waypoint", "fix")} | POSITION
 _POINT_EXTRAS = {"is_airport": ("is_airport",), "published_as": ("published_as",)}
 _SEGMENT = {"from": ("from", "source", "tail", "u", "start"), "to": ("to", "target", "head", "v", "end")}
 _SEGMENT_EXTRAS = {
@@ -37,7 +37,7 @@ def read_tables(points_file: Path, segments_file: Path) -> Network:
     with collector_paused():
         points = read_table(points_file, _POINT, _POINT_EXTRAS).filled(points_file, "points")
         names = points.names("name")
-        lat, lon = _between(points, "latitude", -90, 90), _between(points, "longitude", -180, 180)
+        lat, lon = between(points, "latitude", -90, 90), between(points, "longitude", -180, 180)
         first_row: dict[str, int] = {}
         for row, name in enumerate(names):
             first = first_row.setdefault(name, row)
@@ -106,13 +106,13 @@ def _segments(path: Path, number: dict[str, int], points_file: Path) -> Iterator
             raise InputError(f"{table.place(names.index(name))}: {cause}")
         return points
 
-    low, high = _between(table, "min_fl", 0, HIGHEST_FL, 0), _between(table, "max_fl", 0, HIGHEST_FL, math.inf)
+    low, high = between(table, "min_fl", 0, HIGHEST_FL, 0), between(table, "max_fl", 0, HIGHEST_FL, math.inf)
     for row in np.flatnonzero(np.greater(low, high))[:1].tolist():
         raise InputError(f"{table.place(row)}: the min_fl {low[row]:g} is above the max_fl {high[row]:g}")
     return zip(ends("from"), ends("to"), map(unguarded, table.column("airway")), low, high, strict=True)
 
 
-def _between(table: Table, column: str, low: float, high: float, blank: float | None = None) -> Sequence[float]:
+def between(table: Table, column: str, low: float, high: float, blank: float | None = None) -> Sequence[float]:
     numbers = table.numbers(column, blank)
     values = np.array(numbers)
     for row in np.flatnonzero(((values < low) | (values > high)) & np.isfinite(values))[:1].tolist():

@@ -8,9 +8,9 @@ from typing import Any
 
 from lcspkit.errors import InputError
 from lcspkit.flight.cache import cached
+from lcspkit.flight.moments import moment_of
 from lcspkit.flight.network.airspaces import Airspaces, Chart
 from lcspkit.flight.network.network import Network
-from lcspkit.flight.rad.language.dates import moment_of
 from lcspkit.flight.rad.language.schedule import AIRAC_DAYS
 from lcspkit.flight.rad.meaning import restrictions
 from lcspkit.flight.rad.meaning.airports import AirportLists

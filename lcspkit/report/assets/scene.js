@@ -120,6 +120,7 @@ class SceneView {
     filled(this.canvas, { width: this.width, height: this.height }, []).replaceChildren(
       lines(graticule, "graticule"),
       lines(coasts, "coast"),
+      lines(this.scene.winds, "wind"),
       svg("g", {}, this.scene.airspaces.map(([, rings]) => lines(rings, "airspace"))),
       this.detailed ? "" : this.arcLayer({ kind: "arcs", arcs: [...this.scene.tails.keys()] }),
       svg("path", { class: "dots", d: dots ? this.points.map((point) => `M${pointText(point)}h0`).join("") : "" }),

@@ -1,13 +1,11 @@
-"""Dates as the workbook spells them, and the moment that a user asks for."""
+"""Dates as the workbook spells them."""
 
 import re
-from datetime import UTC, date, datetime
+from datetime import date
 
-from lcspkit.errors import InputError
 from lcspkit.flight.rad.language.parsing import NotUnderstood
 from lcspkit.flight.rad.language.schedule import cycle_starts
 from lcspkit.flight.rad.language.times import MONTHS
-from lcspkit.formats.text import shown
 
 YEARS = range(1990, 2200)
 
@@ -45,17 +43,3 @@ def first_day_on(cover: str) -> date | None:
     if match := re.search(r"\bRAD[ _]?(\d\d)(0[1-9]|1[0-3])\b", cover):
         return cycle_starts(2000 + int(match[1]))[int(match[2]) - 1]
     return None
-
-
-def moment_of(at: datetime | date | str) -> datetime | date:
-    """In UTC, which is also assumed where no zone is given. A date alone stays a date."""
-    moment = at
-    if isinstance(at, str):
-        try:
-            typed = at.strip().upper()
-            moment = date.fromisoformat(typed) if len(typed) <= len("2025-12-01") else datetime.fromisoformat(typed)
-        except ValueError:
-            pass
-    if not isinstance(moment, date) or moment.year not in YEARS:
-        raise InputError(f"expected a time such as 2025-12-01T10:00Z, or a date, not {shown(at)}")
-    return moment.astimezone(UTC) if isinstance(moment, datetime) and moment.tzinfo else moment

@@ -1,0 +1,1 @@
+"""The wind, and the files that it comes from."""
