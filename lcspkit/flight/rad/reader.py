@@ -7,7 +7,7 @@ from datetime import date, datetime
 from typing import Any
 
 from lcspkit.errors import InputError
-from lcspkit.flight.cache import cached
+from lcspkit.flight.cache import Steps, cached_in_steps
 from lcspkit.flight.moments import moment_of
 from lcspkit.flight.network.airspaces import Airspaces, Chart
 from lcspkit.flight.network.network import Network
@@ -28,7 +28,7 @@ from lcspkit.flight.rad.workbook.edition import MANY_ROWS, Entry, Flaw, read_edi
 from lcspkit.flight.rad.workbook.fra_list import read_free_points
 from lcspkit.flight.rad.workbook.progress import announce
 from lcspkit.formats.text import FilePath, read_bytes
-from lcspkit.logic.formula import TRUE
+from lcspkit.logic.formula import TRUE, Formula
 from lcspkit.logic.rule import Rule
 from lcspkit.runtime.collector import collector_paused
 from lcspkit.runtime.facade import inner
@@ -46,7 +46,8 @@ def read_rad(
 ) -> Rad:
     """Read EUROCONTROL's Route Availability Document into rules for a network.
 
-    The first read takes a while, and tells of its progress on stderr. Later ones come from a cache.
+    The first read takes a while, and tells of its progress on stderr. If it is interrupted, the next goes on
+    from there. Later ones come from a cache.
 
     Args:
         workbook: An edition's xlsx file, or a list of them if it has one for each annex.
@@ -75,7 +76,9 @@ def read_rad(
     inputs += [*_content(network), repr(moment)]
     paths = list(workbooks.values())
     with collector_paused():
-        rad, flaws = cached("rad-rules", inputs, lambda: _translated(paths, network, fra, moment, airspaces))
+        rad, flaws = cached_in_steps(
+            "rad-rules", inputs, lambda steps: _translated(paths, network, fra, moment, airspaces, steps)
+        )
     if rad is None:
         return read_rad(paths, network, fra=fra, at=date.today(), airspaces=airspaces)
     notes = [*(f"{paths[position]}, {flaw}" for position, flaw in flaws), *rad.notes]
@@ -101,6 +104,7 @@ def _translated(
     fra: FilePath | None,
     at: datetime | date | None,
     airspaces: Airspaces | None,
+    steps: Steps,
 ) -> tuple[Rad | None, list[Flaw]]:
     """No rules if neither the caller nor a workbook names a day."""
     listed = None if fra is None else read_free_points(fra)
@@ -127,10 +131,23 @@ def _translated(
     gazetteer = Gazetteer(network, edition.entries, set(numbers))
     regions = Regions(gazetteer, inner(airspaces) if airspaces else Chart())
     meaning = Meaning(Passages(gazetteer, regions), AirportLists(regions.airport_groups() | groups), clock)
-    translator = _Translator(Rad(network, moment, notes=notes), meaning, in_force)
-    for entry, excuse in zip(edition.entries, excuses, strict=True):
-        translator.add(entry, excuse)
-    return translator.rad, edition.flaws
+    translator, rad = _Translator(meaning, in_force), Rad(network, moment, notes=notes)
+    fates = steps.each(lambda row: translator.fate(*row), list(zip(edition.entries, excuses, strict=True)))
+    for entry, (outcome, reason, formulas) in zip(edition.entries, fates, strict=True):
+        names = tuple(_added(rad, entry, *own) for own in formulas)
+        rad.rows.append(Row(entry.annex, entry.id, outcome, reason, entry.sheet, entry.number, names))
+    return rad, edition.flaws
+
+
+def _added(rad: Rad, entry: Entry, formula: Formula, text: str) -> str:
+    """Returns the name of the new rule."""
+    name, count = entry.id, 1
+    while name in rad.texts:
+        count += 1
+        name = f"{entry.id}/{count}"
+    rad.rules.append(Rule(formula, name))
+    rad.texts[name] = f"{entry.subject}: {text}"
+    return name
 
 
 def _left_out(flaws: list[str]) -> str:
@@ -139,30 +156,28 @@ def _left_out(flaws: list[str]) -> str:
 
 
 class _Translator:
-    def __init__(self, rad: Rad, meaning: Meaning, in_force: list[Entry]) -> None:
-        self.rad, self._meaning = rad, meaning
+    def __init__(self, meaning: Meaning, in_force: list[Entry]) -> None:
+        self._meaning = meaning
         self._capping = Capping(meaning.passages.gazetteer)
         self._offers = Offers((entry.content for entry in in_force), meaning.airports)
 
-    def add(self, entry: Entry, excuse: str) -> None:
-        def report(outcome: str, reason: str | None, rules: tuple[str, ...] = ()) -> None:
-            self.rad.rows.append(Row(entry.annex, entry.id, outcome, reason, entry.sheet, entry.number, rules))
-
+    def fate(self, entry: Entry, excuse: str) -> tuple[str, str | None, list[tuple[Formula, str]]]:
+        """A row's outcome, the reason for that, and the formulas that it gives with their texts."""
         if excuse or entry.content is None:
-            return report("inactive" if excuse else "unparsed", excuse or entry.fault)
+            return "inactive" if excuse else "unparsed", excuse or entry.fault, []
         try:
             blocks = list(self._blocks(entry.content, replace(self._meaning, state=entry.id[:2])))
         except (InputError, RecursionError):
-            return report("unparsed", "the condition nests too deep")
+            return "unparsed", "the condition nests too deep", []
         excuses = [verdict for verdict, _ in blocks if isinstance(verdict, str)]
         if len(excuses) == len(blocks):
-            return report("inactive", PART_OF_DAY if PART_OF_DAY in excuses else excuses[0])
+            return "inactive", PART_OF_DAY if PART_OF_DAY in excuses else excuses[0], []
         verdicts = [(verdict, text) for verdict, text in blocks if isinstance(verdict, Verdict)]
         doubts = [doubt for verdict, _ in verdicts for doubt in verdict.doubts] + [PART_OF_DAY] * (
             PART_OF_DAY in excuses
         )
-        names = tuple(self._named(entry, verdict, text) for verdict, text in verdicts if verdict.maybe is not TRUE)
-        return report("partial" if doubts else "exact", "; ".join(dict.fromkeys(doubts)) or None, names)
+        formulas = [(verdict.maybe, text) for verdict, text in verdicts if verdict.maybe is not TRUE]
+        return "partial" if doubts else "exact", "; ".join(dict.fromkeys(doubts)) or None, formulas
 
     def _blocks(self, content: Content, meaning: Meaning) -> Iterator[tuple[Verdict | str, str]]:
         """For each block its rule, or else why it does not apply at this time; and its text."""
@@ -190,12 +205,3 @@ class _Translator:
             else:  # it only offers a leg, which is expressed in full if the network has that
                 doubts = subject.whole.doubts + meaning.clock.verdict(block.schedule).doubts
                 yield excuse(block.schedule) or (unknown(doubts[0]) if doubts else YES), block.text
-
-    def _named(self, entry: Entry, verdict: Verdict, text: str) -> str:
-        name, count = entry.id, 1
-        while name in self.rad.texts:
-            count += 1
-            name = f"{entry.id}/{count}"
-        self.rad.rules.append(Rule(verdict.maybe, name))
-        self.rad.texts[name] = f"{entry.subject}: {text}"
-        return name

@@ -11,6 +11,7 @@ from openpyxl.styles import Font
 
 from lcspkit.cli.rad import command
 from lcspkit.errors import InputError
+from lcspkit.flight import cache
 from lcspkit.flight.network.tables import write_network
 from lcspkit.flight.rad import read_rad, reader
 from lcspkit.flight.rad.workbook import edition
@@ -104,6 +105,28 @@ def test_a_workbook_is_parsed_once_for_its_content(workbook, tmp_path, monkeypat
         patch.setattr(reader, "read_edition", None)
         assert read_rad(copy, network()).rules == first.rules
     assert len(read_rad(write_rad(workbook, ROWS[:1]), network()).rules) == 1
+
+
+@pytest.mark.parametrize(("owner", "step"), [(edition, "_entry"), (reader._Translator, "fate")])
+def test_an_interrupted_read_goes_on_where_it_stopped(owner, step, workbook, tmp_path, monkeypatch):
+    whole, work, calls = read_rad(workbook, network()), getattr(owner, step), []
+
+    def interrupted(*given):
+        calls.append(given)
+        if len(calls) == 3:
+            raise KeyboardInterrupt
+        return work(*given)
+
+    monkeypatch.setenv("LCSPKIT_CACHE", str(tmp_path / "empty"))
+    monkeypatch.setattr(cache, "ITEMS_PER_STEP", 1)
+    monkeypatch.setattr(owner, step, interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        read_rad(workbook, network())
+    monkeypatch.setattr(edition, "read_sheets", None)
+    resumed = read_rad(workbook, network())
+    assert (resumed.rules, resumed.rows, resumed.texts) == (whole.rules, whole.rows, whole.texts)
+    assert len(calls) == len(whole.rows) + 1  # only the interrupted row is done twice
+    assert not list(cache.cache_folder().glob("*.steps"))
 
 
 def test_rules_of_one_network_are_not_served_for_another(workbook):
@@ -229,6 +252,6 @@ def test_a_sample_of_a_real_edition_is_understood():
         sheet = next(sheet for sheet in edition.read_sheets(REAL.read_bytes(), REAL) if sheet.title == "Annex 2B")
     header, *rows = sheet.rows
     sample = replace(sheet, rows=[header, *random.Random(1).sample(rows, 1000)])
-    faults = [bool(entry.fault) for entry in edition._edition([sample], REAL).entries if not entry.idle]
+    faults = [bool(entry.fault) for entry in edition._edition([sample], REAL, cache.Steps()).entries if not entry.idle]
     assert len(faults) > 900
     assert sum(faults) <= 0.05 * len(faults)

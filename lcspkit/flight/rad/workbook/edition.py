@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from lcspkit.errors import InputError
-from lcspkit.flight.cache import cached
+from lcspkit.flight.cache import Steps, cached_in_steps
 from lcspkit.flight.rad.language.dates import first_day_on, parse_date
 from lcspkit.flight.rad.language.parsing import NotUnderstood
 from lcspkit.flight.rad.workbook.annexes import LAYOUTS, RELEASE, VALIDITY, Content, Layout
@@ -89,17 +89,19 @@ def read_edition(paths: Sequence[FilePath]) -> Edition:
 def _read_workbook(path: FilePath) -> Edition:
     data = read_bytes(path)
     with collector_paused():
-        return cached("rad", [data], lambda: _edition(read_sheets(data, path), path))
+        return cached_in_steps(
+            "rad", [data], lambda steps: _edition(steps.once(lambda: read_sheets(data, path)), path, steps)
+        )
 
 
-def _edition(sheets: list[Sheet], path: FilePath) -> Edition:
+def _edition(sheets: list[Sheet], path: FilePath, steps: Steps) -> Edition:
     entries: list[Entry] = []
     first_day, flaws, sheets_read = None, list[Flaw](), list[str]()
     for sheet in sheets:
         annex, layout = _recognised(sheet.title)
         try:
             if annex:
-                entries += _entries(sheet, layout)
+                entries += _entries(sheet, layout, steps)
                 sheets_read.append(sheet.title)
             else:
                 first_day = first_day or _first_day(sheet)
@@ -125,14 +127,14 @@ def _recognised(title: str) -> tuple[str, Layout | None]:
     return (named[1] or "?" if named else ""), None
 
 
-def _entries(sheet: Sheet, layout: Layout | None) -> list[Entry]:
+def _entries(sheet: Sheet, layout: Layout | None, steps: Steps) -> list[Entry]:
     if layout is None:
         raise BadSheet(f"{sheet}: this is no annex that we know; they are 1, 2A, 2B, 2C, 3A DEP, 3A ARR and 3B DCT")
     required = {**layout.required, **(VALIDITY if layout.read else {})}
     rows = list(sheet.records(required, {**layout.optional, **VALIDITY, **RELEASE}))
     if len(rows) >= MANY_ROWS:
         announce(f"parsing the {len(rows):,} rows of {sheet}")
-    return [_entry(row, layout, sheet.title) for row in rows]
+    return steps.each(lambda row: _entry(row, layout, sheet.title), rows)
 
 
 def _first_day(cover: Sheet) -> date | None:

@@ -6,9 +6,9 @@ import zipfile
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from io import BytesIO
-from typing import Any
+from typing import Any, NamedTuple
 
 from openpyxl.cell.rich_text import CellRichText
 from openpyxl.reader.excel import ExcelReader
@@ -29,10 +29,12 @@ class BadSheet(Exception):
     """One sheet cannot be read, though the rest of its workbook can."""
 
 
-@dataclass(frozen=True)
-class Cell:
+class Cell(NamedTuple):
     text: str = ""
     struck: str = ""
+
+
+BLANK = Cell()
 
 
 @dataclass(frozen=True)
@@ -43,10 +45,10 @@ class Record:
     cells: Mapping[str, Cell]
 
     def __getitem__(self, column: str) -> str:
-        return self.cells.get(column, Cell()).text
+        return self.cells.get(column, BLANK).text
 
     def struck(self, column: str) -> str:
-        return self.cells.get(column, Cell()).struck
+        return self.cells.get(column, BLANK).struck
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,7 @@ class Sheet:
                 raise BadSheet(f"{self}, row {number}: there is {'more than one' if found else 'no'} column {name!r}")
         for number, cells in self.rows[position + 1 :]:
             if cells != header:
-                yield Record(number, {name: cells.get(found[0], Cell()) for name, found in columns.items() if found})
+                yield Record(number, {name: cells.get(found[0], BLANK) for name, found in columns.items() if found})
 
 
 def read_sheets(data: bytes, path: FilePath) -> list[Sheet]:
@@ -109,7 +111,7 @@ class _SheetBySheet(ExcelReader):
 def _rows(sheet: Any) -> list[tuple[int, dict[int, Cell]]]:
     rows: dict[int, dict[int, Cell]] = defaultdict(dict)
     for (number, column), stored in sorted(sheet._cells.items()):  # iter_rows would create every empty cell  # noqa: SLF001
-        if stored.value is not None and (cell := _cell(stored)) != Cell():
+        if stored.value is not None and (cell := _cell(stored)) != BLANK:
             rows[number][column] = cell
     return list(rows.items())
 
@@ -119,11 +121,12 @@ def _cell(cell: Any) -> Cell:
     kept: list[str] = []
     struck: list[str] = []
     for run in value if isinstance(value, CellRichText) else [value]:
-        font = getattr(run, "font", cell.font)  # a run with no font of its own has the cell's
+        font = run.font if hasattr(run, "font") else cell.font  # a run with no font of its own has the cell's
         (struck if font and font.strike else kept).append(str(run))
     return Cell(_plain("".join(kept)), _plain("".join(struck)))
 
 
+@lru_cache(maxsize=4096)  # most cells are blank, or the same as many others
 def _plain(content: str) -> str:
     content = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), content)
     if not content.isascii():
