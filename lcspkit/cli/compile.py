@@ -17,7 +17,7 @@ def command() -> None:
     from lcspkit.bench.drills import run_drills
     from lcspkit.runtime.compiler import progress
 
-    progress.first_line = "compiling kernels; this takes a few minutes"
+    progress.first_line = "compiling kernels; this takes a minute or two"
     run_drills()
     if progress.unsaved:
         raise InputError(f"{progress.unsaved} kernels could not be stored; set NUMBA_CACHE_DIR to a writable folder")

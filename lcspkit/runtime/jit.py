@@ -169,13 +169,17 @@ class _Trial:
     def run(self, call: Call, args: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
         if self._left <= 0:
             raise _Undone
+        self._calls.add(call)
         call.kernel.as_python()  # making it is no part of the trial
         with clock.excused():
             start = time.thread_time()
             result = call.kernel.try_as_python(lambda: time.thread_time() - start < self._left, args, keywords)
             self._left -= time.thread_time() - start
-        self._calls.add(call)
         return result
+
+    @property
+    def has_begun(self) -> bool:
+        return bool(self._calls)
 
     def end(self) -> list[Call]:
         """Hands over the calls that were made in it, once."""
@@ -195,6 +199,13 @@ _trial, _hurry = _Trial(), _Hurry()
 def set_hurry(is_on: bool) -> None:
     """Whether this thread works under a time limit from now on, and so cannot stop to compile."""
     _hurry.is_on = _Hurry.is_on = is_on  # a thread that has never said, such as one of a solver, follows the latest
+
+
+def order_missing() -> None:
+    """A run has met its time limit, so the kernels that ran as Python were too slow, even if the trial is not over."""
+    if _trial.has_begun and (calls := _trial.end()):
+        backlog.add(calls)
+        backlog.still_has(calls[0])
 
 
 def kernel(function: Callable[..., Any]) -> Any:

@@ -16,7 +16,7 @@ from lcspkit.backends.registry import Spec
 from lcspkit.model.task import Task
 from lcspkit.problem.result import Result
 from lcspkit.runtime.backlog import backlog
-from lcspkit.runtime.jit import set_hurry
+from lcspkit.runtime.jit import order_missing, set_hurry
 from lcspkit.runtime.run import Ending, Run, Standing
 from lcspkit.runtime.stopping import OutOfRoom, Stopped
 
@@ -90,6 +90,8 @@ class Race:
                 left = time_limit - self.seconds
                 if result := self._collect(max(min(RACE.tick, left), 0)):
                     return result
+                if left <= 0 < time_limit:
+                    order_missing()
                 if left <= 0 or self.is_close_enough:
                     return self._wind_down()
         except KeyboardInterrupt:

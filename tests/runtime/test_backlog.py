@@ -68,6 +68,13 @@ def test_a_limit_holds_while_the_compiler_does_not_answer_and_the_next_run_gains
     assert solve(toy, "assert toy.counted(10**9) == 10**9", 600) == ("optimal 1 True", False)
 
 
+def test_a_run_that_meets_its_limit_orders_its_kernels_even_if_they_were_brief(toy):
+    work = "toy.jit._trial._left = 9; toy.counted(1)\n    while not progress.stopped: toy.time.sleep(0.01)\n    return"
+    script = ONLY_TOYS + SOLVE.format(work=work, limit=2).replace("[toy.halve(1)]", "[0]")
+    assert python(script, toy, NUMBA_CACHE_DIR=toy / "cache") == ("feasible 1 False", True)
+    assert len(list(toy.rglob("*.order"))) == 1
+
+
 def test_a_call_changes_over_when_its_machine_code_arrives(toy):
     work = "pathlib.Path('open').touch(); assert toy.counted(10**10) == 10**10"
     work += "; assert not sys.modules['lcspkit.runtime.compiler'].progress.done"
