@@ -83,7 +83,7 @@ def _warn_of_outliers(values: list[float]) -> None:
 def _priced(linear: LinearModel) -> tuple[list[int], list[float]]:
     """The variable of each arc and of each penalty, and what it costs. Negative cycles leave a constant too."""
     model, links = linear.model, linear.skeleton.link_of
-    variables = [linear.link_variables[link] for link in links[links >= 0].tolist()]
+    variables = np.array(linear.link_variables, np.intp)[links[links >= 0]].tolist()
     others = model.cnf.penalties | ({TRUE: model.shift} if model.shift else {})
     return [*variables, *others], [*model.weights[links >= 0].tolist(), *others.values()]
 

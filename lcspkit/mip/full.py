@@ -16,6 +16,7 @@ from lcspkit.mip.skeleton import skeleton_of
 from lcspkit.model.graph_task import GraphTask
 from lcspkit.model.limits import Limit
 from lcspkit.problem.graph_problem import GraphProblem
+from lcspkit.runtime.jit import grouped
 from lcspkit.runtime.run import Run, Standing
 
 
@@ -27,7 +28,7 @@ class FullModel(LinearModel):
     @cached_property
     def origins(self) -> np.ndarray:
         """By link, the instance's arc; -1 for one that only chooses a source or a target."""
-        link_of, origins = self.skeleton.link_of, np.empty(len(self.graph.tails), np.intp)
+        link_of, origins = self.skeleton.link_of, np.empty(len(self.graph.tails), np.int32)
         origins[link_of[link_of >= 0]] = self.model.origins[link_of >= 0]
         return origins
 
@@ -37,11 +38,12 @@ class FullModel(LinearModel):
 
     def tie_arcs(self) -> None:
         """Give each arc of the instance one variable: that of its link, or the sum of its links', if it has not one."""
-        links: list[list[int]] = [[] for _ in range(len(self.model.problem.graph) + 1)]  # the last is for -1
-        for variable, arc in zip(self.link_variables, self.origins.tolist(), strict=True):
-            links[arc].append(variable)
-        self.arc_variables = [options[0] if len(options) == 1 else self._variable() for options in links[:-1]]
-        self.balances += [Balance([x], own) for x, own in zip(self.arc_variables, links, strict=False) if len(own) != 1]
+        first, links = grouped(self.origins, len(self.model.problem.graph))
+        variables = np.array([*self.link_variables, 0])[np.append(links, -1)]  # the spare last is for an arc with none
+        self.arc_variables = own = variables[first[:-1]].tolist()
+        for arc in np.flatnonzero(np.diff(first) != 1).tolist():
+            own[arc] = self._variable()
+            self.balances.append(Balance([own[arc]], variables[first[arc] : first[arc + 1]].tolist()))
 
     def tie_penalties(self) -> None:
         """A penalty is paid only if one of its clauses is broken, so that the cost is right under any objective."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -22,13 +23,17 @@ def add_program(
     names: Mapping[int, str] = {},
 ) -> list[Any]:
     """Returns the variable of each column. Those in `given` are in the model already."""
-    x: list[Any] = []
-    for number, (lowest, highest, whole) in polled(enumerate(program.columns), program.check):
-        kind = "C" if not whole else "B" if 0 <= lowest <= highest <= 1 else "I"
-        name = names.get(number, "")
-        x.append(given[number] if number in given else model.addVar(name, kind, lowest, highest, costs.get(number, 0)))
+    kinds = {column: (_kind(*column), *map(float, column[:2])) for column in set(program.columns)}
+    x = [
+        given[number] if number in given else model.addVar(names.get(number, ""), *kinds[column], costs.get(number, 0))
+        for number, column in polled(enumerate(program.columns), program.check)
+    ]
     _add_rows(model, _terms(x), polled(program.rows, program.check))
     return x
+
+
+def _kind(lowest: int, highest: int, whole: bool) -> str:
+    return "C" if not whole else "B" if 0 <= lowest <= highest <= 1 else "I"
 
 
 def _terms(x: list[Any]) -> list[Any]:
@@ -37,9 +42,12 @@ def _terms(x: list[Any]) -> list[Any]:
 
 
 def _add_rows(model: Model, terms: list[Any], rows: Iterable[Row]) -> None:
+    """Rows with the same sides share an `ExprCons`, since a new one would tidy and copy its expression."""
+    sides = cache(lambda relation, bound: ExprCons(Expr(), bound, bound if relation == "=" else None))
     for factors, relation, bound in rows:
-        total = Expr({terms[variable]: factor for variable, factor in factors.items()})
-        model.addCons(ExprCons(total, bound, bound if relation == "=" else None))
+        constraint = sides(relation, bound)
+        constraint.expr = Expr({terms[variable]: factor for variable, factor in factors.items()})
+        model.addCons(constraint)
 
 
 def add_lazy_cuts(model: Model, linear: LinearModel, x: list[Any], separate: bool) -> None:
