@@ -7,7 +7,7 @@ import numpy as np
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 
-from lcspkit.backends.general.sat_solvers import Oracle, at_most
+from lcspkit.backends.general.sat_solvers import SAT, Oracle, at_most
 from lcspkit.errors import InputError
 from lcspkit.logic.cardinality import Encoding
 from lcspkit.logic.cnf import TRUE, Clause
@@ -102,9 +102,12 @@ def _by_bounds(objective: Objective, new_oracle: NewOracle, top: int, encoding: 
 
     items, most = objective.items(), objective.most()
     best = below(int(objective.weights.sum())) if most is None else most + 1
-    least, step = 0, 1
+    least, step, halvings = 0, min((weight for _, weight in items), default=1), 0
     while best is not None and least < best:
         bound = min(least + step - 1, (least + best - 1) // 2)
+        halvings += bound < least + step - 1
+        if halvings and not halvings % SAT.halvings:  # costs of many digits would take a call for each
+            bound, halvings = best - 1, halvings + 1
         if (weight := below(bound)) is None:
             least, step = bound + 1, 2 * step
             objective.prove(least)

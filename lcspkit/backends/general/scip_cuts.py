@@ -23,7 +23,7 @@ def add_program(
     names: Mapping[int, str] = {},
 ) -> list[Any]:
     """Returns the variable of each column. Those in `given` are in the model already."""
-    kinds = {column: (_kind(*column), *map(float, column[:2])) for column in set(program.columns)}
+    kinds = {column: (_kind(*column), float(column.lowest), float(column.highest)) for column in set(program.columns)}
     x = [
         given[number] if number in given else model.addVar(names.get(number, ""), *kinds[column], costs.get(number, 0))
         for number, column in polled(enumerate(program.columns), program.check)
