@@ -112,9 +112,9 @@ def main(count, first=0, *backends):
                 seen = outcome(instance, backend, optimum)
             except Exception as error:
                 seen = repr(error)
-            if seen not in ("right", "unproved"):
+            if seen != "right":
                 print(f"seed {seed}, {backend}: {seen}, but the optimum is {optimum and float(optimum)}", flush=True)
-                seen = "wrong"
+                seen = seen if seen == "unproved" else "wrong"
             tallies[backend].update({seen: 1, "milliseconds": round(1000 * (time.process_time() - start))})
     for backend, tally in tallies.items():
         print(f"{backend:28}", *[f"{tally[key]:7} {key}" for key in ("right", "unproved", "wrong", "milliseconds")])
