@@ -7,8 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from lcspkit.errors import InputError, LcspError, LimitError, RuleWarning, VerificationError
-from lcspkit.logic.atoms import along, before, total, uses, var, via, visits
+from lcspkit.logic.builders import along, before, uses, var, via, visits
 from lcspkit.logic.formula import FALSE, TRUE, Formula, all_of, any_of, atleast, atmost, exactly
+from lcspkit.logic.quantities import attr, changes, count, peak, total
 from lcspkit.logic.rule import Rule
 
 if TYPE_CHECKING:
@@ -25,8 +26,8 @@ if TYPE_CHECKING:
     from lcspkit.solving.judging import verify
     from lcspkit.solving.modelling.formulation import Formulation, formulate
     from lcspkit.solving.modelling.relaxation import Relaxation, relaxation
-    from lcspkit.solving.paths import best_paths, shortest_path
-    from lcspkit.solving.solver import solve
+    from lcspkit.solving.paths import best_paths, paths_below, shortest_path
+    from lcspkit.solving.solve import solve
     from lcspkit.validation.auditing import audit
     from lcspkit.validation.programs import command
 
@@ -37,11 +38,11 @@ _HOMES = {
     "backends.custom": ("Progress",),
     "solving.comparison": ("Comparison", "DisagreementError", "compare"),
     "solving.explanation": ("Explanation", "explain"),
-    "solving.paths": ("best_paths", "shortest_path"),
+    "solving.paths": ("best_paths", "paths_below", "shortest_path"),
     "solving.judging": ("verify",),
     "solving.modelling.formulation": ("Formulation", "formulate"),
     "solving.modelling.relaxation": ("Relaxation", "relaxation"),
-    "solving.solver": ("solve",),
+    "solving.solve": ("solve",),
     "validation.auditing": ("audit",),
     "validation.programs": ("command",),
     "problem.instance": ("Instance",),
@@ -79,14 +80,19 @@ __all__ = [
     "any_of",
     "atleast",
     "atmost",
+    "attr",
     "audit",
     "before",
     "best_paths",
+    "changes",
     "command",
     "compare",
+    "count",
     "exactly",
     "explain",
     "formulate",
+    "paths_below",
+    "peak",
     "read",
     "relaxation",
     "shortest_path",

@@ -3,10 +3,14 @@
 import math
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any, SupportsFloat
 
+from lcspkit.backends.timetables import best_timetable
+from lcspkit.check.paths import Times, follow, possible_starts
+from lcspkit.check.verdict import NoPath
 from lcspkit.errors import InputError, VerificationError
-from lcspkit.logic.atoms import uses
+from lcspkit.logic.builders import uses
 from lcspkit.logic.rule import Rule
 from lcspkit.model.graph_task import GraphTask
 from lcspkit.model.task import Task
@@ -36,9 +40,14 @@ class Progress:
         """Whether the time is up or Ctrl-C was pressed. The backend should then return False soon."""
         return bool(self._run.flag[0])
 
-    def found(self, arcs: Iterable[int], variables: Mapping[str, bool] | None = None) -> None:
-        """Report an allowed path, by the positions of its arcs."""
-        candidate, verdict = self._task.best_reading(self._positions(arcs), variables or {})
+    def found(
+        self, arcs: Iterable[int], variables: Mapping[str, bool] | None = None, times: Times | None = None
+    ) -> None:
+        """Report an allowed path, by the positions of its arcs. With a clock but no `times`, it gets the best ones."""
+        problem, positions, variables = self._task.problem, self._positions(arcs), variables or {}
+        if problem.clock is not None and times is None:
+            times = self._timetable(positions, variables)
+        candidate, verdict = self._task.best_reading(positions, variables, times)
         if not verdict or verdict.cost is None:
             why = verdict.fault or f"it breaks {verdict.violated[0]}"
             why += "; progress.found takes the positions of arcs, not vertices" * bool(verdict.fault)
@@ -50,6 +59,16 @@ class Progress:
         if isinstance(cost, bool) or not isinstance(cost, SupportsFloat) or math.isnan(cost):
             raise InputError(f"{self._run.name}: progress.bound takes a number, not {reprlib.repr(cost)}")
         self._run.prove(cost)
+
+    def _timetable(self, arcs: list[int], variables: Mapping[str, bool]) -> Times | None:
+        problem, found = self._task.problem, []
+        given = {str(key[1][0]): False for key in problem.atoms if key[0] == "var"} | dict(variables)
+        for start in possible_starts(problem, arcs):
+            with suppress(NoPath):
+                found.append(best_timetable(problem, follow(problem, arcs, start), given))
+        if found and not any(found):
+            raise VerificationError(f"{self._run.name} reported a path that is not allowed with any timetable")
+        return min(filter(None, found), key=lambda own: own.cost).times if found else None
 
     def _positions(self, arcs: Iterable[Any]) -> list[int]:
         """A solver may hand back 3.0 for 3, but 3.5 is no arc."""

@@ -8,8 +8,9 @@ from itertools import product
 from typing import NamedTuple
 
 from lcspkit.errors import Refusal, RuleWarning
-from lcspkit.logic.atoms import via, visits
-from lcspkit.logic.formula import Atom, AtomKey, Formula, sum_text
+from lcspkit.logic.atoms import Measure
+from lcspkit.logic.builders import via, visits
+from lcspkit.logic.formula import Atom, AtomKey, Formula, written
 from lcspkit.logic.polarity import polarities
 from lcspkit.logic.rule import Rule
 from lcspkit.model.task import Task, task_for
@@ -39,6 +40,8 @@ def solve(task: Task, run: Run) -> Ending:
     problem = task.problem
     if not isinstance(problem, GraphProblem):
         raise Refusal("enumerate takes instances only, not flights")
+    if problem.loop or problem.clock is not None:
+        raise Refusal("enumerate takes no loop and no clock")
     wishes = dict.fromkeys(wish for rule in problem.rules for wish in polarities(rule.formula))
     free = list(dict.fromkeys(str(names[0]) for (op, names, _), _ in wishes if op == "var"))
     routes = []
@@ -106,7 +109,7 @@ class _Memory:
             elif op in ("before", "via"):
                 asked += [*map(visits, names), *(via(*names[:end]) for end in range(2, len(names)))]
             elif op == "total":
-                name, (comparison, limit) = sum_text(*names[:2]), names[2:]
+                name, (comparison, limit) = Measure(op, *names[:2]).text(written), names[2:]
                 self._limits[name] = max(self._limits.get(name, 0), limit)
                 self._sought |= {name} if wanted == (">" in comparison) else set()
             elif op not in ("visits", "uses", "visits_with", "uses_with", "var"):

@@ -13,6 +13,8 @@ from lcspkit.bench.results import one_line
 from lcspkit.flight import Flight, Restrictions
 from lcspkit.flight.cache import digest
 from lcspkit.flight.network.network import Network
+from lcspkit.formats.instances.writer import render, version_of
+from lcspkit.problem.amounts import amounts_of
 from lcspkit.problem.instance import Instance
 from lcspkit.runtime.facade import inner
 
@@ -35,9 +37,12 @@ def given(name: str, instance: Instance) -> Problem:
     ends = [instance.source, instance.target, instance.directed]
     parts: list[bytes | str] = list(map(str, [ends, instance.arcs, *instance.rules, *["walk"] * instance.walk]))
     problem, graph = inner(instance), inner(instance).graph
-    data = [graph.back_weights, *[column for amounts in problem.sums.values() for column in amounts]]
+    sums = dict.fromkeys(own[1] for own in problem.meanings.values() if own[0] == "total")
+    data = [graph.back_weights, *[column for key in sums for column in amounts_of(graph, *key)[:3]]]
     parts += [column.tobytes() for column in data if column is not None]
-    fingerprint = digest(parts + [str(own) for own in problem.meanings.values() if own[0].endswith("_any")])
+    # As stored experiments spell the atoms with selectors.
+    parts += [str((word.replace("_with", "_any"), *own)) for word, *own in problem.meanings.values() if "_with" in word]
+    fingerprint = digest(parts + ([render(problem)] if version_of(problem) > 2 else []))
     return Problem(one_line(name), partial(pickle.loads, pickle.dumps(instance)), fingerprint=fingerprint)
 
 

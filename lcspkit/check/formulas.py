@@ -1,4 +1,4 @@
-"""The meaning of a formula. Verification rests on this file alone, which shares nothing with the encoders."""
+"""What the connectives mean, given the atoms that are true."""
 
 from collections.abc import Container, Iterable
 

@@ -1,27 +1,36 @@
-"""Judging a path by the instance as it was written. Nothing here is shared with a backend."""
+"""Following a path through an instance's graph, and holding its timetable to the clock."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from lcspkit.check.verdict import NoPath
-from lcspkit.logic.formula import AtomKey
-from lcspkit.problem.binding import SumKey
-from lcspkit.problem.graph_problem import GraphProblem
+from lcspkit.problem.amounts import durations_of
+from lcspkit.problem.statement import Statement
+from lcspkit.runtime.tolerances import EDGE
+
+Times = Sequence[tuple[float, float]]  # for each vertex of a path, when it arrives and when it leaves
 
 
 class Route(NamedTuple):
-    """A path or walk that has been followed through the instance's graph."""
+    """A path, loop or walk that has been followed through the instance's graph."""
 
     vertices: list[int]
     arcs: Sequence[int]
     backwards: list[bool]  # by step: whether it runs against the way in which an undirected arc was given
+    times: Times = ()
+
+    def by_step(self, forward: np.ndarray, backward: np.ndarray | None) -> list[float]:
+        """Its entries of a table by arc, which may have other entries against an undirected one."""
+        arcs = list(self.arcs)
+        one_table = backward is None or backward is forward
+        return (forward[arcs] if one_table else np.where(self.backwards, backward[arcs], forward[arcs])).tolist()  # type: ignore[index]
 
 
-def possible_starts(problem: GraphProblem, arcs: Sequence[int]) -> list[int]:
+def possible_starts(problem: Statement, arcs: Sequence[int]) -> list[int]:
     """The sources at which these arcs may begin. If there is none, one that makes `follow` say why."""
     graph = problem.graph
     if not len(arcs):
@@ -32,7 +41,7 @@ def possible_starts(problem: GraphProblem, arcs: Sequence[int]) -> list[int]:
     return starts or [problem.sources[0]]
 
 
-def follow(problem: GraphProblem, arcs: Sequence[int], start: int) -> Route:
+def follow(problem: Statement, arcs: Sequence[int], start: int) -> Route:
     graph, path, backwards = problem.graph, [start], []
     if start not in problem.sources:
         raise NoPath(f"it does not start at {either(problem, problem.sources)}")
@@ -42,7 +51,7 @@ def follow(problem: GraphProblem, arcs: Sequence[int], start: int) -> Route:
         tail, head = graph.tails.item(arc), graph.heads.item(arc)
         if tail != path[-1] and (graph.directed or head != path[-1]):
             raise NoPath(f"arc {arc} does not leave {graph.vertices[path[-1]]!r}")
-        if problem.walk and tail == head:
+        if (problem.walk or problem.loop) and tail == head:
             raise NoPath(f"arc {arc} is a loop")
         backwards.append(tail != path[-1])
         path.append(tail if backwards[-1] else head)
@@ -50,66 +59,54 @@ def follow(problem: GraphProblem, arcs: Sequence[int], start: int) -> Route:
             raise NoPath(f"the arc from {graph.vertices[path[-2]]!r} to {graph.vertices[path[-1]]!r} is closed")
     if path[-1] not in problem.targets:
         raise NoPath(f"it ends at {graph.vertices[path[-1]]!r}, not at {either(problem, problem.targets)}")
-    if not problem.walk and len(set(path)) < len(path):
-        counts = Counter(path)
+    if problem.loop and len(set(arcs)) < 2:
+        raise NoPath("a loop has two different arcs or more")
+    if not problem.walk and len(set(path)) < len(path) - problem.loop:
+        counts = Counter(path[problem.loop :])
         raise NoPath(f"it visits {graph.vertices[next(v for v in path if counts[v] > 1)]!r} twice")
     if problem.closed and not set(problem.closed).isdisjoint(arcs):
         raise NoPath("it takes a closed arc")
     return Route(path, arcs, backwards)
 
 
-def weights_along(problem: GraphProblem, route: Route) -> list[float]:
-    graph = problem.graph
-    return _by_step(route, graph.weights, graph.weights if graph.back_weights is None else graph.back_weights)
+def timed(problem: Statement, route: Route, times: Times | None) -> Route:
+    """The route with its timetable, which must be one that the clock allows."""
+    if problem.clock is None:
+        return route
+    if times is None or len(times) != len(route.vertices):
+        raise NoPath("it needs a time of arrival and of departure for each of its vertices")
+    stays, names = durations_of(problem.graph, problem.clock).fixed.of_vertices, problem.graph.vertices
+    for at, (vertex, (arrives, leaves)) in enumerate(zip(route.vertices, times, strict=True)):
+        due = arrivals(problem, route, at - 1, times[at - 1][1]) if at else [problem.start]
+        if not any(is_at(arrives, time) for time in due):
+            raise NoPath(f"it arrives at {names[vertex]!r} at {due[0]:.12g}, not at {arrives:.12g}")
+        if not by(arrives + stays.item(vertex), leaves) or leaves == math.inf:
+            raise NoPath(f"it cannot leave {names[vertex]!r} at {leaves:.12g}, having arrived at {arrives:.12g}")
+    return route._replace(times=times)
 
 
-def totals_along(problem: GraphProblem, route: Route) -> dict[SumKey, float]:
-    return {
-        key: math.fsum([*_by_step(route, amounts.forward, amounts.backward), *amounts.of_vertices[route.vertices]])
-        for key, amounts in problem.sums.items()
-    }
+def arrivals(problem: Statement, route: Route, step: int, left: float) -> list[float]:
+    """When a step ends that sets out then. On the edge between two of an arc's durations, there are two answers."""
+    assert problem.clock is not None
+    (fixed, stepped), arc = durations_of(problem.graph, problem.clock), route.arcs[step]
+    if arc not in stepped:
+        return [left + (fixed.backward if route.backwards[step] else fixed.forward).item(arc)]
+    edges = [-math.inf, *[since for since, _ in stepped[arc][1:]], math.inf]
+    return [left + took for i, (_, took) in enumerate(stepped[arc]) if by(edges[i], left) and by(left, edges[i + 1])]
 
 
-def true_atoms(problem: GraphProblem, route: Route, variables: Mapping[str, bool]) -> set[AtomKey]:
-    """A variable without a value is false."""
-    path, taken, totals, true = route.vertices, set(route.arcs), totals_along(problem, route), set()
-    visits = defaultdict[int, list[int]](list)
-    for step, vertex in enumerate(path):
-        visits[vertex].append(step)
-    for key, meaning in problem.meanings.items():
-        kind = meaning[0]
-        if kind == "visits":
-            value = meaning[1] in visits
-        elif kind == "uses" or kind == "uses_any":
-            value = not taken.isdisjoint(meaning[1:])
-        elif kind == "visits_any":
-            value = not visits.keys().isdisjoint(meaning[1:])
-        elif kind == "before":
-            value = meaning[1] in visits and meaning[2] in visits and visits[meaning[1]][0] < visits[meaning[2]][0]
-        elif kind == "along":
-            value = any(tuple(path[at : at + len(meaning) - 1]) == meaning[1:] for at in visits.get(meaning[1], ()))
-        elif kind == "via":
-            rest = iter(path)
-            value = all(vertex in rest for vertex in meaning[1:])
-        elif kind == "total":
-            value = _compares(totals[meaning[1]], *meaning[2:])
-        else:
-            value = variables.get(meaning[1], False)
-        if value:
-            true.add(key)
-    return true
+def is_at(time: float, other: float) -> bool:
+    return by(time, other) and by(other, time)
 
 
-def _compares(total: float, comparison: str, limit: float) -> bool:
-    if math.isclose(total, limit, rel_tol=1e-9):
-        return "=" in comparison
-    return (total < limit) == ("<" in comparison)
+def by(time: float, deadline: float) -> bool:
+    """Whether one time is no later than another, or on its very edge."""
+    return time <= deadline + EDGE or time <= math.nextafter(math.nextafter(deadline, math.inf), math.inf)
 
 
-def _by_step(route: Route, forward: np.ndarray, backward: np.ndarray) -> list[float]:
-    arcs = list(route.arcs)
-    return (forward[arcs] if backward is forward else np.where(route.backwards, backward[arcs], forward[arcs])).tolist()
+def weights_along(problem: Statement, route: Route) -> list[float]:
+    return route.by_step(problem.graph.weights, problem.graph.back_weights)
 
 
-def either(problem: GraphProblem, ends: tuple[int, ...], show: Callable[[Hashable], str] = repr) -> str:
+def either(problem: Statement, ends: tuple[int, ...], show: Callable[[Hashable], str] = repr) -> str:
     return " or ".join(show(problem.graph.vertices[end]) for end in ends[:5]) + " or another" * (len(ends) > 5)

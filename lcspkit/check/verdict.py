@@ -1,8 +1,8 @@
 """What the checker says of a path."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from lcspkit.logic.rule import Rule, label
 
@@ -26,14 +26,23 @@ class Verdict:
     violated: list[str]  # hard rules
     broken: list[str]  # soft rules
     fault: str | None = None  # why it is no simple path from the source to the target
+    paid: dict[str, float] = field(default_factory=dict, repr=False, compare=False)  # by soft or priced rule
+    times: list[tuple[float, float]] | None = field(default=None, repr=False, compare=False)  # with a clock
 
     def __bool__(self) -> bool:
         return self.allowed
 
 
-def verdict_of(rules: Sequence[Rule], failed: list[int], weights: list[float]) -> Verdict:
-    penalties = {number: price for number in failed if (price := rules[number].penalty) is not None}
+def verdict_of(
+    rules: Sequence[Rule], failed: list[int], weights: list[float], charges: Mapping[int, float] | None = None
+) -> Verdict:
+    """`failed` and `charges`, which are what prices come to, go by the positions of the rules."""
+    penalties = {number: penalty for number in failed if (penalty := rules[number].penalty) is not None}
     violated = [label(rules[number], number) for number in failed if number not in penalties]
-    parts = [*weights, *penalties.values()]
+    due, paid = sorted([*penalties.items(), *(charges or {}).items()]), dict[str, float]()
+    for number, amount in due:
+        if amount:
+            paid[label(rules[number], number)] = paid.get(label(rules[number], number), 0) + amount
+    parts = [*weights, *[amount for _, amount in due]]
     cost = sum(map(int, parts)) if all(part == int(part) for part in parts) else math.fsum(parts)
-    return Verdict(not violated, cost, violated, [label(rules[number], number) for number in penalties])
+    return Verdict(not violated, cost, violated, [label(rules[number], number) for number in penalties], paid=paid)

@@ -21,7 +21,10 @@ _OPTIONS = (
         "--to", "target", metavar="VERTEX", multiple=True, help="Where the path ends; repeat it for a choice."
     ),
     click.option("--walk", is_flag=True, help="Vertices and arcs may repeat, as when a route turns back."),
-    click.option("--weight", metavar="COLUMN", help="The column or attribute with the weights; 'none' counts arcs."),
+    click.option("--loop", is_flag=True, help="Return to the source, and repeat nothing else."),
+    click.option("--clock", metavar="COLUMN", help="What says how long each arc takes; 'weight' for the weights."),
+    click.option("--start", type=float, metavar="TIME", help="The time on the clock at the source.  [default: 0]"),
+    click.option("--weight", metavar="COLUMN", help="The column with the weights; 'none' counts arcs, 'elapsed' time."),
     click.option("--undirected", is_flag=True, help="Every arc can be taken either way."),
     click.option("--rules", "rule_files", metavar="FILE", multiple=True, help="More rules: .rules, .cnf or .wcnf."),
     click.option("--rule", "rules", metavar="TEXT", multiple=True, help="One more rule, such as 'not visits(a)'."),

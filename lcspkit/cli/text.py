@@ -30,11 +30,23 @@ def path_lines(result: Result) -> list[str]:
     lines = [line("path", " > ".join(map(printable, result.path)))]
     if result.totals:
         lines.append(line("totals", listed(f"{name} = {number(value)}" for name, value in result.totals.items())))
-    if result.broken:
-        lines.append(line("paid for", listed(result.broken)))
+    if result.times:
+        stops = zip(result.path, result.times, strict=True)
+        lines.append(line("times", ", ".join(f"{printable(vertex)} {_stay(*times)}" for vertex, times in stops)))
+    priced = [
+        f"{name} = {number(amount)}"
+        for name, amount in (result.paid or {}).items()
+        if name not in (result.broken or ())
+    ]
+    if result.broken or priced:
+        lines.append(line("paid for", listed([*(result.broken or ()), *priced])))
     if result.variables:
         lines.append(line("true vars", listed(name for name, value in result.variables.items() if value) or "none"))
     return lines
+
+
+def _stay(arrives: float, leaves: float) -> str:
+    return f"at {number(arrives)}" if leaves == arrives else f"{number(arrives)}..{number(leaves)}"
 
 
 def effort(result: Result) -> str:

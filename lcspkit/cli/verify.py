@@ -38,7 +38,8 @@ def command(path: str, result_path: str, as_json: bool, **reading: Any) -> None:
     if not claims:
         raise InputError(f"{result_path}: it holds no path to verify")
     for claim in claims:
-        verdict = verify(instance, claim.path, arcs=claim.arcs, variables=claim.variables)
+        times = None if instance.clock is None else claim.times
+        verdict = verify(instance, claim.path, arcs=claim.arcs, variables=claim.variables, times=times)
         cost, stated = verdict.cost, claim.cost
         wrong = cost is not None and stated is not None and exceeds(max(cost, stated), min(cost, stated), scale)
         failed |= wrong or not verdict
@@ -52,7 +53,10 @@ def command(path: str, result_path: str, as_json: bool, **reading: Any) -> None:
         click.echo(
             printable(f"{instance.name}{who}: {status}") + (f", but the file says {number(stated)}" if wrong else "")
         )
-        for heading, names in (("breaks", verdict.violated), ("pays for", verdict.broken)):
+        for heading, names in (
+            ("breaks", verdict.violated),
+            ("pays for", list(dict.fromkeys([*verdict.broken, *verdict.paid]))),
+        ):
             if names:
                 click.echo(line(heading, listed(names)))
     sys.exit(FAILED if failed else 0)

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from lcspkit.logic.atoms import arrives, departs, enters
+from lcspkit.logic.builders import arrives, departs, enters
 
 if TYPE_CHECKING:
     from lcspkit.flight.aircraft.pedricair import Aircraft

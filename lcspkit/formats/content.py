@@ -41,3 +41,6 @@ class Content:
     name: str | None = None
     walk: bool = False
     labels: Sequence[str | None] = ()  # by vertex: what a drawing shows in place of its id
+    loop: bool = False
+    clock: str | None = None
+    start: float = 0

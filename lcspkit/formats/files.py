@@ -54,6 +54,9 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     walk: bool = False,
+    loop: bool = False,
+    clock: str | None = None,
+    start: float | None = None,
 ) -> Instance:
     """Read an instance file or a graph file.
 
@@ -62,7 +65,7 @@ def read(
     Args:
         path: Its extension names the format, and may be followed by .gz.
         source, target: As for `Instance`. A graph file needs them; for an instance file they replace its own.
-        weight: A column or an attribute, or "none" to count arcs.
+        weight: A column or an attribute, "none" to count arcs, or "elapsed" for the time on the clock.
         undirected: Whether every arc can be taken either way.
         rules: They follow the file's own, and those of `rule_files`.
         rule_files: .rules, .cnf or .wcnf.
@@ -71,6 +74,7 @@ def read(
         encoding: That of files without a byte-order mark.
         decimal: The decimal mark, "." or ",".
         walk: Whether vertices and arcs may repeat, also if the file does not say so.
+        loop, clock, start: As for `Instance`, in place of the file's own. A loop needs no target.
 
     >>> import lcspkit as lk, pathlib
     >>> _ = pathlib.Path("roads.csv").write_text("from,to,km,toll\\na,b,1,9\\na,b,4,0\\n")
@@ -82,7 +86,13 @@ def read(
     _check_options(options, path, extension)
     with collector_paused():
         try:
-            content: Content = import_module(f"lcspkit.formats.{_READERS[extension]}").read_graph(path, options)
+            read_graph = import_module(f"lcspkit.formats.{_READERS[extension]}").read_graph
+            content: Content = read_graph(path, replace(options, weight="none") if weight == "elapsed" else options)
+            by_time = (
+                weight == "elapsed" and (clock or content.clock) and weight not in content.graph.attributes.of_arcs
+            )
+            if weight == "elapsed" and not by_time:
+                content = read_graph(path, options)
             warn_of_lookalikes(content.graph.vertices, path)
             if any(content.labels):
                 given = [end for ends in (source, target) for end in (ends if isinstance(ends, list | set) else [ends])]
@@ -95,13 +105,25 @@ def read(
         every_rule += as_rules(rules)
         graph, walk = content.graph, bool(walk or content.walk)
         sources = _ends(graph, content.source if source is None else source, "source", path)
-        targets = _ends(graph, content.target if target is None else target, "target", path)
+        loop, target = bool(loop or content.loop), content.target if target is None and not loop else target
+        targets = sources if loop and target is None else _ends(graph, target, "target", path)
         if graph.ends_only:
-            plain = len(sources + targets) == 2 and not walk
+            plain = len(sources + targets) == 2 and not walk and not loop
             every_rule += zones.for_ends(graph, sources + targets) if plain else zones.for_any_ends(graph)
         source, target = ([graph.vertices[end] for end in ends] for ends in (sources, targets))
         try:
-            return Instance(graph, source, target, every_rule, name=content.name or stem, walk=walk)
+            return Instance(
+                graph,
+                source,
+                target,
+                every_rule,
+                "elapsed" if by_time else "weight",
+                name=content.name or stem,
+                walk=walk,
+                loop=loop,
+                clock=content.clock if clock is None else clock,
+                start=content.start if start is None else start,
+            )
         except InputError as error:
             raise InputError(str(error) if str(error).startswith(f"{path}, ") else f"{path}: {error}") from None
 

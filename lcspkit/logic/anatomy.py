@@ -10,7 +10,8 @@ from functools import lru_cache
 from itertools import chain, starmap, zip_longest
 
 from lcspkit.errors import InputError
-from lcspkit.logic.formula import SIMPLE, Atom, AtomKey, Formula, Name, checked_band, dissected, refilled
+from lcspkit.logic.atoms import QUANTITIES
+from lcspkit.logic.formula import Atom, AtomKey, Formula, Name, checked_band, dissected, refilled
 from lcspkit.logic.parser import HOLE, STRING, parse_formula, parse_skeleton
 
 _ATOM = re.compile(rf'((?:visits|uses|var|before|along|via|departs|arrives|enters)\((?:[^()"#]++|{STRING})*+\))')
@@ -71,7 +72,7 @@ class Dissector:
     def _learn(self, gaps: tuple[str, ...]) -> tuple[Formula, str] | None:
         """In a string or a comment, what looks like an atom is none."""
         text = "_ ".join(gaps)
-        if gaps not in self._skeletons and '"' not in text and "#" not in text and "total" not in text:
+        if gaps not in self._skeletons and not any(sign in text.lower() for sign in ('"', "#", *QUANTITIES)):
             skeleton = parse_skeleton(text)
             holes, shape = dissected(skeleton)
             exact = len(holes) == len(gaps) - 1 == text.count("_") and all(hole is HOLE for hole in holes)
@@ -101,7 +102,7 @@ class _Keys(dict[str, AtomKey]):
             key = *self[banded[1] + ")"][:2], checked_band(banded.group(2, 3))
         else:
             key = parse_formula(text).key
-            if key[0] not in SIMPLE:
+            if not Atom.types[key[0]].is_plain:
                 self.not_simple.add(text)
         self[text] = key
         return key

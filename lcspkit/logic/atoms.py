@@ -1,224 +1,149 @@
-"""The functions that build atoms: the statements about a path from which rules are made."""
+"""The types of atom, and how each is written. `check/atoms.py` says what they mean, and `model/atoms.py` encodes them.
 
-from __future__ import annotations
+The parser and the binding of names to a graph go by what a type declares; see `Atom` for that.
+"""
 
-import numbers
-import reprlib
-from collections.abc import Hashable
-from decimal import Decimal
-from typing import Any, NoReturn
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
-from lcspkit.errors import InputError, RuleTypeError
-from lcspkit.logic.formula import Atom, Band, Formula, Selector, checked_band, sum_text
+from lcspkit.logic.formula import Atom, Selector
 
-_NOTHING: Any = type("Nothing", (), {"__repr__": lambda _: "..."})()  # None could be a vertex
+Quote = Callable[[Any], str]
 
 
-def visits(vertex: Hashable = _NOTHING, *, fl: Band | None = None, **where: object) -> Formula:
-    """The path contains a vertex.
+class Var(Atom):
+    word, arity, is_plain = "var", (1, 1), True
 
-    Args:
-        vertex: The vertex.
-        fl: For a flight, the flight levels `(low, high)` within which it passes there.
-        where: In place of `vertex`, one attribute with a value. Any vertex that has it will do.
 
-    >>> print(visits("bakery") | visits(kind="fuel"))
-    visits(bakery) or visits(kind=fuel)
-    """
-    if vertex is _NOTHING and fl is None and where:
-        return Atom("visits_with", _selector("visits", where))
-    if vertex is _NOTHING or where:
-        raise RuleTypeError("visits takes either a vertex or one name=value")
-    return _atom("visits", (vertex,), fl)
+class Visits(Atom):
+    word, arity, place_count, takes_band, is_plain = "visits", (1, 1), 1, True, True
 
 
-def uses(
-    tail: Hashable = _NOTHING,
-    head: Hashable = _NOTHING,
-    key: Hashable = None,
-    *,
-    fl: Band | None = None,
-    **where: object,
-) -> Formula:
-    """The path takes an arc. On an undirected graph it may do so either way; `along` has a direction.
+class Uses(Atom):
+    """A tail, a head, and perhaps the key of one of several parallel arcs."""
 
-    Args:
-        tail: Where the arc starts.
-        head: Where it ends.
-        key: Which of several parallel arcs; by default any. A flight's key is an airway.
-        fl: For a flight, the flight levels `(low, high)` that it meets on that leg.
-        where: In place of all these, one attribute with a value. Any arc that has it will do.
+    word, arity, place_count, takes_band, is_plain = "uses", (2, 3), 2, True, True
 
-    >>> print(uses("a", "b") & ~uses(road="motorway"))
-    uses(a, b) and not uses(road=motorway)
-    """
-    if tail is _NOTHING and head is _NOTHING and fl is None and (where or key is not None):
-        return Atom("uses_with", _selector("uses", where if key is None else where | {"key": key}))
-    if tail is _NOTHING or head is _NOTHING or where:
-        raise RuleTypeError("uses takes either two vertices or one name=value")
-    return _atom("uses", (tail, head) if key is None else (tail, head, key), fl)
 
+class VisitsWith(Atom):
+    """Its one name is a selector."""
 
-def before(first: Hashable, second: Hashable) -> Formula:
-    """The path visits both vertices, in this order. In a walk, their first visits count.
+    word = "visits_with"
 
-    Args:
-        first: The earlier vertex.
-        second: The later one.
 
-    >>> print(before("bank", "shop"))
-    before(bank, shop)
-    """
-    return _atom("before", (first, second))
+class UsesWith(Atom):
+    """Its one name is a selector."""
 
+    word = "uses_with"
 
-def along(*vertices: Hashable) -> Formula:
-    """The vertices follow each other directly, in this direction.
 
-    Args:
-        vertices: Two or more.
+class Before(Atom):
+    word, arity, place_count, takes_selectors = "before", (2, 2), None, True
 
-    >>> print(~along("a", "b", "c"))  # a banned turn
-    not along(a, b, c)
-    """
-    return _sequence("along", vertices)
 
+class Along(Atom):
+    word, arity, place_count, takes_selectors = "along", (2, math.inf), None, True
 
-def via(*vertices: Hashable) -> Formula:
-    """The vertices occur in this order, with anything before, between and after.
 
-    Args:
-        vertices: Two or more.
+class Via(Atom):
+    word, arity, place_count, takes_selectors = "via", (2, math.inf), None, True
 
-    >>> print(via("depot", "shop", "depot"))
-    via(depot, shop, depot)
-    """
-    return _sequence("via", vertices)
 
+class Departs(Atom):
+    word, arity, of_flights = "departs", (1, math.inf), True
 
-def var(name: str) -> Formula:
-    """A free variable, whose value the solver chooses.
 
-    Args:
-        name: What results call it.
+class Arrives(Atom):
+    word, arity, of_flights = "arrives", (1, math.inf), True
 
-    >>> print(uses("a", "b").implies(var("ticket")))
-    uses(a, b) -> var(ticket)
-    """
-    return Atom("var", (str(name),))
 
+class Enters(Atom):
+    word, arity, of_flights, takes_band = "enters", (1, math.inf), True, True
 
-class Total:
-    """A sum over the path. Comparing it with a number gives a formula."""
 
-    def __init__(self, name: str, selector: Selector | None) -> None:
-        self._name, self._selector = name, selector
+class Window(Atom):
+    """The key of a `visits` or a `uses`, the earliest and the latest time, and the stay."""
 
-    def __le__(self, limit: float) -> Formula:
-        return self._compared("<=", limit)
+    word = "at"
 
-    def __lt__(self, limit: float) -> Formula:
-        return self._compared("<", limit)
+    @property
+    def subject(self) -> Atom:
+        return Atom(*self.names[0])
 
-    def __ge__(self, limit: float) -> Formula:
-        return self._compared(">=", limit)
+    def text(self, quote: Quote) -> str:
+        _, *ends, stay = self.names
+        window = "..".join("" if math.isinf(end) else repr(end) for end in ends)
+        return f"{self.subject.text(quote)[:-1]}, at={window}{f', stay={stay!r}' if stay else ''})"
 
-    def __gt__(self, limit: float) -> Formula:
-        return self._compared(">", limit)
 
-    def __eq__(self, _: object) -> NoReturn:
-        raise RuleTypeError(f"compare {self} by <=, <, >= or >; for equality write ({self} <= x) & ({self} >= x)")
+class Measure(NamedTuple):
+    """Which quantity of a path is meant."""
 
-    def __repr__(self) -> str:
-        return sum_text(self._name, self._selector)
+    word: str  # of its comparison
+    subject: Any  # the name of an attribute; for a count, the key of an atom
+    selector: Selector | None  # the arcs of a total, or where a peak's level returns to 0
 
-    def _compared(self, comparison: str, limit: object) -> Formula:
-        return Atom("total", (self._name, self._selector, comparison, checked_limit(limit)))
+    def text(self, quote: Quote) -> str:
+        subject = Atom(*self.subject).text(quote) if self.word == Count.word else quote(self.subject)
+        only = "" if self.selector is None else f", {'since ' * (self.word == Peak.word)}{self.selector.text(quote)}"
+        return f"{self.word}({subject}{only})"
 
 
-def total(name: str, /, **where: object) -> Total:
-    """The sum of an attribute over the path's arcs and vertices, to be compared by <=, <, >= or >.
+class Measuring(Atom):
+    """An atom about a quantity. Its names begin with the subject and the selector of a `Measure`."""
 
-    Args:
-        name: The attribute. `hops` counts arcs and `weight` sums their weights, unless the data has such a name.
-        where: One attribute with a value. Only the arcs that have it are counted.
+    @property
+    def measure(self) -> Measure:
+        return Measure(self.op, *self.names[:2])
 
-    >>> print((total("time") <= 60) & (total("km", road="motorway") < 50))
-    total(time) <= 60 and total(km, road=motorway) < 50
-    """
-    if not isinstance(name, str):
-        raise RuleTypeError(f"total takes the name of an attribute, not {reprlib.repr(name)}")
-    return Total(name, _selector("total", where) if where else None)
+    @property
+    def subject(self) -> Atom | None:
+        return Atom(*self.names[0]) if self.measure.word == Count.word else None
 
 
-def departs(*patterns: str) -> Formula:
-    """The flight's origin matches one of the patterns.
+class Comparison(Measuring):
+    """Its other names are one of <=, <, >= and >, and the limit."""
 
-    Args:
-        patterns: Airport names, in which `*` stands for any ending.
+    def text(self, quote: Quote) -> str:
+        return f"{self.measure.text(quote)} {self.names[2]} {self.names[3]!r}"
 
-    >>> print(departs("EDDF", "EG*"))
-    departs(EDDF, "EG*")
-    """
-    return _patterned("departs", patterns)
 
+class Total(Comparison):
+    word = "total"
 
-def arrives(*patterns: str) -> Formula:
-    """The flight's destination matches one of the patterns.
 
-    Args:
-        patterns: Airport names, in which `*` stands for any ending.
+class Count(Comparison):
+    word = "count"
 
-    >>> print(arrives("LF*"))
-    arrives("LF*")
-    """
-    return _patterned("arrives", patterns)
 
+class Changes(Comparison):
+    word = "changes"
 
-def enters(*patterns: str, fl: Band | None = None) -> Formula:
-    """Some leg of the flight passes through one of these airspaces.
 
-    Args:
-        patterns: Their names, in which `*` stands for any ending.
-        fl: The flight levels `(low, high)` to which the airspaces are narrowed.
+class Peak(Comparison):
+    word = "peak"
 
-    >>> print(~enters("LF*", fl=(245, 660)))
-    not enters("LF*", fl=245..660)
-    """
-    return _patterned("enters", patterns, fl)
 
+class Elapsed(Comparison):
+    """What `total(elapsed)` is bound to, unless the data has an attribute of that name."""
 
-def checked_limit(limit: Any) -> float:
-    """Whole numbers stay so, which keeps them exact and prints them as they were written."""
-    if isinstance(limit, bool) or not isinstance(limit, numbers.Real | Decimal):
-        raise RuleTypeError(f"a total is compared with a number, not with {reprlib.repr(limit)}")
-    if limit != limit or not -1e150 <= limit <= 1e150:  # type: ignore[operator]
-        raise InputError(f"the limit of a total must be finite and at most 1e150, not {reprlib.repr(limit)}")
-    return int(limit) if isinstance(limit, numbers.Integral) else float(limit)
+    word = "elapsed"
 
 
-def _atom(op: str, names: tuple[Hashable, ...], band: Band | None = None) -> Atom:
-    try:
-        hash(names)
-    except TypeError:
-        raise RuleTypeError(f"{op} takes single vertices, not {reprlib.repr(names)}") from None
-    return Atom(op, names, None if band is None else checked_band(band))
+class Priced(Measuring):
+    """The formula of a rule with a price. It always holds. Its third name is the word of its `Measure`."""
 
+    word, advice = "price", "compare it with a number, or give its rule a price"
 
-def _sequence(op: str, vertices: tuple[Hashable, ...]) -> Atom:
-    if len(vertices) < 2:
-        raise RuleTypeError(f"{op} takes two or more vertices, each as an argument of its own")
-    return _atom(op, vertices)
+    @property
+    def measure(self) -> Measure:
+        return Measure(self.names[2], *self.names[:2])
 
+    def text(self, quote: Quote) -> str:
+        return self.measure.text(quote)
 
-def _patterned(op: str, patterns: tuple[str, ...], band: Band | None = None) -> Atom:
-    if not patterns or not all(isinstance(pattern, str) for pattern in patterns):
-        raise RuleTypeError(f"{op} takes one or more {'airspace' if op == 'enters' else 'airport'} names")
-    return _atom(op, patterns, band)
 
-
-def _selector(op: str, where: dict[str, Any]) -> Selector:
-    (name, value), *others = where.items()
-    if others or isinstance(value, list | set | dict | None):
-        raise RuleTypeError(f"{op} takes one name=value with a single value, not {reprlib.repr(where)}")
-    return name, str(value)
+QUANTITIES = (Total.word, Count.word, Changes.word, Peak.word)
+COUNTABLE = (Visits, Uses, VisitsWith, UsesWith, Along)
+WITH_SELECTOR = {Visits.word: VisitsWith.word, Uses.word: UsesWith.word}

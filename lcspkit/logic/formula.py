@@ -8,19 +8,17 @@ import numbers
 import reprlib
 import sys
 import unicodedata
-from collections.abc import Iterable, Iterator
-from typing import Any, NoReturn
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, ClassVar, NoReturn
 
 from lcspkit.errors import InputError, RuleTypeError
 
 MAX_DEPTH = 200  # keeps every recursive walk well inside Python's own limit
 COUNTS = ("atmost", "atleast", "exactly")
-ON_VERTICES = ("visits", "before", "along", "via")
-SIMPLE = ("visits", "uses", "var")  # atoms that are one literal, and bring no clauses of their own
 BINDING = {"<->": 1, "->": 2, "or": 3, "and": 4, "not": 5}
 
 Band = tuple[float, float]
-Selector = tuple[str, str]  # an attribute, and the text of a value
 AtomKey = tuple[str, tuple[Any, ...], Band | None]
 
 
@@ -91,22 +89,68 @@ class Formula:
 
 
 class Atom(Formula):
-    """A statement about the path, or a free variable. `band` holds flight levels.
+    """A statement about the path, or a free variable. `Atom(*key)` is of the type in `atoms` whose word is `op`.
 
-    `names` are vertices, but a selector for `visits_with` and `uses_with`, and for `total` its attribute, a selector or
-    None, the comparison and the limit.
+    Large sets of rules keep only the `key` of each, which is quick to hash. `band` holds flight levels.
     """
 
     __slots__ = ("band", "names")
+    types: ClassVar[dict[str, type[Atom]]] = {}
+    word: ClassVar[str]  # its `op`, which is also how the text calls it unless it has an `arity` of None
+    arity: ClassVar[tuple[int, float] | None] = None  # the fewest and the most names in its brackets
+    place_count: ClassVar[int | None] = 0  # so many names, or with None all, are vertices
+    takes_selectors: ClassVar[bool] = False  # in place of those vertices
+    takes_band: ClassVar[bool] = False
+    of_flights: ClassVar[bool] = False
+    is_plain: ClassVar[bool] = False  # it is one literal, and brings no clauses of its own
+
+    def __init_subclass__(cls) -> None:
+        if "word" in vars(cls):
+            Atom.types[cls.word] = cls
+
+    def __new__(cls, op: str, names: tuple[Any, ...], band: Band | None = None) -> Atom:
+        return object.__new__(Atom.types[op])
 
     def __init__(self, op: str, names: tuple[Any, ...], band: Band | None = None) -> None:
         self.op, self.parts, self.count, self.depth = op, (), 0, 0
         self.names, self.band, self.key = names, band, (op, names, band)
 
     @property
+    def subject(self) -> Atom | None:
+        """The atom that this one counts, or puts into a window."""
+        return None
+
+    def about(self, subject: Atom) -> Atom:
+        """The same with another `subject`."""
+        return Atom(self.op, (subject.key, *self.names[1:]))
+
+    @property
     def vertices(self) -> tuple[Any, ...]:
         """The names that are vertices."""
-        return self.names[:2] if self.op == "uses" else self.names if self.op in ON_VERTICES else ()
+        own = tuple(name for name in self.names[: self.place_count] if not isinstance(name, Selector))
+        return self.subject.vertices if self.subject is not None else own
+
+    def text(self, quote: Callable[[Any], str]) -> str:
+        """`quote` writes a name."""
+        names = [name.text(quote) if isinstance(name, Selector) else quote(name) for name in self.names]
+        band = [f"fl={_level(self.band[0])}..{_level(self.band[1])}"] if self.band else []
+        return f"{self.op.removesuffix('_with')}({', '.join(names + band)})"
+
+
+@dataclass(frozen=True)
+class Selector:
+    """The vertices or arcs whose attribute has a value, given as text, or compares so with a number."""
+
+    name: str
+    value: Any
+    sign: str = "="
+
+    def text(self, quote: Callable[[Any], str]) -> str:
+        name = json.dumps(self.name) if self.name.lower() == "fl" else quote(self.name)
+        return f"{name}{self.sign}{quote(self.value) if self.sign == '=' else repr(self.value)}"
+
+    def __str__(self) -> str:
+        return self.text(written)
 
 
 class Name(str):
@@ -205,7 +249,7 @@ def dissected(formula: Formula) -> tuple[tuple[Atom, ...], str]:
         part = stack.pop()
         if isinstance(part, Atom):
             atoms.append(part)
-            shape.append("." if part.op in SIMPLE else "@")
+            shape.append("." if part.is_plain else "@")
         else:
             stack += part.parts[::-1]
             shape.append(f"{part.op}{len(part.parts)},{part.count}")
@@ -240,19 +284,11 @@ def written(name: object) -> str:
     return text if is_bare(text) else json.dumps(text, ensure_ascii=not text.isprintable())
 
 
-def sum_text(name: str, selector: Selector | None) -> str:
-    """What results call a sum."""
-    return f"total({written(name)}{f', {_selector_text(selector)}' if selector else ''})"
-
-
-def _selector_text(selector: tuple[str, ...]) -> str:
-    name, value = selector
-    return f"{json.dumps(name) if name.lower() == 'fl' else written(name)}={written(value)}"
-
-
 def not_a_formula(thing: object) -> RuleTypeError:
     if isinstance(thing, bool):
         return RuleTypeError(f"the Python value {thing} is no formula; for f == g write f.iff(g), and TRUE for True")
+    if hasattr(thing, "advice"):
+        return RuleTypeError(f"{thing} is no formula; {thing.advice}")
     return RuleTypeError(f"expected a formula, not {reprlib.repr(thing)}")
 
 
@@ -261,7 +297,7 @@ def _operands(formulas: Iterable[Formula]) -> tuple[Formula, ...]:
         raise RuleTypeError(f"expected a list of formulas, not {reprlib.repr(formulas)}")
     parts = tuple(formulas)
     for part in parts:
-        if not isinstance(part, Formula):
+        if not isinstance(part, Formula) or part.op == "price":
             raise not_a_formula(part)
     return parts
 
@@ -300,12 +336,7 @@ def _level(level: float) -> str:
 def _text(formula: Formula, outer_binding: int) -> str:
     op, parts = formula.op, formula.parts
     if isinstance(formula, Atom):
-        if op == "total":
-            return f"{sum_text(*formula.names[:2])} {formula.names[2]} {formula.names[3]!r}"
-        if op.endswith("_with"):
-            return f"{op.removesuffix('_with')}({_selector_text(formula.names)})"
-        band = [f"fl={_level(formula.band[0])}..{_level(formula.band[1])}"] if formula.band else []
-        return f"{op}({', '.join([*map(written, formula.names), *band])})"
+        return formula.text(written)
     if op in COUNTS:
         return f"{op}({', '.join([str(formula.count), *[_text(part, 0) for part in parts]])})"
     if not parts:

@@ -2,8 +2,12 @@
 
 import json
 import re
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from lcspkit.errors import InputError, suggestion
+from lcspkit.logic.atoms import COUNTABLE, QUANTITIES, WITH_SELECTOR, Count, Measure, Peak, Total, Visits
+from lcspkit.logic.builders import in_window
 from lcspkit.logic.formula import (
     BINDING,
     COUNTS,
@@ -19,6 +23,7 @@ from lcspkit.logic.formula import (
     is_bare,
     joined,
 )
+from lcspkit.logic.quantities import priced
 
 # No string starts at an escaped quote; else one that is never closed would be scanned again from each of them.
 STRING = r'(?<!\\)"(?:[^"\\\n]|\\.)*+"'
@@ -26,11 +31,11 @@ _TOKEN = re.compile(rf"(?:[\w.]|[^\x00-\x7f\s])++|<->|->|[<>]=|{STRING}|#[^\n]*|
 _BAND = re.compile(r"(\d{1,9}(?:\.\d+)?)\.\.(\d{1,9}(?:\.\d+)?)")
 _SYMBOLS = {"!": "not", "~": "not", "&": "and", "|": "or"}
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
-_ARITY: dict[str, tuple[int, ...] | None] = {
-    **{"visits": (1,), "uses": (2, 3), "before": (2,), "var": (1,)},
-    **dict.fromkeys(("along", "via", "total", "departs", "arrives", "enters")),
-}
+_WINDOW = re.compile(rf"({_NUMBER.pattern})??\.\.({_NUMBER.pattern})?", re.IGNORECASE | re.ASCII)
+_SIGNS = ("<=", "<", ">=", ">")
+_ATOMS = {word: kind for word, kind in Atom.types.items() if kind.arity}
 _END = ""
+Made = TypeVar("Made")
 HOLE = Atom("var", ("_",))
 
 
@@ -41,6 +46,11 @@ def parse_formula(text: str, start: int = 0) -> Formula:
     <Formula not visits(a) or uses(a, b)>
     """
     return _Parser(text, start).whole()
+
+
+def parse_priced(text: str, start: int = 0) -> Formula:
+    """As `parse_formula`, for the quantity of a rule with a price."""
+    return _Parser(text, start).priced()
 
 
 def parse_skeleton(text: str) -> Formula:
@@ -55,19 +65,32 @@ def parse_string(token: str) -> str:
         raise InputError(f"{token[:60]} is not a valid JSON string; a backslash is written twice") from None
 
 
+def _value(number: str) -> float:
+    return int(number) if number.lstrip("+-").isdigit() else float(number)
+
+
 class _Parser:
     """Precedence climbing over a list of tokens."""
 
     def __init__(self, text: str, start: int, hole: str | None = None) -> None:
         self.text, self.start, self.at, self.hole = text, start, 0, hole
         self.tokens = [token for token in _TOKEN.findall(text, start) if token[0] != "#"]
-        self.tokens += [_END, _END]
+        self.tokens += [_END] * 3
 
     def whole(self) -> Formula:
         formula = self.formula(0, 0)
         if self.tokens[self.at] != _END:
             raise self.unexpected("'and', 'or', '->', '<->' or the end of the rule")
         return formula
+
+    def priced(self) -> Formula:
+        advice = "; a price is paid for each unit of a quantity, and a formula takes a penalty"
+        if self._word() not in QUANTITIES:
+            raise self.unexpected("total, count or changes", advice)
+        measure = self._measure()
+        if self.tokens[self.at] != _END:
+            raise self.unexpected("the end of the rule", advice)
+        return self._placed(0, lambda: priced(measure))
 
     def formula(self, weakest: int, depth: int) -> Formula:
         left = self._operand(depth)
@@ -91,12 +114,14 @@ class _Parser:
         if word == self.hole:
             self.at += 1
             return HOLE
-        if word not in _ARITY and word not in ("not", "(", "true", "false", *COUNTS):
-            hint = suggestion(word, [*_ARITY, *COUNTS]) if is_bare(word) else ""
+        if word in QUANTITIES:
+            return self._comparison()
+        if word in _ATOMS:
+            return self._atom()
+        if word not in ("not", "(", "true", "false", *COUNTS):
+            hint = suggestion(word, [*_ATOMS, *QUANTITIES, *COUNTS]) if is_bare(word) else ""
             raise self.unexpected("a formula such as visits(a)", hint)
         self.at += 1
-        if word in _ARITY:
-            return self._atom(word)
         if word == "not":
             return Formula("not", (self._operand(depth + 1),))
         if word == "(":
@@ -119,49 +144,88 @@ class _Parser:
         self._expect(")")
         return Formula(op, tuple(parts), int(count))
 
-    def _atom(self, op: str) -> Atom:
-        first = self.at - 1
-        self._expect("(")
-        if op == "total":
-            return self._total()
-        if (
-            op in ("visits", "uses")
-            and self.tokens[min(self.at + 1, len(self.tokens) - 1)] == "="
-            and self._word() != "fl"
-        ):
-            selector = self._selector()
-            self._expect(")")
-            return Atom(f"{op}_with", selector)
-        names, band = [self._name()], None
-        while band is None and self._accept(","):
-            if self.tokens[self.at + 1] == "=" and self._word() == "fl" and op in ("visits", "uses", "enters"):
-                band = self._band()
-            else:
-                names.append(self._name())
-        if not self._accept(")"):
-            raise self.unexpected("',' or ')'", "; a name with other signs than _ and . goes in double quotes")
-        arity = _ARITY[op]
-        if arity and len(names) not in arity:
-            self.at = first
-            raise self._error(f"{op} takes {' or '.join(map(str, arity))} name{'s' * (arity[0] > 1)}, not {len(names)}")
-        if op in ("along", "via") and len(names) < 2:
-            self.at = first
-            raise self._error(f"{op} takes two or more names, not 1")
-        return Atom(op, tuple(names), band)
-
-    def _total(self) -> Atom:
-        name, selector = str(self._name()), self._selector() if self._accept(",") else None
-        self._expect(")")
-        comparison = self.tokens[self.at]
-        if comparison not in ("<=", "<", ">=", ">"):
-            raise self.unexpected("'<=', '<', '>=' or '>' after a total")
+    def _atom(self) -> Atom:
+        first, kind = self.at, _ATOMS[self._word()]
         self.at += 1
-        return Atom("total", (name, selector, comparison, self._number()))
+        self._expect("(")
+        if kind.word in WITH_SELECTOR and self._is_selector() and self._word() != "fl":
+            atom = Atom(WITH_SELECTOR[kind.word], (self._selector(),))
+        else:
+            atom = self._named(kind, first)
+        timing: dict[str, Any] = {}
+        while self.tokens[self.at] == "," and (word := self._setting(kind)) in ("at", "stay") and word not in timing:
+            self.at += 3
+            timing[word] = self._window() if word == "at" else self._number()
+        if not self._accept(")"):
+            quoting = "; a name with other signs than _ and . goes in double quotes"
+            raise self.unexpected("',' or ')'", quoting) if atom.op == kind.word else self.unexpected("')'")
+        if timing:
+            return self._placed(first, lambda: in_window(atom, timing.get("at", (None, None)), timing.get("stay", 0)))
+        return atom
+
+    def _named(self, kind: type[Atom], first: int) -> Atom:
+        def name() -> Name | Selector:
+            return self._selector() if kind.takes_selectors and self._is_selector() else self._name()
+
+        names, band = [name()], None
+        while self.tokens[self.at] == "," and not self._setting(kind):
+            self.at += 1
+            names.append(name())
+        if self.tokens[self.at] == "," and self._setting(kind) == "fl":
+            band = self._band()
+        assert kind.arity
+        fewest, most = kind.arity
+        if not fewest <= len(names) <= most and self.tokens[self.at] in (",", ")"):
+            wanted = "two or more" if most > 9 else fewest if fewest == most else f"{fewest} or {most}"
+            self.at = first
+            raise self._error(f"{kind.word} takes {wanted} name{'s' * (most > 1)}, not {len(names)}")
+        return Atom(kind.word, tuple(names), band)
+
+    def _setting(self, kind: type[Atom]) -> str | None:
+        """The word after the present comma, if it begins `fl=`, `at=` or `stay=` and this kind of atom takes that."""
+        word = self.tokens[self.at + 1].lower()
+        takes = {"fl": kind.takes_band, "at": kind.word in WITH_SELECTOR, "stay": kind is Visits}
+        return word if self.tokens[self.at + 2] == "=" and takes.get(word) else None
+
+    def _comparison(self) -> Atom:
+        word, subject, selector = self._measure()
+        sign = self.tokens[self.at]
+        if sign not in _SIGNS:
+            advice = "" if word == Peak.word or sign else "; to pay for each unit, give the rule a price and no penalty"
+            raise self.unexpected(f"'<=', '<', '>=' or '>' after {'a ' * (word != 'changes')}{word}", advice)
+        self.at += 1
+        return Atom(word, (subject, selector, sign, self._number()))
+
+    def _measure(self) -> Measure:
+        word, selector = self._word(), None
+        self.at += 1
+        self._expect("(")
+        if word == Count.word:
+            first, atom = self.at, self._atom() if self._word() in _ATOMS else None
+            if not isinstance(atom, COUNTABLE):
+                self.at = first
+                raise self._error("count takes one visits, uses or along without a window")
+            subject = atom.key
+        else:
+            subject = str(self._name())
+        if word in (Total.word, Peak.word) and self._accept(","):
+            if word == Peak.word and self._word() != "since":
+                raise self.unexpected("'since' and a selector, as in 'since kind=charger'")
+            self.at += word == Peak.word
+            selector = self._selector()
+        self._expect(")")
+        return Measure(word, subject, selector)
+
+    def _is_selector(self) -> bool:
+        return self.tokens[self.at + 1] in ("=", *_SIGNS)
 
     def _selector(self) -> Selector:
-        name = str(self._name())
+        name, sign = str(self._name()), self.tokens[self.at]
+        if sign in _SIGNS:
+            self.at += 1
+            return Selector(name, self._number(), sign)
         self._expect("=")
-        return name, "-" * self._accept("-") + self._name()
+        return Selector(name, "-" * self._accept("-") + self._name())
 
     def _number(self) -> float:
         """The signs in one, as in -1e-3, are tokens of their own."""
@@ -172,7 +236,7 @@ class _Parser:
         if not _NUMBER.fullmatch(text) or len(text) > 99 or abs(float(text)) > 1e150:
             self.at = first
             raise self.unexpected("a finite number such as 60 or 0.5")
-        return int(text) if text.lstrip("+-").isdigit() else float(text)
+        return _value(text)
 
     def _name(self) -> Name:
         token = self.tokens[self.at]
@@ -185,16 +249,31 @@ class _Parser:
         return Name(token)
 
     def _band(self) -> Band:
-        self.at += 2
+        self.at += 3
+        return checked_band(self._range(_BAND, "flight levels such as 245..660"))
+
+    def _window(self) -> list[float | None]:
+        ends = self._range(_WINDOW, "a window such as 540..600, ..600 or 540..")
+        return [None if end is None else _value(end) for end in ends]
+
+    def _range(self, pattern: re.Pattern[str], wanted: str) -> tuple[Any, ...]:
         first, text = self.at, ""
         while self.tokens[self.at] not in (")", ",", _END):
             text += " " + self.tokens[self.at]
             self.at += 1
-        match = _BAND.fullmatch(text.strip().replace(" ..", "..").replace(".. ", ".."))
+        match = len(text) < 200 and pattern.fullmatch(re.sub(r" ?(\.\.|[-+]) ?", r"\1", text.strip()))
         if not match:
             self.at = first
-            raise self.unexpected("flight levels such as 245..660")
-        return checked_band(match.groups())
+            raise self.unexpected(wanted)
+        return match.groups()
+
+    def _placed(self, first: int, make: Callable[[], Made]) -> Made:
+        """An error in making it gets the column of this token."""
+        try:
+            return make()
+        except InputError as error:
+            self.at = first
+            raise self._error(str(error)) from None
 
     def _word(self) -> str:
         token = self.tokens[self.at]

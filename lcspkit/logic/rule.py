@@ -13,8 +13,10 @@ from typing import TYPE_CHECKING
 
 from lcspkit.errors import InputError, RuleTypeError
 from lcspkit.logic.anatomy import Anatomy, Dissector, anatomy_of
+from lcspkit.logic.atoms import Priced
 from lcspkit.logic.formula import Formula, not_a_formula
-from lcspkit.logic.parser import STRING, parse_formula, parse_string
+from lcspkit.logic.parser import STRING, parse_formula, parse_priced, parse_string
+from lcspkit.logic.quantities import Quantity, priced
 from lcspkit.runtime.collector import collector_paused
 from lcspkit.runtime.facade import inner
 
@@ -22,17 +24,18 @@ MAX_NUMBER = 1e150  # sums and products of such numbers stay finite
 
 _UP_TO_COLON = re.compile(rf"((?:{STRING}|[^:#])*+):")
 _HEADING = re.compile(rf"({STRING}|[^\[]*+)\s*+(?:\[([^\]]*+)\])?")
-_PENALTY = re.compile(r"penalty\s++([-+]?(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?)", re.IGNORECASE | re.ASCII)
+_PENALTY = re.compile(r"(penalty|price)\s++([-+]?(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?)", re.IGNORECASE | re.ASCII)
 
 
 @dataclass(frozen=True, init=False, slots=True)
 class Rule:
-    """A formula that must hold; with a `penalty`, one that may be broken at that price.
+    """A formula that must hold; with a `penalty`, one that may be broken; with a `price`, a quantity to pay for.
 
     Args:
-        formula: A formula, or its text.
+        formula: A formula, or its text. With a price, a `total`, `count` or `changes`.
         name: What results and errors call the rule. Without one it is "rule 3", by its position.
         penalty: What breaking the rule adds to the cost: a finite number that is not negative.
+        price: What each unit of the quantity adds to the cost: such a number too.
 
     >>> print(Rule("not visits(a)", name="avoid a", penalty=5))
     avoid a [penalty 5]: not visits(a)
@@ -41,16 +44,30 @@ class Rule:
     formula: Formula
     name: str | None
     penalty: float | None
+    price: float | None = field(repr=False)
     _inner: Anatomy = field(compare=False, repr=False)
 
-    def __init__(self, formula: Formula | str, name: str | None = None, penalty: float | None = None) -> None:
+    def __init__(
+        self,
+        formula: Formula | Quantity | str,
+        name: str | None = None,
+        penalty: float | None = None,
+        price: float | None = None,
+    ) -> None:
+        if penalty is not None and price is not None:
+            raise InputError("a rule has either a penalty, which is paid once, or a price for each unit")
         if isinstance(formula, str):
-            formula = parse_formula(formula)
-        elif not isinstance(formula, Formula):
+            formula = parse_formula(formula) if price is None else parse_priced(formula)
+        elif isinstance(formula, Quantity) and price is not None:
+            formula = priced(formula.measure)
+        if not isinstance(formula, Formula) or (price is None and isinstance(formula, Priced)):
             raise not_a_formula(formula)
+        if price is not None and not isinstance(formula, Priced):
+            raise InputError(f"a price is paid for each unit of a quantity; the formula {formula} takes a penalty")
         _set_formula(self, formula)
         _set_name(self, _checked_name(name))
         _set_penalty(self, None if penalty is None else _checked_penalty(penalty))
+        _set_price(self, None if price is None else _checked_penalty(price, "price"))
         _set_inner(self, anatomy_of(formula))
 
     if not TYPE_CHECKING:  # else any attribute would pass for one of a rule
@@ -66,14 +83,15 @@ class Rule:
         name = self.name or ""
         if re.search(r'[:#\["]', name) or name != name.strip() or not name.isprintable():
             name = json.dumps(name, ensure_ascii=not name.isprintable())
-        heading = name if self.penalty is None else f"{name} [penalty {self.penalty!r}]".lstrip()
+        word, amount = ("penalty", self.penalty) if self.price is None else ("price", self.price)
+        heading = name if amount is None else f"{name} [{word} {amount!r}]".lstrip()
         return f"{heading}: {self.formula}" if heading else str(self.formula)
 
 
 RuleLike = Rule | Formula | str
 
 # The way into a frozen class; these take half the time of `object.__setattr__`.
-_set_formula, _set_name, _set_penalty, _set_inner = (vars(Rule)[own.name].__set__ for own in fields(Rule))
+_set_formula, _set_name, _set_penalty, _set_price, _set_inner = (vars(Rule)[own.name].__set__ for own in fields(Rule))
 
 
 class RuleReader:
@@ -83,18 +101,26 @@ class RuleReader:
         self._dissect = Dissector().dissect
 
     def line(self, line: str) -> Rule:
-        """Parse `formula`, `name: formula` or `name [penalty 5]: formula`."""
+        """Parse `formula`, `name: formula`, `name [penalty 5]: formula` or `name [price 2]: quantity`."""
         start = ":" in line and _UP_TO_COLON.match(line)
-        return self.rule(line, *_heading(start), start.end()) if start else self.rule(line)
+        return self.rule(line, *_heading(start), start=start.end()) if start else self.rule(line)
 
-    def rule(self, text: str, name: str | None = None, penalty: float | None = None, start: int = 0) -> Rule:
-        """The same as `Rule(text[start:], name, penalty)`."""
-        anatomy = self._dissect(text[start:])
+    def rule(
+        self,
+        text: str,
+        name: str | None = None,
+        penalty: float | None = None,
+        price: float | None = None,
+        start: int = 0,
+    ) -> Rule:
+        """The same as `Rule(text[start:], name, penalty, price)`."""
+        anatomy = self._dissect(text[start:]) if price is None else None
         if anatomy is None:
-            return Rule(parse_formula(text, start), name, penalty)
+            return Rule((parse_formula if price is None else parse_priced)(text, start), name, penalty, price)
         rule = object.__new__(Rule)
         _set_name(rule, name if name is None else _checked_name(name))
         _set_penalty(rule, penalty if penalty is None else _checked_penalty(penalty))
+        _set_price(rule, None)
         _set_inner(rule, anatomy)
         return rule
 
@@ -118,8 +144,10 @@ def whereabouts(rule: Rule, index: int) -> str:
 def parse_rule(line: str) -> Rule:
     """As `RuleReader.line`, for a single rule."""
     start = _UP_TO_COLON.match(line)
-    name, penalty = _heading(start) if start else (None, None)
-    return Rule(parse_formula(line, start.end() if start else 0), name, penalty)
+    name, penalty, price = _heading(start) if start else (None, None, None)
+    return Rule(
+        (parse_formula if price is None else parse_priced)(line, start.end() if start else 0), name, penalty, price
+    )
 
 
 def as_rules(rules: RuleLike | Iterable[RuleLike] | None) -> tuple[Rule, ...]:
@@ -140,17 +168,19 @@ def as_rules(rules: RuleLike | Iterable[RuleLike] | None) -> tuple[Rule, ...]:
     return tuple(made)
 
 
-def _heading(start: re.Match[str]) -> tuple[str, float | None]:
+def _heading(start: re.Match[str]) -> tuple[str, float | None, float | None]:
+    """The name, the penalty and the price."""
     heading = _HEADING.fullmatch(start[1].strip())
     price = _PENALTY.fullmatch(heading[2].strip()) if heading and heading[2] is not None else None
     if not heading or (heading[2] is not None and not price):
-        raise InputError(f"expected 'name:' or 'name [penalty 5]:', found {start[0].strip()[:60]!r}")
+        raise InputError(f"expected 'name:', 'name [penalty 5]:' or 'name [price 2]:', found {start[0].strip()[:60]!r}")
     name = heading[1].strip()
     if name.startswith('"') and re.fullmatch(STRING, name):
         name = parse_string(name)
     if not price:
-        return name, None
-    return name, int(price[1]) if price[1].isdigit() and len(price[1]) < 99 else float(price[1])
+        return name, None, None
+    amount = int(price[2]) if price[2].isdigit() and len(price[2]) < 99 else float(price[2])
+    return (name, None, amount) if price[1].lower() == "price" else (name, amount, None)
 
 
 def _checked_name(name: object) -> str | None:
@@ -159,15 +189,15 @@ def _checked_name(name: object) -> str | None:
     return name or None
 
 
-def _checked_penalty(penalty: object) -> float:
+def _checked_penalty(penalty: object, word: str = "penalty") -> float:
     if type(penalty) is int and 0 <= penalty <= MAX_NUMBER:  # the tests below take longer than reading a rule
         return penalty
     if isinstance(penalty, bool) or not isinstance(penalty, numbers.Real):
-        raise InputError(f"a penalty must be a number, not {reprlib.repr(penalty)}")
+        raise InputError(f"a {word} must be a number, not {reprlib.repr(penalty)}")
     if isinstance(penalty, numbers.Integral) and 0 <= int(penalty) <= MAX_NUMBER:
         return int(penalty)
     if MAX_NUMBER < penalty < math.inf:  # type: ignore[operator]
-        raise InputError(f"a penalty must be at most {MAX_NUMBER:g}, not {reprlib.repr(penalty)}")
+        raise InputError(f"a {word} must be at most {MAX_NUMBER:g}, not {reprlib.repr(penalty)}")
     if isinstance(penalty, numbers.Integral) or math.isnan(penalty) or not 0 <= float(penalty) <= MAX_NUMBER:
-        raise InputError(f"a penalty must be finite and not negative, not {reprlib.repr(penalty)}")
+        raise InputError(f"a {word} must be finite and not negative, not {reprlib.repr(penalty)}")
     return float(penalty)

@@ -1,7 +1,7 @@
 """Encoding many rules of one shape at once. Real rule sets have thousands of rules, and a handful of shapes."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from itertools import chain, count
 
 import numpy as np
@@ -15,11 +15,12 @@ FEWEST_ALIKE = 24  # below this, arrays cost more than they save
 BATCH = 1 << 15
 
 
-def add_rules(cnf: Cnf, rules: Sequence[Rule], check: Callable[[], None]) -> None:
-    """As `Cnf.add_rule` for each, though not in order. `check` is called now and then."""
+def add_rules(cnf: Cnf, rules: Sequence[Rule], check: Callable[[], None], skipped: Container[int] = ()) -> None:
+    """As `Cnf.add_rule` for each that is not `skipped`, though not in order. `check` is called now and then."""
     by_shape, singles = defaultdict[str, list[int]](list), []
     for number, rule in enumerate(rules):
-        by_shape[inner(rule).shape if rule.penalty is None else ""].append(number)
+        if number not in skipped:
+            by_shape[inner(rule).shape if rule.penalty is None else ""].append(number)
     for shape, numbers in by_shape.items():
         alike = shape and "@" not in shape and len(numbers) >= FEWEST_ALIKE  # an order brings clauses of its own
         template = _template(rules[numbers[0]], cnf.distributes) if alike else None

@@ -14,7 +14,7 @@ from lcspkit.mip.linear import Balance, LinearModel, Sum
 from lcspkit.mip.precedences import Precedences
 from lcspkit.mip.skeleton import skeleton_of
 from lcspkit.model.graph_task import GraphTask
-from lcspkit.model.limits import Limit
+from lcspkit.model.resources import Limit
 from lcspkit.problem.graph_problem import GraphProblem
 from lcspkit.runtime.jit import grouped
 from lcspkit.runtime.run import Run, Standing

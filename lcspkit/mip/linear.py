@@ -10,14 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lcspkit.errors import Refusal
 from lcspkit.graph.marks import deleted_atoms, enforce
 from lcspkit.logic.cnf import TRUE, Clause, Count
 from lcspkit.logic.rows import propagate, root_assignment
 from lcspkit.mip.precedences import Precedences
 from lcspkit.mip.skeleton import skeleton_of
 from lcspkit.model.graph_model import GraphModel
-from lcspkit.model.limits import Limit
 from lcspkit.model.model import Path
+from lcspkit.model.resources import Limit
 from lcspkit.model.task import Task
 from lcspkit.runtime.polling import polled
 from lcspkit.runtime.run import Run
@@ -80,6 +81,8 @@ class LinearModel(Constraints):
 
         A limit's atom is tied to its sum only in the direction that the rules gain from, unless `both_ways`.
         """
+        if model.clock or model.peaks:
+            raise Refusal("the linear model has no rows for a clock or a peak")
         super().__init__(len(model.cnf.kinds) - 1, check=check)
         self.model, self._both_ways = model, both_ways
         self._known_sums: dict[tuple[int, ...], int] = {}  # the variable that equals the sum of these

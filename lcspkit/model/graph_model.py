@@ -1,6 +1,6 @@
 """The model of an instance with an explicit graph."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,58 +10,84 @@ from lcspkit.graph.digraph import digraph, trimmed
 from lcspkit.graph.distances import from_source, potentials
 from lcspkit.graph.lookup import lookup_of, matches
 from lcspkit.graph.marks import Marks, marks_of
-from lcspkit.logic.atoms import before, visits
+from lcspkit.logic.builders import before, visits
 from lcspkit.logic.cnf import PENALTY, TRUE
-from lcspkit.model.encoding import Encoding, Scope
-from lcspkit.model.limits import Limit
+from lcspkit.model.costs import Costs
+from lcspkit.model.encoding import Encoding
+from lcspkit.model.literals import Level, Scope
 from lcspkit.model.model import Model, Path
-from lcspkit.model.roads import Roads, roads_of
+from lcspkit.model.resources import Limit, Resource, picked
+from lcspkit.problem.amounts import amounts_of
 from lcspkit.problem.graph_problem import GraphProblem
 from lcspkit.runtime.run import Candidate, Run, Standing
 
 
 class Query(NamedTuple):
-    """Between which vertices of the roads a path runs, and under an encoding that is right for any ends."""
+    """Between which vertices of a state graph a path runs, under an encoding that is right for any ends."""
 
-    roads: Roads
+    encoding: Encoding
+    weights: np.ndarray  # by arc of the encoding's state graph
     starts: np.ndarray
     finishes: np.ndarray
-    encode: Callable[[], Encoding]
     simple: bool
-    arcs: np.ndarray | None = None  # those of the roads to which it is confined
+    arcs: np.ndarray | None = None  # those to which it is confined
 
 
 class GraphModel(Model):
     """It has reduced costs: each is lowered by the progress that its arc makes towards the target.
 
     That removes negative weights and tightens every solver. With a query, the first and last vertex are virtual, and
-    joined to its ends by arcs of no weight. Without one, the problem has a single source and target and is no walk.
+    joined to its ends. Without one, the problem is plain, has a single source and target, and is no walk.
     """
 
     def __init__(
-        self, problem: GraphProblem, distribute: bool = True, run: Run | None = None, query: Query | None = None
+        self,
+        problem: GraphProblem,
+        distribute: bool = True,
+        run: Run | None = None,
+        query: Query | None = None,
+        costs: Costs | None = None,
     ) -> None:
-        self.problem, self.rules, run = problem, problem.rules, run or Run("", Standing())
-        roads = query.roads if query else roads_of(problem.graph)
-        self.simple = query is None or query.simple
-        self._build_graph(roads, query, dead_ends=not (distribute and self.simple))
-        self.shift: float = 0  # what every path costs beyond `weights` and penalties
+        self.problem, self.rules, run, costs = (
+            problem,
+            problem.rules,
+            run or Run("", Standing()),
+            costs or Costs.of(problem),
+        )
+        states = query.encoding.states if query else costs.structure.states
+        self.simple, self.is_endless = (
+            query is None or query.simple,
+            costs.structure.is_endless and not (query and query.simple),
+        )
+        self._build_graph(query, costs, dead_ends=not (distribute and self.simple))
         self.prizes = self._reduce_costs(run)
-        encoding = query.encode() if query else Encoding(problem, roads, self._scope(), distribute, run.check)
+
+        encoding = query.encoding if query else costs.structure.encoded(self._scope(), distribute, run)
+        self._markers = encoding.markers
+        self._encoding = encoding = encoding if self.prizes is None else encoding.forked()
         self.cnf, self.compiled, self.sequences = encoding.cnf, encoding.compiled, encoding.sequences
         self.acyclic &= encoding.scope.acyclic
-        self._add_wishes(encoding)
+        self._add_prizes()
         if query is None and self.graph.size > 1 and not len(self.origins):
             self.cnf.add_clause([])
         self.integral &= all(float(penalty).is_integer() for penalty in self.cnf.penalties.values())
-        self.marks, self.limits = self._marks(encoding), self._limits(encoding, run)
+        self.marks, self.limits = self._marks(), self._limits(run)
         self.wide = set(self.marks.atoms.tolist()) if encoding.repeats else encoding.wide
-        self._encoding = encoding
+        self.peaks = {level.variable: self._peak(level) for level in encoding.levels}
+        self._clock = states.clock and states.clock.on(self._arcs)
+        self.clock = self._clock and self._clock.time
+        if not states.is_plain and not encoding.repeats:
+            self.sites = self._sites()
 
     def candidate(self, path: Path, solution: np.ndarray, cost: float) -> Candidate:
-        arcs, places = self.origins[path.arcs], self.vertices[np.append(0, self.graph.heads[path.arcs[:2]])]
-        return Candidate(
+        arcs, places = self.origins[path.arcs], self.vertices[np.append(0, self.graph.heads[path.arcs[:3]])]
+        found = Candidate(
             arcs[arcs >= 0].tolist(), self.variables(solution), self.total(cost), int(places[places >= 0][0])
+        )
+        if self._clock is None:
+            return found
+        return found._replace(
+            times=self._clock.timetable(path.arcs, arcs >= 0), is_earliest=self._is_alone[path.arcs].all()
         )
 
     def arcs_of(self, candidate: Candidate) -> np.ndarray:
@@ -79,13 +105,13 @@ class GraphModel(Model):
     def visits(self) -> dict[int, int]:
         """The atom of a vertex, where it has one to itself."""
         atoms = {} if self._encoding.repeats else self._encoding.visits
-        return {vertex: atoms[place] for vertex, place in enumerate(self.vertices.tolist()) if place in atoms}
+        return {vertex: atoms[state] for vertex, state in enumerate(self._states.tolist()) if state in atoms}
 
     @cached_property
     def orders(self) -> dict[tuple[int, int], int]:
         """The atom for "this vertex before that one", for the vertices of `visits`."""
         vertex_of = {atom: vertex for vertex, atom in self.visits.items()}
-        pairs = {atom: order.visits for atom, order in self.sequences.items()}
+        pairs = {atom: order.visits for atom, order in self.sequences.items() if order.opposite}
         return {(vertex_of[a], vertex_of[b]): atom for atom, (a, b) in pairs.items() if {a, b} <= vertex_of.keys()}
 
     @cached_property
@@ -99,35 +125,41 @@ class GraphModel(Model):
         return [None if place < 0 else names[place] for place in self.vertices[vertices].tolist()]
 
     def atom_texts(self) -> dict[int, str]:
-        names, encoding = self.problem.graph.vertices, self._encoding
-        texts = {atom: str(visits(names[place])) for place, atom in encoding.visits.items()}
-        texts |= {atom: str(before(names[a], names[b])) for (a, b), atom in encoding.orders.items()}
+        encoding = self._encoding
+        names = [self.problem.graph.vertices[place] for place in encoding.states.places.tolist()]
+        texts = {atom: str(visits(names[state])) for state, atom in encoding.visits.items()}
+        orders = {(a[0], b[0]): atom for (a, b), atom in encoding.orders.items() if len(a + b) == 2}
+        texts |= {atom: str(before(names[a], names[b])) for (a, b), atom in orders.items()}
         return super().atom_texts() | texts
 
-    def _build_graph(self, roads: Roads, query: Query | None, dead_ends: bool) -> None:
+    def _build_graph(self, query: Query | None, costs: Costs, dead_ends: bool) -> None:
         """`vertices` gets the place of each vertex, and `origins` the instance's arc behind each arc; -1 for none."""
-        arc_count = np.int32(max(len(self.problem.graph), 1))
-        arcs = np.arange(len(roads.tails), dtype=np.int32) if query is None or query.arcs is None else query.arcs
-        if self.problem.closed:
-            arcs = arcs[self.problem.open_steps()[roads.steps[arcs]]]
-        whole = len(arcs) == len(roads.tails) and query is None
-        tails, heads, places = (
-            (roads.tails, roads.heads, roads.places) if whole else (*_ends(roads, arcs), roads.places)
-        )
-        ends = self.problem.sources[0], self.problem.targets[0]
+        problem, states = self.problem, query.encoding.states if query else costs.structure.states
+        arc_count, tails, heads = np.int32(max(len(problem.graph), 1)), states.tails, states.heads
+        arcs = np.arange(len(tails), dtype=np.int32) if query is None or query.arcs is None else query.arcs
+        if (is_open := problem.open_steps()) is not None:
+            arcs = arcs[is_open[states.steps[arcs]]]
+        if query and query.encoding.useless is not None:
+            arcs = arcs[~query.encoding.useless[arcs]]
+        if query or len(arcs) < len(tails):
+            tails, heads = tails[arcs], heads[arcs]
+        vertices, ends = np.arange(states.size, dtype=np.int32), (problem.sources[0], problem.targets[0])
         if query:
-            tails, heads, places = _with_virtual_ends(query, tails, heads)
-            arcs, ends = (
-                np.pad(arcs, (0, len(tails) - len(arcs)), constant_values=-1),
-                (len(places) - 2, len(places) - 1),
-            )
-        left = trimmed(len(places), tails, heads, np.ones(len(arcs), np.bool_), *ends, simple=not dead_ends)
-        self.vertices, self.acyclic, self._number = places[left.vertices], left.acyclic, left.number
-        self._roads = arcs[left.arcs]
-        self._steps, self.weights = _padded(roads.steps, self._roads, -1), _padded(roads.weights, self._roads, 0)
+            tails, heads, vertices = _with_virtual_ends(query, tails, heads)
+            arcs = np.append(arcs, np.full(len(tails) - len(arcs), -1, np.int32))
+            ends = len(vertices) - 2, len(vertices) - 1
+        left = trimmed(len(vertices), tails, heads, np.ones(len(arcs), np.bool_), *ends, simple=not dead_ends)
+        self._states, self._arcs, self._number = vertices[left.vertices], arcs[left.arcs], left.number
+        self.vertices, self.acyclic = picked(states.places, self._states, -1), left.acyclic
+        self._steps = picked(states.steps, self._arcs, -1)
         self.origins = np.where(self._steps < arc_count, self._steps, self._steps - arc_count)
-        costs = np.empty(len(left.arcs))
-        self.graph = digraph(len(left.vertices), left.number[tails[left.arcs]], left.number[heads[left.arcs]], costs)
+        tails, heads = left.number[tails[left.arcs]], left.number[heads[left.arcs]]
+        self.graph = digraph(len(left.vertices), tails, heads, np.empty(len(tails)))
+        self.weights = picked(query.weights if query else costs.weights, self._arcs, 0)
+        self.shift: float = costs.constant  # what every path costs beyond `weights` and penalties
+        if costs.fees is not None:
+            self.weights[self._arcs < 0] = costs.fees[self.vertices[heads[self._arcs < 0]]]
+            self.shift += costs.fees.item(self.vertices[0])
 
     def _reduce_costs(self, run: Run) -> np.ndarray | None:
         """Negative cycles leave no distances to reduce by. They become a prize for each vertex, which is returned.
@@ -141,7 +173,7 @@ class GraphModel(Model):
             run.check()
             prizes = np.zeros(graph.size, self.weights.dtype)
             np.maximum.at(prizes, graph.heads, -self.weights)
-            self.weights, self.shift = self.weights + prizes[graph.heads], -prizes.sum().item()
+            self.weights, self.shift = self.weights + prizes[graph.heads], self.shift - prizes.sum().item()
             distances = potentials(graph, self.weights, False, run.flag)
         assert distances is not None
         graph.costs[:] = np.maximum(self.weights + distances[graph.heads] - distances[graph.tails], 0)
@@ -150,13 +182,13 @@ class GraphModel(Model):
         self.reduced = self.integral and len(graph.tails) > 0
         return prizes
 
-    def _add_wishes(self, encoding: Encoding) -> None:
-        self.wishes = {}
+    def _add_prizes(self) -> None:
+        self.forgone = {}
         for vertex in () if self.prizes is None else self.prizes.nonzero()[0].tolist():
-            visit = encoding.visit(self.vertices.item(vertex))
+            visit = self._encoding.visit(self._states.item(vertex))
             if self.prizes is not None and visit != TRUE:
                 missed = self.cnf.variable(PENALTY)
-                self.wishes[missed], self.cnf.penalties[missed] = visit, self.prizes.item(vertex)
+                self.forgone[missed], self.cnf.penalties[missed] = visit, self.prizes.item(vertex)
                 self.cnf.clauses.append([visit, missed])
 
     def _scope(self) -> Scope:
@@ -166,46 +198,67 @@ class GraphModel(Model):
             self._number.tolist(), self.acyclic, (*self.problem.sources, *self.problem.targets), kept.tobytes()
         )
 
-    def _marks(self, encoding: Encoding) -> Marks:
-        keys = self.vertices[self.graph.heads], self.origins, self._steps, self._roads
-        found = [matches(table, own) for table, own in zip(encoding.markers, keys, strict=True) if table]
-        marked, markers = map(np.concatenate, zip(*found, strict=True)) if found else np.empty((2, 0), np.int32)
-        tables = encoding.visits, encoding.at_places, encoding.on_arcs, encoding.on_steps, encoding.on_roads
+    def _marks(self) -> Marks:
+        encoding, entered = self._encoding, self._states[self.graph.heads]
+        own = np.zeros(encoding.states.size + 1, np.int32)
+        own[list(encoding.visits)] = list(encoding.visits.values())
+        visiting = own[entered].nonzero()[0].astype(np.int32)
+        keys = zip(self._markers, (entered, self.origins, self._steps, self._arcs), strict=True)
+        found = [(visiting, own[entered[visiting]]), *[matches(table, members) for table, members in keys if table]]
+        tables = encoding.visits, encoding.at_vertices, encoding.on_arcs, encoding.on_steps, encoding.on_states
         atoms = np.array([atom for table in tables for atom in table.values()], np.int32)
-        return marks_of(self.graph, len(self.cnf.kinds), atoms, marked, markers)
+        return marks_of(self.graph, len(self.cnf.kinds), atoms, *map(np.concatenate, zip(*found, strict=True)))
 
-    def _limits(self, encoding: Encoding, run: Run) -> list[Limit]:
-        if not encoding.tallies:
-            return []
+    def _limits(self, run: Run) -> list[Limit]:
         given, limits = self.problem.graph, []
-        by_step, by_place = (
-            lookup_of(self._steps, 2 * len(given)),
-            lookup_of(self.vertices[self.graph.heads], len(given.vertices)),
-        )
-        for tally in encoding.tallies:
+        sizes = len(given.vertices), 2 * len(given), len(self._encoding.states.tails)
+        keys = (self.vertices[self.graph.heads], self._steps, self._arcs) if self._encoding.tallies else ()
+        tables = list(map(lookup_of, keys, sizes))
+        for tally in self._encoding.tallies:
             run.check()
-            (steps, taking), (places, entering) = matches(by_step, tally.steps), matches(by_place, tally.places)
-            gains = np.concatenate([tally.step_amounts[steps], tally.place_amounts[places]])
-            arcs, owners = np.unique(np.concatenate([taking, entering]), return_inverse=True)
-            amounts = np.minimum(np.bincount(owners, gains, len(arcs)), tally.need).astype(np.int64)
-            limits.append(Limit(tally.variable, arcs, amounts, tally.need))
+            found = [(matches(table, own.keys), own.amounts) for table, own in zip(tables, tally.gains, strict=True)]
+            gained = np.concatenate([amounts[entries] for (entries, _), amounts in found])
+            amounts = np.bincount(np.concatenate([arcs for (_, arcs), _ in found]), gained)
+            arcs = amounts.nonzero()[0].astype(np.int32)
+            limits.append(
+                Limit(tally.variable, arcs, np.minimum(amounts[arcs], tally.need).astype(np.int64), tally.need)
+            )
         return limits
 
+    def _peak(self, level: Level) -> Resource:
+        """An arc adds its own amount and then its head's. The level must stay within the ceiling after either."""
+        amounts, entered = (
+            amounts_of(self.problem.graph, level.attribute, None, signed=True),
+            self.vertices[self.graph.heads],
+        )
+        on_arc = picked(np.concatenate([amounts.forward, amounts.backward]), self._steps, 0)
+        at_head, resets = picked(amounts.of_vertices, entered, 0), np.isin(entered, level.resets)
+        latest = np.where(at_head > level.ceiling, -np.inf, level.ceiling - on_arc - np.maximum(at_head, 0))
+        return Resource(
+            0.0, latest, np.where(resets, 0, np.maximum(at_head, 0)), np.where(resets, -np.inf, on_arc + at_head)
+        )
 
-def _ends(roads: Roads, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return roads.tails[arcs], roads.heads[arcs]
+    def _sites(self) -> np.ndarray:
+        """The virtual vertices, and the two ends of a loop, are sites of their own."""
+        sites, places = np.arange(self.graph.size, dtype=np.int32), self.vertices
+        shared = sites[(places >= 0) & ~(self.problem.loop & (places == self.problem.sources[0]))]
+        first = np.empty(len(self.problem.graph.vertices), np.int32)
+        first[places[shared[::-1]]] = shared[::-1]
+        sites[shared] = first[places[shared]]
+        return sites
 
-
-def _padded(values: np.ndarray, positions: np.ndarray, virtual: int) -> np.ndarray:
-    """`values[positions]`, but `virtual` at the position -1."""
-    picked = values[positions] if len(values) else np.zeros(len(positions), values.dtype)
-    picked[positions < 0] = virtual
-    return picked
+    @cached_property
+    def _is_alone(self) -> np.ndarray:
+        """By arc, whether no other one takes the same step, so that it leaves a timetable no choice."""
+        is_real = (self.vertices[self.graph.tails] >= 0) + 2 * (self.vertices[self.graph.heads] >= 0)
+        keys = np.where(self._steps >= 0, self._steps + 3, is_real)
+        return (np.bincount(keys)[keys] == 1) | (keys == 0)
 
 
 def _with_virtual_ends(query: Query, tails: np.ndarray, heads: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Tails, heads and places with the two new vertices last. Those without arcs go, so a small part is quick."""
-    used, number = np.zeros(query.roads.size, np.bool_), np.empty(query.roads.size, np.int32)
+    """Tails, heads and states with the two new vertices last. Those without arcs go, so a small part is quick."""
+    size = query.encoding.states.size
+    used, number = np.zeros(size, np.bool_), np.empty(size, np.int32)
     used[tails] = used[heads] = used[query.starts] = used[query.finishes] = True
     vertices = used.nonzero()[0]
     number[vertices] = np.arange(len(vertices))
@@ -213,4 +266,4 @@ def _with_virtual_ends(query: Query, tails: np.ndarray, heads: np.ndarray) -> tu
     target = np.full(len(query.finishes), len(vertices) + 1, np.int32)
     tails = np.concatenate([number[tails], source, number[query.finishes]])
     heads = np.concatenate([number[heads], number[query.starts], target])
-    return tails, heads, np.append(query.roads.places[vertices], np.array([-1, -1], np.int32))
+    return tails, heads, np.append(vertices, [-1, -1]).astype(np.int32)

@@ -6,6 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Set as AbstractSet
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -20,10 +21,9 @@ from lcspkit.logic.conflicts import Checker
 from lcspkit.logic.formula import Atom
 from lcspkit.logic.rows import Rows
 from lcspkit.logic.rule import Rule, label
-from lcspkit.model.limits import Limit
+from lcspkit.model.resources import Limit, Resource
 from lcspkit.runtime.run import Candidate, Run
-
-TOLERANCE = 1e-13  # relative; above rounding, yet less than a unit in 2^40
+from lcspkit.runtime.tolerances import IMPROVEMENT
 
 
 class Path(NamedTuple):
@@ -61,10 +61,14 @@ class Model(ABC):
     integral: bool = False  # all weights and penalties are whole
     exact_costs: bool = True  # else they are lower bounds, and the model's package registers searches of its own
     reduced: bool = False  # every vertex has a way to the target that costs nothing
-    simple: bool = True  # else vertices may repeat
+    simple: bool = True  # else places may repeat
     sequences: Mapping[int, Order] = MappingProxyType({})  # by atom; only on a graph with cycles
-    wishes: Mapping[int, int] = MappingProxyType({})  # penalties that no rule asks for, and the atom that spares each
+    forgone: Mapping[int, int] = MappingProxyType({})  # the penalty for missing a prize, and the atom that collects it
     limits: Sequence[Limit] = ()
+    peaks: Mapping[int, Resource] = MappingProxyType({})  # by the atom that is true if a path overruns it
+    clock: Resource | None = None  # no path may overrun this
+    wide: AbstractSet[int] = frozenset()  # the atoms that a path can meet more than once
+    is_endless: bool = False  # a path can go round in circles
     potentials: np.ndarray  # by vertex: the true cost still to come, beyond what the graph's costs say
 
     @abstractmethod
@@ -79,6 +83,11 @@ class Model(ABC):
     def arcs_of(self, candidate: Candidate) -> np.ndarray:
         """By arc, whether it may be a part of this path."""
 
+    @cached_property
+    def sites(self) -> np.ndarray:
+        """By vertex, the first that stands for the same place. A simple path is at each site once at most."""
+        return np.arange(self.graph.size, dtype=np.int32)
+
     def grown_for(self, path: Path) -> tuple[Model, Path] | None:
         """For a model that has left out a rule which this path breaks: a larger one, and the path in that.
 
@@ -92,8 +101,8 @@ class Model(ABC):
     def describe(self, literal: int) -> str:
         """The literal in the words of the rules."""
         variable, texts = abs(literal), self._atom_texts
-        if variable in self.wishes:
-            return f"{'forgo' if literal > 0 else 'gain'} the negative weight of {texts[self.wishes[variable]]}"
+        if variable in self.forgone:
+            return f"{'forgo' if literal > 0 else 'gain'} the negative weight of {texts[self.forgone[variable]]}"
         if self.cnf.kinds[variable] == PENALTY:
             return f"{'break' if literal > 0 else 'keep'} {self.rule_name(self.cnf.rule_of_variable(variable) or 0)}"
         if literal in texts or -literal in texts:
@@ -134,15 +143,30 @@ class Model(ABC):
     def true_atoms(self, arcs: np.ndarray) -> np.ndarray:
         """First those that mark the arcs, in the order in which they are met and as often; then orders and limits."""
         atoms = atoms_on(self.marks, arcs)
-        if not self.sequences and not self.limits:
+        if not self.sequences and not self.limits and not self.peaks:
             return atoms
         times = defaultdict[int, list[int]](list)
-        for time, atom in enumerate(atoms.tolist() if self.sequences else ()):
-            times[atom].append(time)
+        if self.sequences:
+            for time, atom in zip(self.steps_of_atoms(arcs), atoms.tolist(), strict=True):
+                times[atom].append(time)
         others = [atom for atom, order in self.sequences.items() if order.holds(times)]
         passages = np.bincount(arcs, minlength=len(self.graph.tails) if self.limits else 0).astype(np.float64)
         others += [limit.variable for limit in self.limits if passages[limit.arcs] @ limit.amounts >= limit.need]
+        others += [atom for atom, level in self.peaks.items() if not level.allows(arcs)]
         return np.concatenate([atoms, np.array(others, np.int32)])
+
+    def steps_of_atoms(self, arcs: np.ndarray) -> list[int]:
+        """For each of the atoms that mark a path's arcs, the position of its arc."""
+        first = self.marks.first_atom
+        return np.repeat(np.arange(len(arcs)), first[arcs + 1] - first[arcs]).tolist()
+
+    def path_of(self, arcs: np.ndarray) -> Path:
+        return Path(float(self.graph.costs[arcs].sum()) + (self.clock.charge(arcs) if self.clock else 0.0), arcs)
+
+    def is_possible(self, arcs: np.ndarray) -> bool:
+        """Whether a walk on the graph repeats nothing that it may not, and is in time for every arc."""
+        repeats = self.simple and len(np.unique(self.sites[self.graph.heads[arcs]])) < len(arcs)
+        return not repeats and (self.clock is None or self.clock.allows(arcs))
 
     def agrees(self, arcs: np.ndarray, values: np.ndarray) -> bool:
         """Whether a path on the arcs that enforcement has left gives the assigned atoms their values."""
@@ -150,27 +174,30 @@ class Model(ABC):
             return True
         actual = np.full(len(values), -1, np.int8)
         actual[self.true_atoms(arcs)] = 1
-        kept = all((actual[abs(literal)] > 0) == (literal > 0) for literal in self.demands(values))
+        kept = all((actual[abs(literal)] > 0) == (literal > 0) for literal in self.binding_limits(values))
         return kept and bool((actual * values)[self._atoms].min(initial=0) >= 0)
 
-    def demands(self, values: np.ndarray) -> list[int]:
-        """The assigned limits that a path must be held to. No rule gains from the others, so either value will do."""
-        first_use, literals = self.rows.first_use, [int(values[atom]) * atom for atom in self.limit_of if values[atom]]
+    def binding_limits(self, values: np.ndarray) -> list[int]:
+        """The assigned limits and peaks that a path must be held to. No rule gains from the others' values."""
+        first_use, literals = self.rows.first_use, [int(values[atom]) * atom for atom in self.numeric if values[atom]]
         slots = [2 * abs(literal) + (literal < 0) for literal in literals]
-        wanted = [
-            literal for literal, slot in zip(literals, slots, strict=True) if first_use[slot + 1] > first_use[slot]
-        ]
-        return [literal for literal in wanted if literal < 0 or self.simple]
+        wanted = [own for own, slot in zip(literals, slots, strict=True) if first_use[slot + 1] > first_use[slot]]
+        return [own for own in wanted if own < 0 or (own in self.limit_of and not self.is_endless)]
 
     @property
     def sweepable(self) -> bool:
         """Whether deleting arcs can enforce every atom, so that a sweep in topological order finds the best path."""
-        return self.acyclic and not self.limits
+        return self.acyclic and not self.limits and not self.peaks and not self.clock
 
     @cached_property
     def exact_sums(self) -> bool:
         """Whether floats add up the costs of any path without rounding."""
-        return self.integral and 1000 * (self.graph.costs.sum() + self.prices.sum()) < 2**53
+        waits = (
+            self.clock.price * float(self.clock.floors.max(initial=self.clock.start) - self.clock.start)
+            if self.clock
+            else 0
+        )
+        return self.integral and 1000 * (self.graph.costs.sum() + self.prices.sum() + waits) < 2**53
 
     @cached_property
     def first_visits_count(self) -> bool:
@@ -180,6 +207,11 @@ class Model(ABC):
     @cached_property
     def limit_of(self) -> dict[int, Limit]:
         return {limit.variable: limit for limit in self.limits}
+
+    @cached_property
+    def numeric(self) -> dict[int, None]:
+        """The atoms of the limits and the peaks."""
+        return dict.fromkeys([*self.limit_of, *self.peaks])
 
     @cached_property
     def _atoms(self) -> np.ndarray:
@@ -194,4 +226,4 @@ class Model(ABC):
         best = run.cost
         if self.integral or best == math.inf:
             return float(best - self.offset)
-        return best - self.offset - TOLERANCE * abs(best)
+        return best - self.offset - IMPROVEMENT * abs(best)

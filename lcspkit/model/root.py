@@ -10,11 +10,11 @@ import numpy as np
 from lcspkit.logic.conflicts import Checker
 from lcspkit.logic.rows import root_assignment
 from lcspkit.model.enforcement import Enforcement, fixpoint
-from lcspkit.model.limits import Limit
-from lcspkit.model.model import Model, Path
+from lcspkit.model.model import Model
+from lcspkit.model.resources import Limit
 from lcspkit.runtime.run import Run
+from lcspkit.runtime.tolerances import ROUNDING
 
-ROUNDING = 1e-11  # relative
 Bound = TypeVar("Bound", float, np.ndarray)
 
 
@@ -63,11 +63,10 @@ class Root(NamedTuple):
         finding = self.checker.check(self.values, atoms)
         unwanted = [[-literal for literal in cut if literal < 0] for cut in finding.cuts()]
         unwanted += [[atom] for atom in atoms[self.values[atoms] < 0].tolist()]
-        repeats = model.simple and len(np.unique(model.graph.heads[arcs])) < len(arcs)
-        if repeats or finding.solution is None or not model.agrees(arcs, self.values):
+        if finding.solution is None or not model.is_possible(arcs) or not model.agrees(arcs, self.values):
             return Appraisal(math.inf, unwanted)
-        path = Path(float(model.graph.costs[arcs].sum()), arcs)
+        path = model.path_of(arcs)
         cost = path.cost + self.checker.paid(finding.solution)
-        if cost < model.cutoff(self.run):
+        if cost < model.cutoff(self.run) or self.run.standing.wanted:
             self.run.offer(model.candidate(path, finding.solution, cost))
         return Appraisal(cost, unwanted)

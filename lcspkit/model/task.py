@@ -31,6 +31,11 @@ class Task(ABC):
         self._made: dict[Hashable, Any] = {}
         self._lock = threading.RLock()
 
+    @property
+    def scale(self) -> float:
+        """The size of what cancels in a cost. Backends lose that much precision."""
+        return self.problem.cancelled()
+
     @abstractmethod
     def model(self, run: Run, distribute: bool = True) -> Model:
         """The whole problem. For `distribute`, see `Cnf`."""
@@ -57,7 +62,7 @@ class Task(ABC):
 
     @abstractmethod
     def failing(self, candidate: Candidate) -> list[int]:
-        """The positions of the rules that the path breaks. Raises `NoPath` if it is none."""
+        """The positions of the rules that the path breaks or pays for. Raises `NoPath` if it is none."""
 
     @abstractmethod
     def weights(self, candidate: Candidate) -> list[float]: ...

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -37,6 +38,7 @@ class ArcList:
     multigraph: bool = False  # whether the user's graph needs a key to name an edge
     aliases: Mapping[str, list[int]] = field(default_factory=dict)  # other names of vertices, such as their labels
     ends_only: tuple[int, ...] = ()  # vertices at which a path may start or end, but which it may not pass
+    first: ArcList | None = None  # of a graph that was `reweighted`: the one whose weights rules and the clock mean
 
     @classmethod
     def of(cls, arcs: Iterable[Sequence[Any]], *, vertices: Iterable[Hashable] = (), **details: Any) -> ArcList:
@@ -91,6 +93,17 @@ class ArcList:
         return replace(
             graph, weights=checked.along, back_weights=checked.against, shut=checked.shut, multigraph=multigraph
         )
+
+    def reweighted(self, weights: Sequence[Any] | np.ndarray, against: Sequence[Any] | None = None) -> ArcList:
+        """It shares all else with this one, what was worked out so far included. What was shut at first stays so."""
+        first, checked = self.first or self, checked_weights(weights, against, self.describe)
+        shut = [own for own in (first.shut, checked.shut) if own is not None]
+        for shared in ("memo", "_all_text", "_by_pair"):
+            getattr(self, shared)
+        other = copy.copy(self)
+        vars(other).update(weights=checked.along, back_weights=checked.against, first=first)
+        vars(other).update(shut=np.logical_or.reduce(shut) if shut else None)
+        return other
 
     def __len__(self) -> int:
         return len(self.tails)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from collections.abc import Set as AbstractSet
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -17,9 +17,9 @@ from lcspkit.logic.formula import AtomKey
 from lcspkit.logic.rule import Rule
 from lcspkit.problem import zones
 from lcspkit.problem.arcs import ArcList
-from lcspkit.problem.binding import Meaning, SumKey, bind
+from lcspkit.problem.binding import Meaning, bind
 from lcspkit.problem.result import Result
-from lcspkit.problem.selection import Amounts, amounts_of
+from lcspkit.problem.statement import Statement
 from lcspkit.runtime.collector import collector_paused
 
 if TYPE_CHECKING:
@@ -30,52 +30,65 @@ Ends = Hashable | list[Hashable] | AbstractSet[Hashable]
 
 
 @dataclass(frozen=True, eq=False)
-class GraphProblem:
-    """Vertices and arcs go by their numbers in `graph`. A candidate's detail is the source at which it starts."""
+class GraphProblem(Statement):
+    """A statement whose names are bound to its graph. A candidate's detail is the source at which it starts."""
 
-    name: str
-    graph: ArcList
-    sources: tuple[int, ...]
-    targets: tuple[int, ...]
-    rules: tuple[Rule, ...] = ()
     meanings: dict[AtomKey, Meaning] = field(default_factory=dict)
-    sums: dict[SumKey, Amounts] = field(default_factory=dict)  # those that rules name
-    walk: bool = False
+    by_time: bool = False  # the weight is "elapsed", so the price of time outlasts a change of the rules
     setup_seconds: float = 0.0
-    closed: tuple[int, ...] = ()  # arcs that no path may take, though rules may name them
     floor: float = -math.inf  # no path is known to cost less
+    route: tuple[Sequence[int], Sequence[Sequence[int]]] | None = None  # the only places, and the steps between them
     shared: Queries | None = None  # with the other queries on this graph and these rules
 
     result_type = Result
 
-    @classmethod
-    def of(cls, name: str, graph: ArcList, source: Ends, target: Ends, walk: bool) -> GraphProblem:
-        return cls(name, graph, ends_in(graph, "source", source), ends_in(graph, "target", target), walk=walk)
+    def __post_init__(self) -> None:
+        if self.loop and self.walk:
+            raise InputError("a loop repeats nothing but its source, so it is no walk; ask for one of the two")
+        if self.loop and (self.sources != self.targets or len(self.sources) > 1):
+            ends = " or ".join(repr(self.graph.vertices[end]) for end in dict.fromkeys(self.sources + self.targets))
+            raise InputError(f"a loop returns to its one source, so that is its target too, and not {ends}")
 
     def with_rules(self, rules: tuple[Rule, ...]) -> GraphProblem:
         with collector_paused():
-            start = time.perf_counter()
-            meanings = bind(self.graph, rules)
-            sums = {own[1]: amounts_of(self.graph, *own[1]) for own in meanings.values() if own[0] == "total"}
-            seconds = time.perf_counter() - start
-            return replace(self, rules=rules, meanings=meanings, sums=sums, setup_seconds=seconds, shared=None)
+            start, problem = time.perf_counter(), replace(self, rules=rules, shared=None)
+            meanings = bind(problem)
+            return problem._query(meanings=meanings, setup_seconds=time.perf_counter() - start)  # noqa: SLF001
 
     def with_ends(self, sources: tuple[int, ...], targets: tuple[int, ...]) -> GraphProblem:
         """One of many queries. The rules were bound before, so it is not charged for that."""
         queries = self._queries
-        return replace(queries.problem, sources=sources, targets=targets, setup_seconds=0.0, shared=queries)
+        changes = {"sources": sources, "targets": targets, "graph": self.graph, "setup_seconds": 0.0, "shared": queries}
+        return queries.problem._query(**changes)  # noqa: SLF001
+
+    def with_graph(self, graph: ArcList) -> GraphProblem:
+        """Likewise, for a graph that differs only in its weights."""
+        return self.with_ends(self.sources, self.targets)._query(graph=graph)  # noqa: SLF001
+
+    def alone(self) -> GraphProblem:
+        return self._query(shared=None)
 
     def as_walk(self) -> GraphProblem:
-        return replace(self, walk=True, shared=None)
+        return self._query(walk=True, shared=None)
 
     def closing(self, arcs: tuple[int, ...], floor: float = -math.inf) -> GraphProblem:
-        return replace(self, closed=arcs, floor=floor)
+        return self._query(closed=arcs, floor=floor)
 
-    def open_steps(self) -> np.ndarray:
-        """By step (see `Roads`), whether its arc is not closed. The spare last entry is for a virtual step."""
-        is_open, closed = np.ones(2 * len(self.graph) + 1, np.bool_), np.array(self.closed, np.intp)
-        is_open[closed] = is_open[closed + len(self.graph)] = False
+    def open_steps(self) -> np.ndarray | None:
+        """By step (see `StateGraph`), with a spare last entry for the virtual one; None if this query closes none."""
+        graph = self.graph
+        if not self.closed and (graph.first is None or graph.shut is None):
+            return None
+        is_open, closed = np.ones(2 * len(graph) + 1, np.bool_), np.array(self.closed, np.intp)
+        is_open[:-1] = graph.shut is None or ~graph.shut.reshape(-1)
+        is_open[closed] = is_open[closed + len(graph)] = False
         return is_open
+
+    def _query(self, **changes: Any) -> GraphProblem:
+        """A copy with the same rules, whose atoms need not be listed again."""
+        other = replace(self, **changes)
+        vars(other)["atoms"] = self.atoms
+        return other
 
     def cancelled(self, candidate: Candidate | None = None) -> float:
         weights = self.least_weights
@@ -103,7 +116,7 @@ class GraphProblem:
 
 
 class Queries:
-    """The problems that differ only in their ends. Their solves keep in `work` what they can all use."""
+    """The problems that differ only in their ends or weights. Their solves keep in `work` what they can all use."""
 
     def __init__(self, problem: GraphProblem) -> None:
         self.problem, self.work = problem, dict[str, Any]()

@@ -3,15 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable
+import warnings
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from lcspkit.errors import InputError, RuleWarning
+from lcspkit.logic.quantities import checked_limit, total
 from lcspkit.logic.rule import Rule, RuleLike, as_rules
 from lcspkit.problem.adapters.conversion import Weight, converted
+from lcspkit.problem.amounts import durations_of
+from lcspkit.problem.arcs import ArcList
 from lcspkit.problem.binding import warn_of_lone_variables
 from lcspkit.problem.graph_problem import Ends, GraphProblem, ends_in
+from lcspkit.problem.reweighting import reweighted
 from lcspkit.runtime.collector import collector_paused
 from lcspkit.runtime.facade import wrapped
+
+BY_TIME = Rule(total("elapsed"), "elapsed", price=1)
 
 
 class Instance:
@@ -23,8 +34,12 @@ class Instance:
         target: The same for its end.
         rules: One rule or several. Each is a `Rule`, a formula or a line of text.
         weight: The name of an arc attribute; a function of `(tail, head, attributes)`; or None to count arcs.
+            With a clock, "elapsed" makes the time the cost.
         name: What results call the instance.
         walk: Whether vertices and arcs may repeat.
+        loop: Whether the path returns to its source, by two arcs or more, and repeats nothing else.
+        clock: The attribute that says how long each arc takes, and how long a path stays at a vertex; or "weight".
+        start: The time at which the path is at its source.
 
     >>> import networkx as nx, lcspkit as lk
     >>> streets = nx.Graph([("home", "fork"), ("fork", "shop"), ("fork", "work")])
@@ -42,13 +57,27 @@ class Instance:
         *,
         name: str | None = None,
         walk: bool = False,
+        loop: bool = False,
+        clock: str | None = None,
+        start: float = 0,
     ) -> None:
         with collector_paused():
-            arcs, own_name = converted(graph, weight)
-            problem = GraphProblem.of(str(name or own_name or "instance"), arcs, source, target, bool(walk))
-            self._inner = problem.with_rules(as_rules(rules))
-        if any(key[0] == "var" for key in self._inner.meanings):
-            warn_of_lone_variables(self.rules)
+            by_time = clock is not None and isinstance(weight, str) and weight == "elapsed"
+            arcs, own_name = converted(graph, None if by_time else weight)
+            if by_time and "elapsed" in arcs.attributes.of_arcs:
+                by_time, arcs = False, converted(graph, weight)[0]
+            ends = ends_in(arcs, "source", source), ends_in(arcs, "target", target)
+            problem = GraphProblem(
+                str(name or own_name or "instance"),
+                replace(arcs, weights=np.zeros(len(arcs), np.int64), back_weights=None) if by_time else arcs,
+                *ends,
+                walk=bool(walk),
+                loop=bool(loop),
+                clock=_checked_clock(arcs, clock, start),
+                start=checked_limit(start, "the start"),
+                by_time=by_time,
+            )
+            self._inner = _with_rules(problem, rules)
 
     @property
     def name(self) -> str:
@@ -77,6 +106,18 @@ class Instance:
         return self._inner.walk
 
     @property
+    def loop(self) -> bool:
+        return self._inner.loop
+
+    @property
+    def clock(self) -> str | None:
+        return self._inner.clock
+
+    @property
+    def start(self) -> float:
+        return self._inner.start
+
+    @property
     def vertices(self) -> list[Hashable]:
         return list(self._inner.graph.vertices)
 
@@ -91,9 +132,20 @@ class Instance:
 
     def with_rules(self, rules: RuleLike | Iterable[RuleLike]) -> Instance:
         """The same graph and ends, with these rules in place of the present ones."""
-        other = wrapped(Instance, self._inner.with_rules(as_rules(rules)))
-        warn_of_lone_variables(other.rules)
-        return other
+        return wrapped(Instance, _with_rules(self._inner, rules))
+
+    def with_weights(self, weights: Sequence[float] | Mapping[tuple[Any, ...], float]) -> Instance:
+        """The same graph and rules under other weights. A clock or a rule that names `weight` keeps the first ones.
+
+        Args:
+            weights: One for each of `arcs`; or the new weights of some edges, each named as in a result's `edges`.
+
+        >>> import networkx as nx, lcspkit as lk
+        >>> ring = lk.Instance(nx.cycle_graph(4), 0, 2)
+        >>> lk.solve(ring.with_weights({(0, 1): 5})).path
+        [0, 3, 2]
+        """
+        return wrapped(Instance, self._inner.with_graph(reweighted(self._inner.graph, weights)))
 
     def with_ends(self, source: Ends, target: Ends) -> Instance:
         """The same graph and rules between other ends. All such instances share the work that needs no ends.
@@ -115,3 +167,27 @@ class Instance:
     def _named(self, ends: tuple[int, ...]) -> Any:
         names = [self._inner.graph.vertices[end] for end in ends]
         return names if len(names) > 1 else names[0]
+
+
+def _with_rules(problem: GraphProblem, given: RuleLike | Iterable[RuleLike] | None) -> GraphProblem:
+    rules = as_rules(given)
+    problem = problem.with_rules((*rules, BY_TIME) if problem.by_time and BY_TIME not in rules else rules)
+    if any(key[0] == "var" for key in problem.atoms):
+        warn_of_lone_variables(rules)
+    return problem
+
+
+def _checked_clock(graph: ArcList, clock: str | None, start: float) -> str | None:
+    if clock is None:
+        if start:
+            raise InputError("a start needs a clock; name the attribute that says how long each arc takes")
+        return None
+    if not isinstance(clock, str):
+        raise InputError(f"the clock is the name of an attribute, not {clock!r}")
+    try:
+        gaps = durations_of(graph, clock).fixed.gaps
+    except InputError as error:
+        raise InputError(f"clock: {error}") from None
+    for gap in gaps:
+        warnings.warn(gap, RuleWarning, stacklevel=3)
+    return clock

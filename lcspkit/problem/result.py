@@ -88,6 +88,8 @@ class Result:
     broken: list[str] | None = None
     edges: list[tuple[Hashable, ...]] | None = None
     totals: dict[str, float] | None = None
+    paid: dict[str, float] | None = None
+    times: list[tuple[float, float]] | None = None
     hint: str | None = None
     seconds: float = 0.0
     stats: dict[str, Any] = field(default_factory=dict)
@@ -105,7 +107,14 @@ class Result:
         keys = "instance backend solved_by status cost bound path arcs variables broken seconds stats".split()  # noqa: SIM905
         path = None if self.path is None else [_plain(vertex) for vertex in self.path]
         edges = None if self.edges is None else [[_plain(part) for part in edge] for edge in self.edges]
-        added = {"path": path, "edges": edges, "totals": self.totals, "gap": self.gap, "hint": self.hint}
+        added: dict[str, Any] = {
+            "path": path,
+            "edges": edges,
+            "totals": self.totals,
+            "gap": self.gap,
+            "hint": self.hint,
+        }
+        added |= {"paid": self.paid, "times": [list(pair) for pair in self.times or ()] or None}
         return {key: getattr(self, key) for key in keys} | added
 
     def to_json(self) -> str:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection
 
-from lcspkit.logic.atoms import along, visits
+from lcspkit.logic.builders import along, visits
 from lcspkit.logic.formula import any_of
 from lcspkit.logic.rule import Rule
 from lcspkit.problem.arcs import ArcList

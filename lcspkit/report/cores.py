@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lcspkit.errors import LcspError
-from lcspkit.logic.atoms import along, uses
+from lcspkit.logic.builders import along, uses
 from lcspkit.logic.formula import Formula, any_of, atleast
 from lcspkit.logic.rule import Rule
 from lcspkit.mip.linear import LinearModel
@@ -127,7 +127,7 @@ class Watcher:
                 f"make {count} of the choices of core {number}", atleast(count, parts) if stated else None, arcs, atoms
             )
         if variable in model.cnf.penalties:
-            rule = None if variable in model.wishes else model.cnf.rule_of_variable(variable)
+            rule = None if variable in model.forgone else model.cnf.rule_of_variable(variable)
             return Choice(model.describe(variable), None if rule is None else ~model.rules[rule].formula, [])
         return self._stretch(linear, linear.link_variables.index(variable))
 

@@ -43,7 +43,8 @@ def _wanted_by(case: Case, rule: Rule) -> Iterator[str]:
         if wanted and key[0] in ("visits", "via", "before") and case.is_flight:
             yield from map(str, key[1])
         elif wanted and key[0] in ("visits", "visits_with", "via", "before"):
-            yield from (str(case.problem.graph.vertices[vertex]) for vertex in case.problem.meanings[key][1:])
+            places = [place if isinstance(place, tuple) else (place,) for place in case.problem.meanings[key][1:]]
+            yield from (str(case.problem.graph.vertices[vertex]) for place in places for vertex in place)
 
 
 def _graph_scene(case: Case, also: list[list[Hashable]], also_arcs: Iterable[int]) -> Scene:

@@ -27,6 +27,8 @@ class Candidate(NamedTuple):
     variables: dict[str, bool]
     cost: float
     detail: Any = None  # what else this kind of problem needs to know of a path
+    times: Sequence[tuple[float, float]] | None = None  # with a clock: when it arrives at each vertex, and leaves
+    is_earliest: bool = False  # whether it is known that no other timetable of this path ends earlier
 
 
 def gap_between(cost: float | None, bound: float | None) -> float | None:
@@ -42,6 +44,10 @@ class Standing:
 
     best: Candidate | None = None
     bound: float = -math.inf
+    finder: str = ""  # of the best path
+    ceiling: float = math.inf  # a path that costs this much is of no interest
+    wanted: int = 0  # if so many are, any paths below the ceiling will do, and are `found`
+    found: dict[tuple[int, ...], Candidate] = field(default_factory=dict)
     history: list[tuple[float, float | None, float | None]] = field(default_factory=list)  # seconds, bound, cost
     lock: threading.Lock = field(default_factory=threading.Lock)
 
@@ -74,27 +80,41 @@ class Run(Stoppable):
         self.trace: Any = None
         self.observer: Callable[..., None] = lambda *step: None  # is told of each round or core, for the report
         self.bound = -math.inf  # what this run itself has proved
+        self.known = math.inf  # the least cost that it has offered or asked for
 
     @property
     def cost(self) -> float:
+        """What a path must beat. Whoever asks may rest a proof on it."""
         best = self.standing.best
-        return best.cost if best else math.inf
+        self.known = min(self.known, best.cost if best else self.standing.ceiling)
+        return self.known
 
     def offer(self, candidate: Candidate) -> None:
-        with self.standing.lock:
-            if candidate.cost < self.cost and not self.ended:
-                self.standing.best, self.improvements = candidate, self.improvements + 1
-                self.standing.note(self.stopwatch.reported)
+        standing = self.standing
+        with standing.lock:
+            if self.ended or candidate.cost >= standing.ceiling:
+                return
+            self.known = min(self.known, candidate.cost)
+            if standing.wanted:
+                standing.found[tuple(candidate.arcs)], self.flag[0] = candidate, 1
+            if standing.best is None or candidate.cost < standing.best.cost:
+                standing.best, standing.finder, self.improvements = candidate, self.name, self.improvements + 1
+                standing.note(self.stopwatch.reported)
 
     def prove(self, bound: float) -> None:
-        """No allowed path costs less than `bound`, unless it is one that was offered."""
-        with self.standing.lock:
+        """No allowed path costs less than `bound`, or else less than the best one that this run knows of."""
+        standing = self.standing
+        with standing.lock:
             if self.ended:
                 return
-            self.bound = bound = min(max(bound, self.bound), self.cost)
-            if self.standing.bound < bound < math.inf:
-                self.standing.bound = bound
-                self.standing.note(self.stopwatch.reported)
+            self.bound = min(max(bound, self.bound), self.known)
+            if (
+                standing.bound
+                < (bound := min(self.bound, standing.best.cost if standing.best else math.inf))
+                < math.inf
+            ):
+                standing.bound = bound
+                standing.note(self.stopwatch.reported)
 
     def count(self, name: str, amount: int = 1) -> None:
         self.stats[name] = self.stats.get(name, 0) + amount

@@ -11,10 +11,10 @@ from lcspkit.logic.rows import flattened
 from lcspkit.model.model import Model, Path
 from lcspkit.runtime.run import Run
 from lcspkit.search import sweep
-from lcspkit.search.masks import FEWEST_TRACKED, Payments, Pools
+from lcspkit.search.masks import Payments, Pools
+from lcspkit.search.params import LABELS
 from lcspkit.search.schedule import Schedule, lay_out, reaches
 
-HEADROOM = 0.1  # of the gap to the estimate; a pass this much wider costs little more, and a failed one costs double
 LARGEST = 1e300  # stands in for an infinite threshold, which would let the unreachable through
 
 
@@ -28,7 +28,7 @@ class Sweeps:
         self.floor = float(self._remaining[0])  # no path costs less
 
     def track(self, cuts: list[Clause]) -> None:
-        self._add(cuts[: max(FEWEST_TRACKED, len(self._starts))])
+        self._add(cuts[: max(LABELS.fewest_tracked, len(self._starts))])
 
     def state(self) -> tuple[list[Clause], float]:
         return self._tracked, self._margin
@@ -55,7 +55,7 @@ class Sweeps:
         schedule, payments = lay_out(self._starts, self._literals, model.marks.gaps, model.prices, self._farthest)
         while self.floor < cutoff:
             start = max(self.floor, self._least_threshold)
-            step = max(self._margin, HEADROOM * (self.floor - self._remaining[0]), 1e-12 * self.floor)
+            step = max(self._margin, LABELS.headroom * (self.floor - self._remaining[0]), 1e-12 * self.floor)
             cost, found = self._pass(schedule, payments, min(start + step, cutoff, LARGEST))
             self._run.count("searches")
             if found:

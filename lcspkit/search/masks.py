@@ -1,7 +1,7 @@
 """The bit masks that labels carry, and paying penalties to clear them.
 
-A set bit is a burden, so a label dominates another if it costs no more and its bits are a subset. The last words of
-a mask are no burden: they record the penalties that were paid.
+A set bit is something owed or used up, so a label dominates another if it costs no more and its bits are a subset. The
+last words of a mask do not count for that: they record the penalties that were paid.
 """
 
 from collections.abc import Callable
@@ -12,12 +12,10 @@ import numpy as np
 from lcspkit.runtime.jit import doubled, inlined, kernel
 from lcspkit.runtime.run import Run
 from lcspkit.runtime.stopping import OutOfRoom
+from lcspkit.search.params import LABELS
 
-DEFAULT_MEMORY = 1024.0  # megabytes of labels
-FULL = -1.0  # what a kernel returns for a cost when its pools are too small
-FIRST_POOL = 1 << 14  # labels
-FEWEST_TRACKED = 256  # clauses that one round may add, or as many as are tracked already
-TABLE_SHARE = 0.3  # of the memory limit
+FULL = -np.inf  # what a kernel returns for a cost when its pools are too small
+
 Answer = TypeVar("Answer", bound=tuple[Any, ...])
 
 
@@ -32,7 +30,7 @@ class Payments(NamedTuple):
 
     @property
     def words(self) -> tuple[int, int]:
-        """How many words of a mask are burden, and how many there are in all."""
+        """How many words of a mask count for dominance, and how many there are in all."""
         return self.clears.shape[1], self.clears.shape[1] + (len(self.prices) + 63) // 64
 
     def paid(self, mask: np.ndarray) -> np.ndarray:
@@ -46,9 +44,9 @@ class Payments(NamedTuple):
 class Pools:
     """Runs a kernel with more and more room, up to a memory limit at which the run stops."""
 
-    def __init__(self, run: Run, megabytes: float) -> None:
-        self._run, self._limit, self._labels = run, min(megabytes, 1e9) * 2**20, FIRST_POOL
-        self.table_bytes = TABLE_SHARE * self._limit  # for tables of distances
+    def __init__(self, run: Run, megabytes: float = LABELS.megabytes) -> None:
+        self._run, self._limit, self._labels = run, min(megabytes, 1e9) * 2**20, LABELS.first_pool
+        self.table_bytes = LABELS.table_share * self._limit  # for tables of distances
         self._reserved = 0
 
     def reserve(self, size: int) -> None:
@@ -57,13 +55,14 @@ class Pools:
         if size > self._limit - self.table_bytes:
             raise OutOfRoom
 
-    def fit(self, search: Callable[[int], Answer], bytes_per_label: int) -> Answer:
-        most = min(int((self._limit - self.table_bytes - self._reserved) // bytes_per_label), 2**30)
+    def fit(self, search: Callable[[int], Answer], bytes_per_label: int, most: int = 2**30) -> Answer:
+        most = min(int((self._limit - self.table_bytes - self._reserved) // bytes_per_label), most)
         while most:
             answer = search(min(self._labels, most))
             self._run.check()
             if answer[0] != FULL:
                 return answer
+            del answer  # its arrays may hold the pools
             if self._labels >= most:
                 break
             self._labels *= 4

@@ -1,7 +1,10 @@
-"""Labels in order of their load, over the ng-routes of Baldacci, Mingozzi and Roberti.
+"""Completion bounds, from labels in order of one resource, over the ng-routes of Baldacci, Mingozzi and Roberti.
 
 Each vertex has a set of neighbours. A label remembers a vertex for as long as it stays among vertices that have it as
 a neighbour, and enters none that it remembers. Every simple path is an ng-route.
+
+This is a kernel beside `label_search` because it knows no clause and has no goal: it must reach every vertex at every
+level, in either direction. `benchmarks/kernels.py` measures what its bounds are worth.
 """
 
 from __future__ import annotations
@@ -22,7 +25,9 @@ class Direction(NamedTuple):
     arcs: np.ndarray  # the model's numbers
     heads: np.ndarray
     costs: np.ndarray  # some are negative
-    loads: np.ndarray  # no cycle is without one
+    latest: np.ndarray  # the resource in whole numbers, from 0; see `Resource`
+    floors: np.ndarray
+    loads: np.ndarray  # its amounts; no cycle is without one
     start: int
     goal: int
     scale: float  # the size of a route's cost, roughly
@@ -98,8 +103,12 @@ def ng_search(
         counts[vertex] += 1
         reached[vertex, loads[label] // bucket] = min(reached[vertex, loads[label] // bucket], costs[label])
         for arc in range(way.first[vertex], way.first[vertex + 1]):
-            head, cost, load = way.heads[arc], costs[label] + way.costs[arc], loads[label] + way.loads[arc]
-            if load > most_load or mask[head >> 6] & bit(np.int64(head)):
+            head, cost, load = (
+                way.heads[arc],
+                costs[label] + way.costs[arc],
+                max(loads[label] + way.loads[arc], way.floors[arc]),
+            )
+            if loads[label] > way.latest[arc] or load > most_load or mask[head >> 6] & bit(np.int64(head)):
                 continue
             relaxations += 1
             if head == way.goal:

@@ -1,99 +1,268 @@
-"""Negative cycles under a budget, as in the pricing step of vehicle routing.
+"""Prizes under a resource: the pricing step of vehicle routing, and tours with time windows.
 
-As wishes, the prizes of all vertices would have to be tracked. But a budget that every cycle draws on keeps walks
-finite, so here the weights stay negative. The relaxation tightens where its best routes have cycles, and searches
-alternate between the two ends, each pruned by the one before (Martinelli, Pecin and Poggi).
+As clauses, the prizes of all vertices would have to be tracked. But a budget or a clock that every cycle draws on keeps
+walks finite, so here they are negative costs. ng-routes then bound the rest of a path: their relaxation tightens where
+its best routes have cycles, and searches alternate between the two ends, each pruned by the one before (Martinelli,
+Pecin and Poggi). Mostly the best route is the answer. If another rule forbids it, the label search takes over with
+those bounds.
+
+A vertex that every path visits once can have any prize without changing a cost. Those are Lagrangian multipliers, and
+subgradient steps raise the bound with them (Baldacci, Mingozzi and Roberti).
 """
 
 from __future__ import annotations
 
 import itertools
+import math
+from contextlib import suppress
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from lcspkit.graph.digraph import topological_ranks
 from lcspkit.model.graph_model import GraphModel
 from lcspkit.model.model import Model
+from lcspkit.model.resources import Resource
 from lcspkit.model.root import Root
 from lcspkit.runtime.jit import grouped
 from lcspkit.runtime.run import Run
+from lcspkit.runtime.stopping import OutOfRoom
+from lcspkit.runtime.tolerances import ROUNDING
+from lcspkit.search.cyclic import Prizes
+from lcspkit.search.estimates import Completions
+from lcspkit.search.guides import CLOCK, Guides
 from lcspkit.search.masks import Pools
 from lcspkit.search.ng_search import Direction, Routes, bytes_per_label, ng_search
-
-MOST_VERTICES = 1024
-BUCKETS = 256
-MENDED = 12  # routes of each search whose cycles are ruled out
-
-
-def settles(model: Model, run: Run, pools: Pools) -> bool:
-    """Whether this has proved the answer. It knows one budget, so it gives up if its best path breaks another rule."""
-    if not (isinstance(model, GraphModel) and model.wishes and model.limits and model.graph.size <= MOST_VERTICES):
-        return False
-    root, graph = Root.of(model, run), model.graph
-    for limit in sorted(root.budgets, key=lambda own: -own.amounts.sum(dtype=float) / own.need) if root else ():
-        loads = np.zeros(len(graph.tails), np.int64)
-        loads[limit.arcs] = limit.amounts
-        if root and topological_ranks(graph.size, graph.tails, graph.heads, root.alive & (loads == 0)) is not None:
-            return _Pricing(root, model, loads, limit.need - 1, pools).solve()
-    return False
+from lcspkit.search.params import BOUNDS, PRICING
+from lcspkit.search.refinement import exhaust
+from lcspkit.search.windows import earliest_levels
 
 
-class _Pricing:
-    def __init__(self, root: Root, model: GraphModel, loads: np.ndarray, most_load: int, pools: Pools) -> None:
-        assert model.prizes is not None
-        self._root, self._pools, self._most_load, graph = root, pools, most_load, model.graph
-        prizes = np.append(model.prizes[:-1], 0).astype(np.float64)
-        self._all_prizes, costs = float(prizes.sum()), graph.costs - prizes[graph.heads]
-        self._bucket, self._ways = most_load // BUCKETS + 1, []
-        for tails, heads, ends in (graph.tails, graph.heads, (0, -1)), (graph.heads, graph.tails, (-1, 0)):
-            first, arcs = grouped(np.where(root.alive, tails, np.int32(-1)), graph.size)
-            start, goal = (end % graph.size for end in ends)
-            scale = float(np.abs(costs).max()) or 1.0
-            self._ways.append(Direction(first, arcs, heads[arcs], costs[arcs], loads[arcs], start, goal, scale))
+class _Steps(NamedTuple):
+    """A resource in whole units from 0, rounded so that every path stays possible."""
+
+    literal: int
+    start: float
+    unit: float
+    most: int
+    latest: np.ndarray
+    floors: np.ndarray
+    amounts: np.ndarray
+
+
+def pricing_for(model: Model, run: Run, pools: Pools) -> Pricing | None:
+    """None unless the model has prizes, or a clock and stops at most of its vertices; and a resource to go by."""
+    is_small = isinstance(model, GraphModel) and model.simple and model.graph.size <= PRICING.most_vertices
+    if not (is_small and (model.clock or (model.forgone and model.limits))) or not (root := Root.of(model, run)):
+        return None
+    guides, graph = Guides(model, run, root.alive, pools), model.graph
+    alive = guides.resource(CLOCK)[1] if model.clock else root.alive
+    stops = _stops(root, guides)
+    if not model.forgone and len(stops) <= max(BOUNDS.free_stops, graph.size // 2):
+        return None
+    literals = [*[CLOCK] * bool(model.clock), *[-limit.variable for limit in root.budgets]]
+    candidates = [_in_steps(own, guides.resource(own)[0], alive, graph.size) for own in literals]
+    for steps in sorted(candidates, key=lambda own: -own.amounts[alive].sum(dtype=float) / (own.most + 1)):
+        if topological_ranks(graph.size, graph.tails, graph.heads, alive & (steps.amounts == 0)) is not None:
+            return Pricing(root, guides, pools, steps, alive, stops)
+    return None
+
+
+class Pricing:
+    def __init__(
+        self, root: Root, guides: Guides, pools: Pools, steps: _Steps, alive: np.ndarray, stops: dict[int, int]
+    ) -> None:
+        self._root, self._guides, self._pools, self._steps, self._alive = root, guides, pools, steps, alive
+        model, self._stops, self._sites = root.model, stops, np.array(list(stops), np.intp)
+        assert isinstance(model, GraphModel)
+        self._graph = graph = model.graph
+        self._prizes = np.zeros(graph.size) if model.prizes is None else np.append(model.prizes[:-1], 0).astype(float)
+        self._multipliers = np.zeros(graph.size)  # by site
+        self._bucket = steps.most // PRICING.buckets + 1
         self._neighbours = np.zeros((graph.size, graph.size // 64 + 1), np.int64)
+        self._unbounded = np.full((graph.size, steps.most // self._bucket + 1), -np.inf)
+        self._pace = 1.0  # of the subgradient steps
 
-    def solve(self) -> bool:
-        root, size = self._root, self._root.model.graph.size
-        completions = np.full((size, self._most_load // self._bucket + 1), -np.inf)
-        for way in itertools.cycle(self._ways):
-            self._offer(way, self._search(way, np.full_like(self._neighbours, -1), completions, greedy=True))
-            routes = self._search(way, self._neighbours, completions, greedy=False)
-            bound = max(float(routes.costs.min()) + self._all_prizes, 0.0)
-            root.prove(bound)
-            mended = self._offer(way, routes)
-            if root.reaches(bound) or not mended[0]:
+    def solve(self, ceiling: float) -> None:
+        """Search all the paths below the ceiling."""
+        if not self._stops:
+            if (completions := self._alternate()) is not None:
+                self._exhaust(ceiling, completions)
+            return
+        cheapest, graph = np.full(self._graph.size, np.inf), self._graph
+        np.minimum.at(cheapest, self._root.model.sites[graph.heads[self._alive]], graph.costs[self._alive])
+        self._multipliers[self._sites] = np.nan_to_num(cheapest[self._sites], posinf=0)
+        completions = None if self._prizes.any() else np.zeros_like(self._unbounded)
+        for attempt in range(4):
+            if completions is not None:
+                with suppress(OutOfRoom):
+                    return self._exhaust(ceiling, completions, PRICING.first_labels << 2 * attempt)
+            if not attempt:
+                self._drop_skipping_arcs()
+            if (completions := self._ascend(PRICING.ascent << attempt)) is None:
+                return None
+        assert completions is not None
+        return self._exhaust(ceiling, completions)
+
+    def _alternate(self) -> np.ndarray | None:
+        """The completion bounds, unless it has proved the answer."""
+        ways, completions = self._ways(), self._unbounded
+        for way in itertools.cycle(ways):
+            self._offer(way, self._search(way, completions, greedy=True))
+            routes = self._search(way, completions)
+            has_cycle = self._offer(way, routes)
+            if self._settles(routes):
                 break
             completions = np.minimum.accumulate(routes.reached, axis=1)
-        return root.reaches(bound)
+            if not has_cycle[0] and way is ways[1]:
+                return completions
+        return None
 
-    def _search(self, way: Direction, neighbours: np.ndarray, completions: np.ndarray, greedy: bool) -> Routes:
-        run, cutoff = self._root.run, self._root.model.cutoff(self._root.run) - self._all_prizes
-        search = partial(ng_search, way, neighbours, self._most_load, self._bucket, completions, cutoff, greedy)
+    def _ascend(self, rounds: int) -> np.ndarray | None:
+        """Improve the multipliers. Returns the completion bounds for the best, unless it has proved the answer."""
+        model, run, best, stalled = self._root.model, self._root.run, None, 0
+        for _ in range(rounds):
+            way = self._ways()[1]
+            routes = self._search(way, self._unbounded, cutoff=math.inf)
+            self._offer(way, routes, 1)
+            if self._settles(routes):
+                return None
+            bound = float(routes.costs.min()) + self._all_prizes()
+            if best is None or bound > best[0]:
+                best, stalled = (bound, self._multipliers.copy(), routes.reached), 0
+            elif (stalled := stalled + 1) % 3 == 0:
+                self._pace *= 0.6
+            passed = model.sites[way.heads[self._steps_to(routes, int(routes.costs.argmin()))]]
+            missing = 1.0 - np.bincount(passed, minlength=self._graph.size)[self._sites]
+            if not missing.any():
+                break
+            aim = min(model.cutoff(run), best[0] + 0.05 * abs(model.offset + best[0]))
+            self._multipliers[self._sites] += self._pace * (aim - bound) / (missing @ missing) * missing
+        assert best is not None
+        self._multipliers = best[1]
+        return np.minimum.accumulate(best[2], axis=1)
+
+    def _exhaust(self, ceiling: float, bounds: np.ndarray, most_labels: int = 2**30) -> None:
+        root, steps, sites = self._root, self._steps, self._root.model.sites
+        bounds[-1] = 0
+        completions = Completions(bounds, 0, steps.start, steps.unit, steps.most, self._bucket, self._all_prizes())
+        remembered = np.unpackbits(self._neighbours.astype("<i8").view(np.uint8), axis=1, bitorder="little")
+        neighbours: dict[int, set[int]] = {}
+        for vertex, other in np.argwhere(remembered).tolist():
+            if sites.item(other) not in self._stops:
+                neighbours.setdefault(sites.item(other), {other}).add(vertex)
+        prizes = Prizes(
+            self._costs(), completions, steps.literal, neighbours, list(self._stops), self._alive, most_labels
+        )
+        exhaust(root.model, root.run, ceiling, self._pools, None, (self._guides, prizes))
+
+    def _drop_skipping_arcs(self) -> None:
+        """An arc is of no use if some stop can be made neither before it, nor on it, nor after it."""
+        if not self._root.model.clock:
+            return
+        graph, guides, time, arcs = self._graph, self._guides, self._guides.resource(CLOCK)[0], self._alive.nonzero()[0]
+        for atom in self._stops.values():
+            self._root.run.check()
+            since, own = (
+                earliest_levels(graph, self._alive, time, guides.arcs([atom])),
+                np.zeros(len(self._alive), np.bool_),
+            )
+            own[guides.arcs([atom])] = True
+            after = time.floors[arcs] <= guides.last_chances(atom)[graph.heads[arcs]]
+            arcs = arcs[own[arcs] | after | (since[graph.tails[arcs]] <= time.latest[arcs])]
+        self._alive = np.bincount(arcs, minlength=len(self._alive)) > 0
+
+    def _costs(self) -> np.ndarray:
+        graph = self._graph
+        return graph.costs - (self._prizes + self._multipliers[self._root.model.sites])[graph.heads]
+
+    def _all_prizes(self) -> float:
+        """Less what rounding could add to a path's cost, where multipliers are not whole."""
+        noise = ROUNDING * float(np.abs(self._multipliers).sum()) if (self._multipliers % 1).any() else 0.0
+        return float(self._prizes.sum() + self._multipliers.sum()) - noise
+
+    def _ways(self) -> list[Direction]:
+        """Forwards and backwards. Backwards, the level is what the rest of the path takes from the most there is."""
+        graph, steps, costs, ways = self._graph, self._steps, self._costs(), []
+        for tails, heads, latest, floors, start in (
+            (graph.tails, graph.heads, steps.latest, steps.floors, 0),
+            (graph.heads, graph.tails, steps.most - steps.floors, steps.most - steps.latest, graph.size - 1),
+        ):
+            first, arcs = grouped(np.where(self._alive, tails, np.int32(-1)), graph.size)
+            columns = heads[arcs], costs[arcs], latest[arcs], floors[arcs], steps.amounts[arcs]
+            ways.append(
+                Direction(first, arcs, *columns, start, graph.size - 1 - start, float(np.abs(costs).max()) or 1.0)
+            )
+        return ways
+
+    def _search(
+        self, way: Direction, completions: np.ndarray, greedy: bool = False, cutoff: float | None = None
+    ) -> Routes:
+        run, neighbours = self._root.run, np.full_like(self._neighbours, -1) if greedy else self._neighbours
+        cutoff = self._root.model.cutoff(run) - self._all_prizes() if cutoff is None else cutoff
+        search = partial(ng_search, way, neighbours, self._steps.most, self._bucket, completions, cutoff, greedy)
         routes = self._pools.fit(partial(search, stop=run.flag), bytes_per_label(neighbours.shape[1]))
         run.count("searches")
         run.count("relaxations", routes.relaxations)
         return routes
 
-    def _offer(self, way: Direction, routes: Routes) -> list[bool]:
+    def _settles(self, routes: Routes) -> bool:
+        bound = max(float(routes.costs.min()) + self._all_prizes(), 0.0)
+        self._root.prove(bound)
+        return self._root.reaches(math.ceil(bound) if self._root.model.exact_sums and bound < math.inf else bound)
+
+    def _offer(self, way: Direction, routes: Routes, most: int = 0) -> list[bool]:
         """Offer the best routes, or rule out their cycles. Returns for each whether it had one."""
-        cyclic = []
-        for vertex in np.argsort(routes.costs)[: min(MENDED, np.isfinite(routes.costs).sum())].tolist():
-            label, steps = routes.ends[vertex], []
-            while label:
-                label, step = routes.links[label].tolist()
-                steps.append(step)
+        cyclic, most = [], most or max(PRICING.mended, self._root.run.standing.wanted)
+        for vertex in np.argsort(routes.costs)[: min(most, np.isfinite(routes.costs).sum())].tolist():
+            steps = self._steps_to(routes, vertex)
             cyclic.append(self._forbid_cycles(way.heads[steps].tolist()))
             if not cyclic[-1]:
                 self._root.offer(way.arcs[steps if way.start else steps[::-1]])
         return cyclic
 
+    def _steps_to(self, routes: Routes, vertex: int) -> list[int]:
+        """Of the best route that ends with an arc from this vertex, last first."""
+        label, steps = routes.ends.item(vertex), []
+        while label:
+            label, step = routes.links[label].tolist()
+            steps.append(step)
+        return steps
+
     def _forbid_cycles(self, vertices: list[int]) -> bool:
         last_seen: dict[int, int] = {}
         for at, vertex in enumerate(vertices):
             if vertex in last_seen:
-                self._neighbours.view(np.uint64)[vertices[last_seen[vertex] : at], vertex >> 6] |= np.uint64(
-                    1 << vertex % 64
-                )
+                words = self._neighbours.view(np.uint64)
+                words[vertices[last_seen[vertex] : at], vertex >> 6] |= np.uint64(1 << vertex % 64)
             last_seen[vertex] = at
         return len(last_seen) < len(vertices)
+
+
+def _stops(root: Root, guides: Guides) -> dict[int, int]:
+    """The sites that every path visits, if there is a clock, and an atom that says so of each."""
+    model, atoms, stops = root.model, root.model.marks.atoms, {}
+    for atom in atoms[root.values[atoms] > 0].tolist() if model.clock else ():
+        sites = model.sites[model.graph.heads[guides.arcs([atom])]]
+        if len(sites) and sites.min() == sites.max():
+            stops[sites.item(0)] = atom
+    return stops
+
+
+def _in_steps(literal: int, resource: Resource, alive: np.ndarray, size: int) -> _Steps:
+    latest, floors, amounts = (
+        np.where(alive, own, 0)
+        for own in (resource.latest - resource.start, resource.floors - resource.start, resource.amounts)
+    )
+    floors = np.maximum(floors, 0)
+    most = float(
+        min(np.maximum(latest + amounts, floors).max(initial=0), floors.max(initial=0) + size * amounts.max(initial=0))
+    )
+    is_whole = most < 2**52 and not (amounts % 1).any() and not (floors % 1).any()
+    unit = 1.0 if is_whole else max(most / PRICING.steps, math.ulp(resource.start) * 4 * size)
+    latest, floors, amounts = (
+        np.floor(np.minimum(own, most) / unit).astype(np.int64) for own in (latest, floors, amounts)
+    )
+    spare = 0 if is_whole else 2
+    return _Steps(literal, resource.start, unit, int(most / unit) + spare, latest + spare, floors, amounts)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import heapq
+import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,8 +15,9 @@ from lcspkit.logic.rows import root_assignment
 from lcspkit.model.enforcement import Enforcement, fixpoint
 from lcspkit.model.model import Model
 from lcspkit.runtime.run import Run
+from lcspkit.runtime.stopping import Stopped
 from lcspkit.search.acyclic import Sweeps, sweeps_for
-from lcspkit.search.cyclic import Walks
+from lcspkit.search.cyclic import Prizes, Walks
 from lcspkit.search.guides import Guides
 from lcspkit.search.masks import Pools
 
@@ -23,8 +27,11 @@ class Refinement:
 
     search: Sweeps | Walks
 
-    def __init__(self, model: Model, run: Run, pools: Pools, beam: int = 0) -> None:
+    def __init__(
+        self, model: Model, run: Run, pools: Pools, beam: int = 0, pricing: tuple[Guides, Prizes] | None = None
+    ) -> None:
         self._model, self._run, self._pools, self._beam = model, run, pools, beam
+        self._pricing = pricing
         self.undecided = 0  # the literal of a limit on which it came to depend; labels cannot track that in a clause
         self.cuts: list[Clause] = []  # the clauses that the last path broke
 
@@ -40,7 +47,10 @@ class Refinement:
         if model.sweepable:
             self.search = sweeps_for(model, run, alive, pools)
         else:
-            self.search = Walks(model, run, alive, values, pools, Guides(model, run, alive, pools), self._beam)
+            guides, prizes = self._pricing or (Guides(model, run, alive, pools), None)
+            self.search = Walks(model, run, alive, values, pools, guides, self._beam, prizes)
+            if prizes:  # these are a part of its costs
+                self._unavoidable -= sum(model.cnf.penalties[own] for own in model.forgone if values[own] > 0)
         return True
 
     @property
@@ -67,8 +77,8 @@ class Refinement:
         self.cuts = cuts = finding.cuts()
         if (sound and not cuts and not grown) or not all(cuts):
             return False
-        if model.limits:
-            self.undecided = next((literal for cut in cuts for literal in cut if abs(literal) in model.limit_of), 0)
+        if model.numeric:
+            self.undecided = next((literal for cut in cuts for literal in cut if abs(literal) in model.numeric), 0)
             if self.undecided:
                 return False
         self.search.track(cuts)
@@ -86,3 +96,33 @@ class Refinement:
         still_open = [cut for cut in tracked if all(values.item(abs(literal)) * literal <= 0 for literal in cut)]
         self.search.resume(still_open, margin, floor - self._unavoidable)
         return True
+
+
+def exhaust(
+    model: Model,
+    run: Run,
+    ceiling: float,
+    pools: Pools,
+    within: np.ndarray | None,
+    pricing: tuple[Guides, Prizes] | None = None,
+) -> None:
+    """Search all the paths below the ceiling, and prove bounds on the way.
+
+    There is one case, unless a rule leaves it open whether a limit holds. That makes two, cheapest first.
+    """
+    root, checker, tickets = root_assignment(model.cnf, model.rows), model.checker(run), itertools.count()
+    cases: list[tuple[float, int, tuple[int, ...]]] = [(0.0, next(tickets), ())]
+    while root is not None and cases and cases[0][0] < min(model.cutoff(run), ceiling):
+        least, _, decisions = heapq.heappop(cases)
+        refinement = Refinement(model, run, pools, pricing=pricing)
+        if not refinement.start(checker, root.copy(), decisions, within):
+            continue
+        others = min(cases[0][0] if cases else math.inf, ceiling)
+        try:
+            while refinement.step(ceiling):
+                run.prove(model.total(min(max(least, refinement.floor), others)))
+        except Stopped:
+            run.prove(model.total(min(max(least, refinement.floor), others)))
+            raise
+        for literal in (refinement.undecided, -refinement.undecided) if refinement.undecided else ():
+            heapq.heappush(cases, (max(least, refinement.floor), next(tickets), (*decisions, literal)))

@@ -1,4 +1,8 @@
-"""One pass of labels over an acyclic graph, in topological order."""
+"""One pass of labels over an acyclic graph, in topological order.
+
+This is a kernel beside `label_search` because the order lets clauses expire and share bits, and needs no heap.
+`benchmarks/kernels.py` measures what that is worth.
+"""
 
 from typing import NamedTuple
 
@@ -125,7 +129,7 @@ def sweep(
             cheapest[head] = min(cheapest[head], costs[label])
     if first[size - 1] == end:
         return Pass(np.inf, cut_off, relaxations, path, mask)
-    best, at = end - 1, size  # no burden is left at the target, so one label dominates all
+    best, at = end - 1, size  # nothing is owed at the target, so one label dominates all
     label = best
     while label:
         at -= 1

@@ -9,15 +9,16 @@ from lcspkit.logic.rows import flattened
 from lcspkit.model.model import Model
 from lcspkit.runtime.jit import grouped
 from lcspkit.search.guides import Duty
+from lcspkit.search.labelling import CLEARS, SATISFIES, SETS, Watch
 from lcspkit.search.masks import Payments
-from lcspkit.search.walk_search import CLEARS, SATISFIES, SETS, Watch
+from lcspkit.search.params import LABELS
 
 ALWAYS, DOOMED = 0, 1  # two bits that hard clauses without a positive literal share, for being open and being owed
 NEVER = DOOMED  # as a condition: no label that lives has this bit
 
 
 class Watchlist:
-    """Masks are Python integers here. A `subject` is a clause, as a sorted tuple, or a vertex."""
+    """Masks are Python integers here. A `subject` is a clause, as a sorted tuple, or a site."""
 
     def __init__(self, model: Model) -> None:
         self._model = model
@@ -26,15 +27,17 @@ class Watchlist:
         self._own, self._hits, self._owed = [0], [0], [DOOMED]  # clause 0 stands for every doomed one
         self._excuses: list[list[int]] = [[]]
         self._clears: dict[int, int] = {}  # by penalty variable
-        self._vertex_bits = np.full(model.graph.size, -1, np.int32)
+        self._site_bits = np.full(model.graph.size, -1, np.int32)
         self.memories: dict[tuple[int, ...] | int, int] = {}  # by subject, the bits that a label may forget
-        self.horizons: dict[tuple[int, ...] | int, float] = {}
+        self.radii: dict[tuple[int, ...] | int, float] = {}  # a label with less to go forgets the subject
+        self.neighbours: dict[int, set[int]] = {}  # by site: if given, the only vertices that remember it
         self.duties: list[Duty] = []
         self.stops: list[Duty] = []
 
-    def add_vertex(self, vertex: int) -> None:
-        self._vertex_bits[vertex] = place = self._bit()
-        self.memories[vertex] = 1 << place
+    def add_site(self, site: int) -> None:
+        if site not in self.memories:
+            self._site_bits[site] = place = self._bit()
+            self.memories[site] = 1 << place
 
     def add_clause(self, clause: tuple[int, ...]) -> None:
         """A `before` may stand in it only as a negative literal."""
@@ -68,14 +71,16 @@ class Watchlist:
         """Returns the bit that says the atom has become true. An order has a bit for each stage up to that."""
         order = self._model.sequences.get(atom)
         visits, actions = order.visits if order else (atom,), []
-        if order and order.opposite and not self._model.simple:  # only the first visit to the second place counts
+        if (
+            order and order.opposite and (visits[1] in self._model.wide)
+        ):  # only the first visit to the second place counts
             is_open = self._bit()
             self._start |= 1 << is_open
             actions.append((visits[1], CLEARS, clause, is_open, NEVER))
         for visit in visits:
             actions.append((visit, SETS, clause, reached := self._bit(), is_open))
             is_open = reached
-        self._actions += reversed(actions)  # so that one visit advances by one stage
+        self._actions += actions
         return reached
 
     def _watch_positive(self, atom: int, clause: int, owed: int) -> list[Duty]:
@@ -87,13 +92,13 @@ class Watchlist:
             actions.append((visit, CLEARS, clause, stage, waiting))
             stages.append(Duty(stage, (visit,), math.inf, stages[-1].bit if stages else -1))
             waiting = stage
-        self._actions += [(last, SATISFIES, clause, 0, waiting), *reversed(actions)]
+        self._actions += [(last, SATISFIES, clause, 0, waiting), *actions]
         return [*stages, Duty(owed, (last,), math.inf, stages[-1].bit if stages else -1)]
 
     @property
     def size(self) -> int:
         """The bytes that `arrays` needs, with the integers behind them."""
-        return 3 * (self._bits // 8 + 8) * (2 * len(self._own) + len(self.horizons) + len(self._clears))
+        return 3 * (self._bits // 8 + 8) * (2 * len(self._own) + len(self.radii) + len(self._clears))
 
     def arrays(self) -> tuple[Watch, Payments]:
         actions = np.array(self._actions, np.int32).reshape(-1, 5)
@@ -101,7 +106,7 @@ class Watchlist:
         owed, owners = np.array(self._owed, np.int32), np.zeros(self._bits, np.int32)
         owners[owed] = np.arange(len(owed))
         owners[DOOMED] = 0
-        subjects = sorted(self.horizons, key=self.horizons.__getitem__)
+        subjects = sorted(self.radii, key=self.radii.__getitem__)
         forgotten = self._words([0] + [self.memories[subject] for subject in reversed(subjects)])
         watch = Watch(
             self._words([self._start])[0],
@@ -112,9 +117,13 @@ class Watchlist:
             owed,
             owners,
             self._words([self._due_now, self._due_last]),
-            self._vertex_bits,
-            np.array([self.horizons[subject] for subject in subjects], np.float64),
+            self._site_bits[self._model.sites],
+            np.array([self.radii[subject] for subject in subjects], np.float64),
             np.bitwise_or.accumulate(forgotten)[::-1].copy(),
+            self._kept(),
+            self._words([sum(1 << stop.bit for stop in self.stops)])[
+                0, : None if len(self.stops) > LABELS.most_compared else 0
+            ],
         )
         numbers = {variable: number for number, variable in enumerate(self._clears)}
         payments = Payments(
@@ -124,6 +133,14 @@ class Watchlist:
             np.array(list(numbers), np.int32),
         )
         return watch, payments
+
+    def _kept(self) -> np.ndarray:
+        always = (1 << self._bits) - 1 - sum(self.memories[site] for site in self.neighbours)
+        kept = [always] * self._model.graph.size if self.neighbours else []
+        for site, vertices in self.neighbours.items():
+            for vertex in vertices:
+                kept[vertex] |= self.memories[site]
+        return self._words(kept)
 
     def _bit(self) -> int:
         self._bits += 1

@@ -60,8 +60,8 @@ class Auto:
     def _follow_the_tours(self, race: Race) -> None:
         """Labels that trail the best tour will not catch up, unless that tour has ruled out most of the graph."""
         floors, model, tours = race.task.floors, race.task.latest, race.runs["tours"]
-        if floors is not None and model and tours.cost < self._left_at:
-            self._left, self._left_at = float((floors < model.cutoff(tours)).mean()), tours.cost
+        if floors is not None and model and race.standing.best and race.standing.best.cost < self._left_at:
+            self._left, self._left_at = float((floors < (cost := race.standing.best.cost) - model.offset).mean()), cost
         for name, given in list(self._given.items()):
             if name in OPTIONS and self._left < REDUCED * given and (name == "labels" or not race.runs[name].ended):
                 race.runs[name].stop()
@@ -88,7 +88,7 @@ class Auto:
             plan["heuristics"] += 2.5
         if "cpsat" in plan and "ortools.sat.python.cp_model" not in sys.modules:
             plan["cpsat"] = max(plan["cpsat"], WORTH_AN_IMPORT)
-        if model.wishes and model.limits:  # labels have a method of their own for this, and it finds paths too
+        if model.forgone and model.limits:  # labels have a method of their own for this, and it finds paths too
             plan = {name: due + 1 for name, due in plan.items() if name != "tours"}
         return kind, plan
 
@@ -103,7 +103,7 @@ def _kind_of(model: GraphModel) -> str:
     if not model.simple:
         return "walk"
     chain_of_choices = model.acyclic and model.width <= 4 and not model.limits
-    penalties = len(cnf.penalties) - len(model.wishes)
+    penalties = len(cnf.penalties) - len(model.forgone)
     if chain_of_choices or penalties >= max(graph.size / 2, 20) or len(cnf.free) >= max(graph.size / 10, 20):
         is_small = len(graph.tails) + len(cnf.clauses) <= 20 * SMALL
         return "logical" if not is_small else "choices" if chain_of_choices else "penalties"

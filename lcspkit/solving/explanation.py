@@ -107,7 +107,7 @@ class _Search:
         rules = self._problem.rules
         if whole.status not in PROVED:
             return Explanation(whole.instance, whole.status, [], False, whole.cost)
-        enough = [i for i, rule in enumerate(rules) if rule.penalty is None or whole.status == "optimal"]
+        enough = [i for i, rule in enumerate(rules) if rule.penalty is rule.price is None or whole.status == "optimal"]
         try:
             enough = self._grow(whole, set(enough))
             pending, chunk = list(enough), max(len(enough) // 4, 1)
@@ -131,7 +131,10 @@ class _Search:
         while not self._gives(whole, result := self._solve_with(chosen)):
             candidate = inner(result).candidate
             assert candidate is not None
-            chosen = sorted(relevant.intersection(task.failing(candidate)).union(chosen))
+            # On the edge of a window, the whole set of rules may blame one that is chosen already.
+            chosen = sorted(
+                (relevant.intersection(task.failing(candidate)).difference(chosen) or relevant).union(chosen)
+            )
         return chosen
 
     def _solve_with(self, positions: list[int]) -> Result:

@@ -5,28 +5,22 @@ from __future__ import annotations
 import itertools
 import operator
 from collections.abc import Hashable, Mapping, Sequence
+from functools import partial
 
-import numpy as np
-
-from lcspkit.backends.registry import parse_spec
-from lcspkit.check.paths import Route, follow, true_atoms
+from lcspkit.backends.timetables import earliest
+from lcspkit.check.paths import Route, Times, arrivals, follow, is_at, possible_starts, timed, weights_along
 from lcspkit.check.verdict import NoPath, Verdict
 from lcspkit.errors import InputError
-from lcspkit.logic.formula import AtomKey
-from lcspkit.logic.rule import MAX_NUMBER, Rule
+from lcspkit.logic.quantities import checked_limit
+from lcspkit.model.chains import chain_of, with_all_rules_soft
 from lcspkit.model.graph_task import GraphTask
 from lcspkit.model.task import task_for
-from lcspkit.problem.arcs import ArcList
-from lcspkit.problem.binding import Meaning
 from lcspkit.problem.graph_problem import GraphProblem
 from lcspkit.problem.problem import Stated, problem_of
 from lcspkit.problem.result import Result
-from lcspkit.problem.selection import Amounts
 from lcspkit.runtime.facade import inner
 from lcspkit.runtime.run import Candidate
-from lcspkit.solving.solver import proved, solve_spec
-
-ALWAYS, NEVER = ("visits", 0), ("uses_any",)  # as meanings on a chain
+from lcspkit.solving.solver import unchecked_best
 
 
 def verify(
@@ -35,17 +29,19 @@ def verify(
     *,
     arcs: Sequence[int] | None = None,
     variables: Mapping[str, bool] | None = None,
+    times: Times | None = None,
 ) -> Verdict:
     """Whether a path is allowed, what it costs, and which rules it breaks.
 
-    Parallel arcs and free variables that are left open are chosen to break as few hard rules as possible, and then to
-    cost least.
+    Parallel arcs, free variables and a timetable that are left open are chosen to break as few hard rules as possible,
+    and then to cost least.
 
     Args:
         problem: An `Instance`, or a `Flight` with one of its results.
         path: A result, or a list of vertices.
         arcs: Positions in the instance's `arcs`, with the path or in its place.
         variables: Values of free variables.
+        times: With a clock, `(arrives, leaves)` for each vertex of the path.
 
     >>> import networkx as nx, lcspkit as lk
     >>> lk.verify(lk.Instance(nx.cycle_graph(5), 0, 2, "closed: not visits(1)"), [0, 1, 2]).violated
@@ -57,14 +53,16 @@ def verify(
             raise InputError("this problem is verified by a result with a path; to check a route, pass it to Flight")
         return task_for(stated).verdict(found)
     if isinstance(path, Result):
-        return verify(problem, path.path, arcs=path.arcs, variables=path.variables if variables is None else variables)
+        variables = path.variables if variables is None else variables
+        times = path.times if times is None and stated.clock is not None else times
+        return verify(problem, path.path, arcs=path.arcs, variables=variables, times=times)
     if path is None and arcs is None:
         raise InputError("there is no path to verify")
     try:
         arcs = None if arcs is None else [operator.index(arc) for arc in arcs]
     except TypeError:
         raise InputError("arcs must be a list of whole numbers: positions in the instance's arcs") from None
-    return completed(stated, path, arcs, variables)[1]
+    return completed(stated, path, arcs, variables, times)[1]
 
 
 def completed(
@@ -72,19 +70,56 @@ def completed(
     path: Sequence[Hashable] | None,
     arcs: Sequence[int] | None,
     variables: Mapping[str, bool] | None,
+    times: Times | None = None,
 ) -> tuple[Candidate | None, Verdict]:
     """The path with what was left open chosen in its favour, unless it is no path; and the verdict on that."""
-    task, given = GraphTask(stated), dict(variables or {})
+    task, given, times = GraphTask(stated), dict(variables or {}), _checked_times(stated, times)
     try:
-        start = task.best_reading(arcs or [], given)[0].detail if path is None else None
+        starts = possible_starts(stated, arcs or []) if path is None else []
+        start = task.best_reading(arcs or [], given, times)[0].detail if starts else None
         route, options = _followed(stated, path, arcs, start)
+        if times is not None:
+            route = timed(stated, route._replace(arcs=_in_time(stated, route, options, times)), times)
+            route, options = (
+                follow(stated, route.arcs, route.vertices[0])._replace(times=times),
+                [[arc] for arc in route.arcs],
+            )
     except NoPath as fault:
         return None, Verdict(False, None, [], [], str(fault))
+    candidate = Candidate(route.arcs, given, 0, route.vertices[0], times)
     names = {meaning[1] for meaning in stated.meanings.values() if meaning[0] == "var"}
-    candidate = Candidate(route.arcs, given, 0, route.vertices[0])
-    if any(len(parallel) > 1 for parallel in options) or not names <= given.keys():
-        candidate = _best_completion(stated, route, options, given)
+    is_untimed = stated.clock is not None and times is None
+    if is_untimed or any(len(parallel) > 1 for parallel in options) or not names <= given.keys():
+        best = _best_of(chain_of(stated, route, given, options), options)
+        candidate = best._replace(variables=best.variables | given, times=times or best.times)
+    if is_untimed and (verdict := task.judge(candidate)) and verdict.cost is not None:
+        candidate = earliest(task, candidate, verdict.cost, given)
     return candidate, task.judge(candidate)
+
+
+def _checked_times(problem: GraphProblem, times: Times | None) -> Times | None:
+    if times is None:
+        return None
+    if problem.clock is None:
+        raise InputError("times need an instance with a clock")
+    try:
+        return [(checked_limit(arrives, "a time"), checked_limit(leaves, "a time")) for arrives, leaves in times]
+    except (TypeError, ValueError):
+        raise InputError("times must have a pair of numbers for each vertex: when it arrives and leaves") from None
+
+
+def _in_time(problem: GraphProblem, route: Route, options: list[list[int]], times: Times) -> list[int]:
+    """For each step, the lightest of the parallel arcs that takes as long as the timetable says."""
+    if len(times) != len(route.vertices):
+        return list(route.arcs)
+
+    def fitness(step: int, arc: int) -> tuple[bool, float]:
+        backwards = problem.graph.tails.item(arc) != route.vertices[step]
+        leg, left = Route(route.vertices[step : step + 2], [arc], [backwards]), times[step][1]
+        fits = any(is_at(times[step + 1][0], due) for due in arrivals(problem, leg, 0, left))
+        return not fits, weights_along(problem, leg)[0]
+
+    return [min(arcs, key=partial(fitness, step)) for step, arcs in enumerate(options)]
 
 
 def _followed(
@@ -111,41 +146,12 @@ def _followed(
     return follow(problem, [parallel[0] for parallel in options], start), options
 
 
-def _best_completion(
-    problem: GraphProblem, route: Route, options: list[list[int]], given: dict[str, bool]
-) -> Candidate:
-    """Solve a chain with a vertex for each one of the route, on which every rule is soft."""
-    graph = problem.graph
-    arcs = np.array([arc for parallel in options for arc in parallel], np.intp)
-    steps = np.repeat(np.arange(len(options), dtype=np.int32), list(map(len, options)))
-    backwards = graph.tails[arcs] != np.array(route.vertices)[steps]
-
-    def on_chain(forward: np.ndarray, backward: np.ndarray | None) -> np.ndarray:
-        return forward[arcs] if backward is None else np.where(backwards, backward[arcs], forward[arcs])
-
-    def meaning_on_chain(key: AtomKey, meaning: Meaning) -> Meaning:
-        if meaning[0] in ("uses", "uses_any"):
-            return "uses_any", *[link for arc in meaning[1:] for link in links.get(arc, ())]
-        if meaning[0] == "total" or (meaning[0] == "var" and meaning[1] not in given):
-            return meaning
-        return ALWAYS if key in true else NEVER
-
-    true, links = true_atoms(problem, route, given), dict[int, list[int]]()
-    for link, arc in enumerate(arcs.tolist()):
-        links.setdefault(arc, []).append(link)
-    weights, places = on_chain(graph.weights, graph.back_weights), range(len(route.vertices))
-    soft = sum(rule.penalty or 0 for rule in problem.rules)
-    above_all = min(2 * (soft + np.abs(weights).sum().item()), MAX_NUMBER) or 1
-    amounts = {key: (on_chain(own.forward, own.backward), own.of_vertices) for key, own in problem.sums.items()}
-    chain = GraphProblem(
-        problem.name,
-        ArcList(places, {place: place for place in places}, steps, steps + 1, weights, {}),
-        (places[0],),
-        (places[-1],),
-        tuple(Rule(rule.formula, None, above_all if rule.penalty is None else rule.penalty) for rule in problem.rules),
-        {key: meaning_on_chain(key, meaning) for key, meaning in problem.meanings.items()},
-        {key: Amounts(of_arcs, of_arcs, at[route.vertices]) for key, (of_arcs, at) in amounts.items()},
-    )
-    best = inner(proved(solve_spec(chain, parse_spec("auto"), None))).candidate
+def _best_of(chain: GraphProblem, options: list[list[int]]) -> Candidate:
+    graph, arcs = chain.graph, [arc for parallel in options for arc in parallel]
+    weights = [
+        *graph.weights[arcs].tolist(),
+        *([] if graph.back_weights is None else graph.back_weights[arcs].tolist()),
+    ]
+    best = unchecked_best(chain) or unchecked_best(with_all_rules_soft(chain, weights))
     assert best is not None
-    return Candidate(arcs[list(best.arcs)].tolist(), best.variables | given, 0, route.vertices[0])
+    return best

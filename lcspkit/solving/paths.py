@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
+import numbers
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cache, cached_property
 from typing import Any, NamedTuple
@@ -12,18 +13,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lcspkit.backends.registry import Spec, parse_spec
+from lcspkit.backends.timetables import earliest
 from lcspkit.check.paths import Route, follow, weights_along
 from lcspkit.errors import InputError
 from lcspkit.graph.dijkstra import dijkstra, starting_at
 from lcspkit.graph.lookup import Lookup, lookup_of
+from lcspkit.logic.quantities import checked_limit
 from lcspkit.logic.rule import RuleLike
-from lcspkit.model.roads import roads_of
+from lcspkit.model.costs import Costs
+from lcspkit.model.graph_task import GraphTask
 from lcspkit.problem.adapters.conversion import Weight
 from lcspkit.problem.graph_problem import Ends, GraphProblem
 from lcspkit.problem.instance import Instance
-from lcspkit.problem.result import Result, amended
+from lcspkit.problem.result import Provenance, Result, amended
 from lcspkit.runtime.facade import inner
-from lcspkit.solving.solver import Backend, proved, solve, solve_spec
+from lcspkit.runtime.run import Standing
+from lcspkit.runtime.tolerances import ROUNDING, SHAVED
+from lcspkit.solving.solve import solve
+from lcspkit.solving.solver import Backend, Limits, checked_time_limit, proved, raced, solve_spec, verified
 
 
 def shortest_path(
@@ -72,7 +79,64 @@ def best_paths(instance: Instance, backend: Backend = "auto", *, time_limit: flo
         raise InputError(f"best_paths takes an Instance, not {type(instance).__name__}")
     if instance.walk:
         raise InputError("the next best walks only add needless circles to the best one; rank simple paths instead")
+    if instance.loop and not instance.directed:
+        raise InputError("best_paths ranks the loops of a directed graph only; give each edge as two arcs")
     return _in_order(inner(instance), parse_spec(backend), time_limit)
+
+
+def paths_below(
+    instance: Instance, cost: float, most: int = 1, *, backend: Backend = "auto", time_limit: float | None = None
+) -> list[Result]:
+    """Some allowed paths below a cost, as soon as there are any. An empty list proves that there is none.
+
+    This is the pricing step of column generation. The cheapest of the list comes first, and need not be the optimum.
+
+    Args:
+        instance: For new dual values, see `Instance.with_weights`.
+        cost: What the paths must stay below.
+        most: How many to return at most.
+        backend: As for `solve`.
+        time_limit: In seconds. Reaching it without a path raises `LimitError`.
+
+    >>> import networkx as nx, lcspkit as lk
+    >>> ring = lk.Instance(nx.cycle_graph(5), 0, 2, "not visits(1)")
+    >>> [result.cost for result in lk.paths_below(ring, 4)], lk.paths_below(ring, 3)
+    ([3], [])
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"paths_below takes an Instance, not {type(instance).__name__}")
+    if isinstance(most, bool) or not isinstance(most, numbers.Integral) or most < 1:
+        raise InputError(f"most must be a whole number from 1, not {most!r}")
+    problem, spec, left = inner(instance), parse_spec(backend), checked_time_limit(time_limit)
+    ceiling = cost = math.inf if cost == math.inf else checked_limit(cost, "the cost")
+    while True:
+        standing = Standing(ceiling=ceiling, wanted=most)
+        best = raced(problem, spec, Limits(left, math.inf), None, standing)
+        if best.cost is None or inner(best).interrupted:
+            proved(best)
+            return []
+        if best.cost < cost:
+            return [best, *_others(best, standing, cost)]
+        # Rounding has let in a path that only equals the cost.
+        left, ceiling = (
+            max(left - best.seconds, 0),
+            math.nextafter(ceiling - ROUNDING * (abs(cost) + problem.cancelled()) - (cost - ceiling), -math.inf),
+        )
+
+
+def _others(best: Result, standing: Standing, cost: float) -> list[Result]:
+    task, results = GraphTask(inner(best).problem), []
+    others = [own for own in standing.found.values() if list(own.arcs) != best.arcs]
+    for candidate in sorted(others, key=lambda own: own.cost)[: standing.wanted - 1]:
+        candidate = earliest(task, candidate, verified(task, candidate, standing.finder).cost or 0)
+        verdict = task.judge(candidate)
+        if verdict.cost is not None and verdict.cost < cost:
+            own = {"status": "feasible", "cost": verdict.cost, "broken": verdict.broken, "paid": verdict.paid}
+            shared = {
+                key: getattr(best, key) for key in ("instance", "backend", "solved_by", "bound", "seconds", "stats")
+            }
+            results.append(task.result(candidate, **own, **shared, _inner=Provenance(task.problem, candidate)))
+    return sorted(results, key=lambda result: result.cost or 0)
 
 
 class _Part(NamedTuple):
@@ -111,16 +175,18 @@ def _in_order(problem: GraphProblem, spec: Spec, time_limit: float | None) -> It
 
 class _Parts:
     def __init__(self, problem: GraphProblem) -> None:
-        self._problem, roads = problem, roads_of(problem.graph)
-        self._graph, behind = roads.by_tail
-        self._arcs = roads.steps[behind] % max(len(problem.graph), 1)
-        self._exact = roads.weights.dtype.kind == "i" and roads.weights.sum() < 2**52
-        self._negative, self._remaining = roads.weights.min(initial=0) < 0, cache(self._distances_to)
+        self._problem, costs = problem, Costs.of(GraphProblem(problem.name, problem.graph, (), ()))
+        self._graph, behind = costs.by_tail
+        self._arcs = costs.structure.states.steps[behind] % max(len(problem.graph), 1)
+        self._exact = costs.weights.dtype.kind == "i" and costs.weights.sum() < 2**52
+        self._negative, self._remaining = costs.negative, cache(self._distances_to)
 
     def problem(self, part: _Part, floor: float) -> GraphProblem:
         """Closing every other arc at the vertices of the first steps leaves a path no choice but to take them."""
         (first, arcs), route = self._touching, part.route
         beside = {arc for at in route.vertices[: part.steps] for arc in arcs[first[at] : first[at + 1]].tolist()}
+        if self._problem.loop:  # it must be able to come back
+            beside -= set(np.flatnonzero(self._problem.graph.heads == part.target).tolist())
         closed = (*beside.difference(route.arcs[: part.steps]), *part.shunned)
         return self._problem.with_ends((route.vertices[0],), (part.target,)).closing(closed, floor)
 
@@ -134,7 +200,7 @@ class _Parts:
             cost = graph.costs.item(arc) + remaining.item(head := graph.heads.item(arc))
             if cost < least and self._arcs.item(arc) not in part.shunned and head not in passed:
                 least = cost
-        return (spent + least) * (1 if self._exact else 1 - 1e-12)
+        return (spent + least) * (1 if self._exact else SHAVED)
 
     @cached_property
     def _touching(self) -> Lookup:

@@ -40,9 +40,10 @@ _stragglers: WeakKeyDictionary[threading.Thread, Run] = WeakKeyDictionary()
 class Race:
     """`conclude` makes the result of a run that has a proof. It runs in that run's thread, on its clock."""
 
-    def __init__(self, task: Task, elapsed: float, conclude: Callable[[Race, Run], Result]) -> None:
-        self.task, self.standing, self._conclude = task, Standing(), conclude
+    def __init__(self, task: Task, elapsed: float, conclude: Callable[[Race, Run], Result], standing: Standing) -> None:
+        self.task, self.standing, self._conclude = task, standing, conclude
         self.runs: dict[str, Run] = {}
+        self.entered: list[Run] = []  # also those that a later one of the same name has replaced
         self.running: dict[Run, threading.Thread] = {}
         self.interrupted = False
         self._seconds, self.time_limit, self._gap = elapsed, math.inf, 0.0
@@ -68,6 +69,7 @@ class Race:
 
     def enter(self, spec: Spec) -> None:
         run = self.runs[spec.name] = Run(spec.name, self.standing, self.seconds)
+        self.entered.append(run)
         run.time_limit, run.racing = self.time_limit, bool(self.running)
         run.observer = spec.observer or run.observer
         self.running[run] = threading.Thread(target=self._work, args=(spec, run), name=spec.name, daemon=True)
@@ -112,6 +114,7 @@ class Race:
             finally:
                 run.ended = True
             if ending is Ending.PROVED:
+                run.bound = run.known
                 for other in list(self.running):
                     other.flag[0] = 1
                 outcome = self._conclude(self, run)

@@ -142,7 +142,9 @@ class _Program:
             return status == "infeasible"
         if claim.path is None and claim.arcs is None:
             raise self._failure(f"gave the status {status}, but neither arcs nor a path")
-        candidate, verdict = completed(problem, claim.path, claim.arcs, claim.variables)
+        candidate, verdict = completed(
+            problem, claim.path, claim.arcs, claim.variables, None if problem.clock is None else claim.times
+        )
         if candidate is None or not verdict or verdict.cost is None:
             why = verdict.fault or f"it breaks {verdict.violated[0]}"
             named = " > ".join(map(printable, claim.path)) if claim.path else f"the arcs {claim.arcs}"

@@ -89,7 +89,7 @@ def test_each_heuristic_finds_paths_alone(name):
 @pytest.mark.parametrize("kind", ["stops", "stops on walks", "negative cycles", "cyclic"])
 def test_tours_bound_the_optimum_and_keep_its_arcs(kind, method, monkeypatch):
     if method == "circuit":
-        monkeypatch.setattr(tours, "held_karp", lambda *_: None)
+        monkeypatch.setattr(tours, "_by_sets", lambda *_: None)
     if method == "no flows":
         monkeypatch.setattr(tours, "MOST_FLOWS", 0)
     proofs = 0
@@ -116,8 +116,8 @@ def test_auto_with_every_method_from_the_start(kind, monkeypatch):
 
 @pytest.mark.parametrize("backend", ["labels", "auto"])
 def test_negative_cycles_under_a_budget(backend, monkeypatch):
-    settled, settles = [], pricing.settles
-    monkeypatch.setattr(pricing, "settles", lambda *given: settled.append(settles(*given)) or settled[-1])
+    settled, alternate = [], pricing.Pricing._alternate
+    monkeypatch.setattr(pricing.Pricing, "_alternate", lambda own: settled.append(alternate(own)) or settled[-1])
     for seed in seeds(backend, 25):
         rng, graph = random.Random(seed), nx.gnp_random_graph(7, 0.7, seed, directed=True)
         for *_, data in graph.edges(data=True):
@@ -129,7 +129,7 @@ def test_negative_cycles_under_a_budget(backend, monkeypatch):
         result = lk.solve(lk.Instance(graph, 0, 6, rules), backend)
         assert result.cost == (pytest.approx(min(costs), abs=1e-9) if costs else None)
         assert result.status == ("optimal" if costs else "infeasible")
-    assert sum(settled) >= len(settled) / 3
+    assert sum(bounds is None for bounds in settled) >= 8  # by ng-routes alone
 
 
 def streets(side, seed):

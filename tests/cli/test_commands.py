@@ -35,6 +35,8 @@ def test_solve_prints_one_object_for_each_input(lcspkit):
         "broken": ["wish"],
         "edges": [["s", "a"], ["a", "t"]],
         "totals": {},
+        "paid": {"wish": 1},
+        "times": None,
         "gap": 0,
         "hint": None,
     }

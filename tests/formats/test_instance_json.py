@@ -20,7 +20,7 @@ def test_an_instance_file(saved):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"lcsp": 1', '"lcsp": 3', "version 3, newer than the 2 that we read"),
+        ('"lcsp": 1', '"lcsp": 4', "version 4, newer than the 3 that we read"),
         ('"lcsp": 1,', "", "this is not an instance file"),
         ('"rules"', '"rule"', "unknown key 'rule'; did you mean 'rules'"),
         ('"penalty"', '"penality"', "rules[1]: unknown key 'penality'"),

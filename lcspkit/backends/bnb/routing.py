@@ -14,7 +14,7 @@ from lcspkit.runtime.run import Run
 from lcspkit.search.acyclic import Sweeps
 from lcspkit.search.cyclic import Walks
 from lcspkit.search.guides import Guides
-from lcspkit.search.masks import DEFAULT_MEMORY, Pools
+from lcspkit.search.masks import Pools
 
 
 class Routing(Protocol):
@@ -66,7 +66,7 @@ class LabelRouting:
     """A label search counts each of its passes as a search. To the tree they are one."""
 
     def __init__(self, model: Model, run: Run) -> None:
-        self._model, self._run, self._pools = model, run, Pools(run, DEFAULT_MEMORY)
+        self._model, self._run, self._pools = model, run, Pools(run)
 
     def _best(self, search: Sweeps | Walks, cutoff: float) -> Path | None:
         searches = self._run.stats["searches"]

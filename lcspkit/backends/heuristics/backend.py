@@ -13,7 +13,7 @@ from lcspkit.backends.tours.touring import touring
 from lcspkit.model.root import Root
 from lcspkit.model.task import Task
 from lcspkit.runtime.run import Ending, Run
-from lcspkit.search.guides import MOST_STOPS
+from lcspkit.search.params import BOUNDS
 
 EAGER = 0.3  # seconds without a better path before the first rest
 LONGEST_REST = 8  # times the work before it
@@ -51,7 +51,9 @@ def heuristics_for(root: Root) -> list[Heuristic]:
     if not model.exact_costs:
         return heuristics
     errands = errands_of(root)
-    if not model.sweepable and len(errands.needs) <= MOST_STOPS:  # the estimates of a beam know of no more
+    if not model.sweepable and (
+        model.clock or len(errands.needs) <= BOUNDS.free_stops
+    ):  # the estimates of a beam know of no more
         heuristics.insert(0, Heuristic(beams(root, rng), 1))
     tours = touring(root, errands, Legs(root, errands, model.graph.costs), rng)
     return [Heuristic(tours, 10 if len(errands.needs) else 1), *heuristics]

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
 from lcspkit.backends.tours.errands import Errands, errands_of
-from lcspkit.backends.tours.held_karp import Solution, held_karp
 from lcspkit.backends.tours.legs import Legs
 from lcspkit.backends.tours.touring import touring
 from lcspkit.backends.tours.untangling import Untangler
@@ -18,10 +18,18 @@ from lcspkit.model.task import Task
 from lcspkit.runtime import clock
 from lcspkit.runtime.run import Ending, Run
 from lcspkit.runtime.stopping import Stopped
+from lcspkit.search.held_karp import BITS, best_tour, held_karp, stop_sets
 
 ATTEMPTS = 3  # to untangle the best tour
 MOST_LEGS = 50_000  # in a circuit
 MOST_FLOWS = 25_000  # variables
+MOST_CELLS = 9_000_000  # sets times sites; each takes 20 bytes
+
+
+class Solution(NamedTuple):
+    cost: float
+    tour: np.ndarray  # empty if there is none
+    around: np.ndarray  # by leg, the least that the rest of a tour with that leg costs
 
 
 def solve(task: Task, run: Run) -> Ending:
@@ -59,7 +67,7 @@ def solve(task: Task, run: Run) -> Ending:
 def _best_tour(root: Root, errands: Errands, legs: Legs, paid: float, prove: Callable[[float], None]) -> Solution:
     run, lengths = root.run, legs.in_order()
     counts = bool(((errands.gains > 0) & (errands.gains < errands.needs)).any())
-    if not counts and (solution := held_karp(errands, lengths, run)):
+    if not counts and (solution := _by_sets(errands, lengths, run)):
         return solution
     if np.isfinite(lengths).sum() > MOST_LEGS:
         raise Stopped
@@ -72,3 +80,25 @@ def _best_tour(root: Root, errands: Errands, legs: Legs, paid: float, prove: Cal
     least = circuit.minimise(circuit.legs, lengths[usable], cutoff, prove)
     bound, tour = (cutoff, np.empty(0, np.int32)) if least is None else (least, circuit.tour())
     return Solution(bound, tour, np.where(usable, bound - np.where(usable, lengths, 0), np.inf))
+
+
+def _by_sets(errands: Errands, lengths: np.ndarray, run: Run) -> Solution | None:
+    """None if there are too many sets. A demand that needs several wants counts as met by any one of them."""
+    meets, most = errands.gains > 0, MOST_CELLS // len(lengths)
+    ordered = errands.earlier.any(axis=0) | errands.earlier.any(axis=1)
+    if 2 ** int(meets[(meets.sum(axis=1) == 1) & ~ordered].any(axis=0).sum()) > most:
+        return None
+    own = meets & (meets.sum(axis=0) == 1) & (errands.excuses == 0)  # the demands that make a want required
+    sets = stop_sets(meets, errands.earlier.T.astype(np.float32) @ own.astype(np.float32) > 0, most, run.flag)
+    run.check()
+    if sets is None:
+        return None
+    unpaid = np.zeros(len(sets.members))
+    for penalty, price in enumerate(errands.prices.tolist()):
+        needed = np.zeros(sets.members.shape[1], np.int64)
+        demands = np.flatnonzero(errands.excuses == penalty)
+        np.bitwise_or.at(needed, demands // BITS, 1 << demands % BITS)
+        unpaid[(needed & ~sets.members).any(axis=1)] += price
+    tours = held_karp(sets, errands.wants, lengths, unpaid, run.flag)
+    run.check()
+    return Solution(tours.rest.item(0, 0), best_tour(sets, errands.wants, lengths, unpaid, tours), tours.around)

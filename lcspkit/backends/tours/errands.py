@@ -60,14 +60,16 @@ class _Collector:
 
     def errands(self) -> Errands:
         model, values = self._model, self._root.values
-        for atom in model.marks.atoms[values[model.marks.atoms] > 0].tolist():
-            self._require(self._want(atom))
         for atom, order in model.sequences.items():
             if values[atom] > 0:
                 stages = [None if order.opposite else (atom, stage) for stage in range(len(order.visits))]
                 wants = list(map(self._want, order.visits, stages))
                 if all([self._require(want) for want in wants]):  # noqa: C419
                     self._orders += pairwise(wants)
+        staged = {want.arcs for want in self._required}  # a stage of an order makes its own visit too
+        for atom in model.marks.atoms[values[model.marks.atoms] > 0].tolist():
+            if (want := self._want(atom)).arcs not in staged:
+                self._require(want)
         for variable in (*self._gates, *model.limit_of):
             if values[variable]:
                 self._add_count(int(values[variable]) * variable, 0)
@@ -111,7 +113,7 @@ class _Collector:
 
     def _is_visit(self, literal: int) -> bool:
         model = self._model
-        plain = literal not in model.sequences and literal not in model.limit_of
+        plain = literal not in model.sequences and literal not in model.numeric
         return literal > 0 and model.cnf.kinds[literal] == ATOM and plain
 
     def _want(self, atom: int, stage: tuple[int, int] | None = None) -> _Want:

@@ -30,11 +30,11 @@ class Untangler:
         on_arcs = errands.arcs[tour]
         self._sites = tour[np.append(True, (on_arcs[1:] != on_arcs[:-1]) | (on_arcs[1:] < 0))].tolist()
         self._ways = [_NO_ARCS] * (len(self._sites) - 1)  # each without the arc of its site
-        self._users = np.zeros(self._graph.size, np.int32)  # how many ways pass each vertex
+        self._users = np.zeros(self._graph.size, np.int32)  # how many ways pass each place
         self._opens = np.zeros(self._graph.size, np.int32)  # the first leg that may pass it
         for leg, site in enumerate(self._sites):
             if root.model.simple:
-                self._opens[[errands.entries[site], errands.exits[site]]] = len(self._sites)
+                self._opens[root.model.sites[[errands.entries[site], errands.exits[site]]]] = len(self._sites)
             elif errands.earlier[:, errands.wants[site]].any() and root.model.first_visits_count:
                 vertex = errands.exits[site]
                 self._opens[vertex] = self._opens[vertex] or leg
@@ -50,7 +50,7 @@ class Untangler:
         least, best, last_round = math.inf, self._ways, MOST_ROUNDS
         for done in range(MOST_ROUNDS):
             self._root.run.check()
-            arcs, shared = self._arcs(), self._users > 1 if model.simple else self._users < 0
+            arcs, shared = self._arcs(), self._users[model.sites] > 1 if model.simple else self._users < 0
             appraisal = self._root.offer(arcs) if not shared.any() or done % 4 == 3 else Appraisal(math.inf, [])
             if appraisal.cost < least:
                 least, best, last_round = appraisal.cost, self._ways.copy(), done + PATIENCE
@@ -70,6 +70,8 @@ class Untangler:
         for atom in {self._rng.choice(atoms) for atoms in unwanted if atoms}:
             if limit := model.limit_of.get(atom):
                 self.tolls[limit.arcs] += limit.amounts * (0.1 * pressure * len(arcs) / limit.need)
+            elif peak := model.peaks.get(atom):
+                self.tolls += np.clip(peak.amounts, 0, None) * (0.1 * pressure / max(peak.amounts[arcs].max(), 1e-300))
             elif atom not in model.sequences:
                 self.tolls[model.marks.arcs[model.marks.first_arc[atom] : model.marks.first_arc[atom + 1]]] += pressure
             blamed |= atom not in model.sequences
@@ -98,7 +100,9 @@ class Untangler:
         self._lay(leg, _NO_ARCS)
         start, goal = errands.exits[site], errands.entries[following : following + 1]
         fees = np.where(self._users > 0, pressure, 0.0) * np.maximum(self._users, 1)
-        fees[self._opens > leg], fees[goal] = np.inf, 0
+        fees[self._opens > leg] = np.inf
+        fees = fees[self._root.model.sites]
+        fees[goal] = 0
         graph = self._mirror._replace(costs=self._graph.costs + tolls)
         estimates = self._towards[following]
         tree = dijkstra(graph, self._root.alive, starting_at(start, graph), goals=goal, estimates=estimates, fees=fees)
@@ -107,8 +111,9 @@ class Untangler:
         return found
 
     def _lay(self, leg: int, way: np.ndarray) -> None:
-        self._users[self._graph.tails[self._ways[leg][1:]]] -= 1
-        self._users[self._graph.tails[way[1:]]] += 1
+        sites, tails = self._root.model.sites, self._graph.tails
+        np.subtract.at(self._users, sites[tails[self._ways[leg][1:]]], 1)
+        np.add.at(self._users, sites[tails[way[1:]]], 1)
         self._ways[leg] = way
 
     def _arcs(self) -> np.ndarray:

@@ -11,7 +11,7 @@ from lcspkit.check.formulas import holds
 from lcspkit.errors import InputError
 from lcspkit.flight.network.folders import default_network
 from lcspkit.flight.network.network import Network
-from lcspkit.logic.atoms import uses, visits
+from lcspkit.logic.builders import uses, visits
 from lcspkit.logic.formula import Formula
 from lcspkit.problem.arcs import ArcList
 from lcspkit.problem.instance import Instance

@@ -5,8 +5,9 @@ import random
 import networkx as nx
 
 from lcspkit.bench.generators.planting import check_counts
-from lcspkit.logic.atoms import total, visits
+from lcspkit.logic.builders import visits
 from lcspkit.logic.formula import any_of
+from lcspkit.logic.quantities import total
 from lcspkit.logic.rule import Rule
 from lcspkit.problem.instance import Instance
 

@@ -5,7 +5,7 @@ import random
 from collections.abc import Hashable, Iterable
 
 from lcspkit.bench.generators.planting import check_counts, planted
-from lcspkit.logic.atoms import before, uses, visits
+from lcspkit.logic.builders import before, uses, visits
 from lcspkit.logic.formula import Formula, any_of, atmost
 from lcspkit.logic.rule import Rule
 from lcspkit.problem.arcs import ArcList

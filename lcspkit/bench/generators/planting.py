@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Sequence
 
 from lcspkit.check.formulas import holds
 from lcspkit.errors import InputError
-from lcspkit.logic.atoms import uses, visits
+from lcspkit.logic.builders import uses, visits
 from lcspkit.logic.formula import AtomKey, Formula
 from lcspkit.logic.rule import Rule
 

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from lcspkit.bench.generators.corridor import Corridor
 from lcspkit.flight.network.network import Network
-from lcspkit.logic.atoms import arrives, departs, uses, visits
+from lcspkit.logic.builders import arrives, departs, uses, visits
 from lcspkit.logic.formula import Band, Formula, any_of
 from lcspkit.logic.rule import Rule
 from lcspkit.runtime.facade import inner

@@ -5,7 +5,6 @@ threshold. Nothing is trimmed or rounded. Stored certificates repeat it row for 
 """
 
 import math
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable
 from fractions import Fraction
@@ -13,13 +12,13 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
 
-from lcspkit.check.paths import _compares as compares
-from lcspkit.errors import Refusal, RuleWarning
-from lcspkit.logic.formula import Atom, Formula
+from lcspkit.check.atoms import compares, has_key
+from lcspkit.errors import Refusal
+from lcspkit.logic.formula import Atom, Formula, Selector
 from lcspkit.logic.rule import Rule, whereabouts
-from lcspkit.problem.binding import bind
-from lcspkit.problem.graph_problem import GraphProblem
-from lcspkit.problem.selection import amounts_of
+from lcspkit.problem.amounts import amounts_of
+from lcspkit.problem.selection import arcs_with, vertices_with
+from lcspkit.problem.statement import Statement
 
 Number = int | Fraction
 Terms = dict[int, Number]  # by variable, with no zeros
@@ -56,7 +55,7 @@ class Gate(NamedTuple):
 class Program:
     """Raises `Refusal` for an instance that has no such program."""
 
-    def __init__(self, problem: GraphProblem) -> None:
+    def __init__(self, problem: Statement) -> None:
         self.problem = problem
         self.names = [f"arc{arc}" for arc in range(len(problem.graph))]
         self.objective: Terms = {}
@@ -69,17 +68,17 @@ class Program:
         self.entering, self.leaving = defaultdict[int, list[int]](list), defaultdict[int, list[int]](list)
         self._on_arc = defaultdict[int, list[int]](list)
         self._known_gates: dict[tuple[frozenset, int], int] = {}
-        with warnings.catch_warnings(action="ignore", category=RuleWarning):  # the user has seen them
-            self._meanings = bind(problem.graph, problem.rules)
-            self._add_steps()
-            self.depths = _depths(self.steps.values())  # None if there are cycles
-            self._add_flow()
-            self._add_weights()
-            for index, rule in enumerate(problem.rules):
-                try:
-                    self._add_rule(rule, index)
-                except Refusal as cause:
-                    raise Refusal(f"there is no certificate for {whereabouts(rule, index)}: {cause}") from None
+        if problem.loop or problem.clock is not None:
+            raise Refusal(f"there is no certificate for {'a loop' if problem.loop else 'an instance with a clock'}")
+        self._add_steps()
+        self.depths = _depths(self.steps.values())  # None if there are cycles
+        self._add_flow()
+        self._add_weights()
+        for index, rule in enumerate(problem.rules):
+            try:
+                self._add_rule(rule, index)
+            except Refusal as cause:
+                raise Refusal(f"there is no certificate for {whereabouts(rule, index)}: {cause}") from None
 
     def all_rows(self) -> list[tuple[str, Row]]:
         """As a certificate lists them: the two bounds of each variable, and then `rows`."""
@@ -134,6 +133,8 @@ class Program:
                 self._charge(variable, weights[step.backwards][step.arc])
 
     def _add_rule(self, rule: Rule, index: int) -> None:
+        if rule.price is not None:
+            raise Refusal("the program has no rows for a price")
         holds = self._literal(rule.formula, frozenset([True]))
         if rule.penalty is None:
             self.required.append(holds)
@@ -179,11 +180,19 @@ class Program:
         return holds
 
     def _on_path(self, atom: Atom) -> Literal:
-        kind, *named = self._meanings[atom.key]
-        if kind in ("visits", "visits_any"):
+        kind, graph = atom.op, self.problem.graph
+        if kind in ("visits_with", "uses_with"):
+            matching = (vertices_with if kind == "visits_with" else arcs_with)(graph, atom.names[0])
+            return self._visits(matching) if kind == "visits_with" else self._uses(matching)
+        if Selector in map(type, atom.names[: atom.place_count]):
+            raise Refusal(f"the program has no rows for a selector in {atom}")
+        named = list(map(graph.find, atom.vertices))
+        if kind == "visits":
             return self._visits(named)
-        if kind in ("uses", "uses_any"):
-            return self._at_least("uses", 1, [step for arc in named for step in self._on_arc[arc]])
+        if kind == "uses":
+            return self._uses(
+                arc for arc in graph.between(*named) if all(has_key(graph, arc, key) for key in atom.names[2:])
+            )
         if kind == "total":
             return self._total(atom)
         if kind == "along" and not (self.problem.walk and self.depths is None):
@@ -194,13 +203,16 @@ class Program:
             return self._at_least("and", len(named), [self._visits([vertex]) for vertex in named if in_order])
         raise Refusal(f"the program has no rows for {atom}" + " on a graph with cycles" * (self.depths is None))
 
+    def _uses(self, arcs: Iterable[int]) -> Literal:
+        return self._at_least("uses", 1, [step for arc in arcs for step in self._on_arc[arc]])
+
     def _visits(self, vertices: Iterable[int]) -> Literal:
         return self._at_least("visits", 1, [step for vertex in vertices for step in self.entering[vertex]])
 
     def _total(self, atom: Atom) -> Literal:
         """Amounts are whole in some unit. Bisection finds the sum at which the checker's own comparison turns."""
         name, selector, comparison, limit = atom.names
-        forward, backward, of_vertices = (own.tolist() for own in amounts_of(self.problem.graph, name, selector))
+        forward, backward, of_vertices = (own.tolist() for own in amounts_of(self.problem.graph, name, selector)[:3])
         amounts: Terms = {}
         for variable, (_, head, arc, backwards) in self.steps.items():
             of_arc = 0 if arc is None else exact((backward if backwards else forward)[arc])

@@ -8,13 +8,14 @@ import math
 from collections.abc import Container
 from typing import NamedTuple
 
+from lcspkit.check.atoms import Trip
 from lcspkit.check.certificates.program import AT_LEAST, AT_MOST, EQUAL, Number, Program, Row, Terms
 from lcspkit.check.certificates.words import Words
-from lcspkit.check.formulas import failing
-from lcspkit.check.paths import follow, true_atoms, weights_along
-from lcspkit.check.verdict import Verdict, verdict_of
+from lcspkit.check.judge import judge as judge_trip
+from lcspkit.check.paths import follow
+from lcspkit.check.verdict import Verdict
 from lcspkit.errors import VerificationError
-from lcspkit.problem.graph_problem import GraphProblem
+from lcspkit.problem.statement import Statement
 
 ABSURD = Row({}, AT_LEAST, 1)
 
@@ -27,7 +28,7 @@ class Proved(NamedTuple):
     derivations: int
 
 
-def check_certificate(problem: GraphProblem, text: str, name: str) -> Proved:
+def check_certificate(problem: Statement, text: str, name: str) -> Proved:
     """Raises `VerificationError` if it does not prove this problem's optimum, and `InputError` if it is damaged."""
     return _Checker(Program(problem), Words(text, name)).check()
 
@@ -122,7 +123,10 @@ class _Checker:
         verdict = judge(problem, arcs, steps[0].head, variables)
         self._need(verdict.allowed, "the path of the solution is not allowed")
         cost, claim = float(verdict.cost or 0), float(self.best or 0)
-        self._need(math.isclose(cost, claim, abs_tol=1e-9 * problem.cancelled()), f"its path costs {verdict.cost}")
+        self._need(
+            math.isclose(cost, claim, abs_tol=1e-9 * -float(problem.graph.weights.min(initial=0))),
+            f"its path costs {verdict.cost}",
+        )
         return arcs
 
     def _derive(self) -> None:
@@ -178,7 +182,5 @@ class _Checker:
         return Row(self.program.objective, AT_MOST, self.best - _is_whole(self.program.objective))
 
 
-def judge(problem: GraphProblem, arcs: list[int], start: int, variables: dict[str, bool]) -> Verdict:
-    route = follow(problem, arcs, start)
-    failed = failing(enumerate(problem.rules), true_atoms(problem, route, variables))
-    return verdict_of(problem.rules, failed, weights_along(problem, route))
+def judge(problem: Statement, arcs: list[int], start: int, variables: dict[str, bool]) -> Verdict:
+    return judge_trip(Trip(problem, follow(problem, arcs, start), variables))

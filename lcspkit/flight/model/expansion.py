@@ -67,7 +67,7 @@ class _Moves:
         self._crossings = Crossings(space.network, space.points[space.graph.tails], space.points[space.graph.heads])
         self._entries: dict[tuple[Volume, Band], Formula] = {}
         rewritten = tuple(Rule(self._rewritten(rule.formula), None, rule.penalty) for _, rule in rules)
-        self.problem = GraphProblem(flight.name, graph, (0,), (states[-height],), rewritten, self._meanings)
+        self.problem = GraphProblem(flight.name, graph, (0,), (states[-height],), rewritten, meanings=self._meanings)
 
     def flown(self, arcs: np.ndarray) -> tuple[list[int], list[int]]:
         """The rows of the network and the levels."""

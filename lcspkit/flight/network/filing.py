@@ -14,7 +14,7 @@ from lcspkit.errors import InputError, suggestion
 from lcspkit.flight.aircraft.altitudes import FL
 from lcspkit.flight.network.network import DIRECT, Network, extended
 from lcspkit.flight.result import Leg
-from lcspkit.logic.atoms import uses
+from lcspkit.logic.builders import uses
 from lcspkit.logic.rule import Rule
 from lcspkit.runtime.facade import inner
 

@@ -8,7 +8,7 @@ from itertools import chain, takewhile
 from lcspkit.errors import InputError
 from lcspkit.formats.graphs.numbered import check_count, filled_lines, is_count
 from lcspkit.formats.text import FilePath, shown, stem_and_extension
-from lcspkit.logic.atoms import uses, var
+from lcspkit.logic.builders import uses, var
 from lcspkit.logic.formula import Formula, joined
 from lcspkit.logic.rule import Rule, placed
 from lcspkit.problem.arcs import ArcList

@@ -14,12 +14,13 @@ from lcspkit.logic.rule import Rule, RuleReader, placed
 from lcspkit.problem.arcs import ArcList
 from lcspkit.problem.attributes import Attributes, Places, SparseColumn, detached
 
-VERSION = 2
+VERSION = 3
 CLOSED = "inf"  # as a weight; JSON has no such number
 
 _FIRST_KEYS = ("lcsp", "name", "source", "target", "directed", "vertices", "positions", "arcs", "rules")
-_KEYS = (*_FIRST_KEYS, "walk", "arc_data", "vertex_data", "back_weights", "crs")
-_RULE_KEYS = ("name", "formula", "penalty")
+_SECOND_KEYS = (*_FIRST_KEYS, "walk", "arc_data", "vertex_data", "back_weights", "crs")
+_KEYS = (*_SECOND_KEYS, "loop", "clock", "start")
+_RULE_KEYS = ("name", "formula", "penalty", "price")
 
 
 def content_of(top: dict[str, Any], path: FilePath, options: Options) -> Content:
@@ -32,7 +33,12 @@ def content_of(top: dict[str, Any], path: FilePath, options: Options) -> Content
     reader, entries = RuleReader(), member(top, "rules", list, [], path)
     rules = [_rule(entry, f"{path}, rules[{i}]", reader) for i, entry in enumerate(entries)]
     name, walk = member(top, "name", str, None, path), member(top, "walk", bool, False, path)
-    return Content(graph, top.get("source"), top.get("target"), rules, name, walk)
+    loop, clock, start = member(top, "loop", bool, False, path), member(top, "clock", str, None, path), top.get("start")
+    if start is not None and not is_coordinate(start):
+        raise InputError(f"{path}, start: expected a number, found {shown(start)}")
+    return Content(
+        graph, top.get("source"), top.get("target"), rules, name, walk, loop=loop, clock=clock, start=start or 0
+    )
 
 
 def _graph(top: dict[str, Any], options: Options, path: FilePath) -> ArcList:
@@ -87,8 +93,9 @@ def _check_outline(top: dict[str, Any], path: FilePath) -> None:
     if version > VERSION:
         raise InputError(f"{path}: the file has version {shown(version)}, newer than the {VERSION} that we read")
     _check_keys(top, _KEYS, str(path))
-    if version == 1 and (newer := [key for key in top if key not in _FIRST_KEYS]):
-        raise InputError(f'{path}: version 1 has no key {shown(newer[0])}; write "lcsp": 2')
+    if newer := [key for key in top if key not in (_FIRST_KEYS, _SECOND_KEYS, _KEYS)[int(version) - 1]]:
+        needed = 2 if newer[0] in _SECOND_KEYS else 3
+        raise InputError(f'{path}: version {int(version)} has no key {shown(newer[0])}; write "lcsp": {needed}')
     if top.get("arcs") is None:
         raise InputError(f"{path}: the key 'arcs' is missing")
     for end in ("source", "target"):
@@ -146,6 +153,6 @@ def _rule(entry: Any, place: str, reader: RuleReader) -> Rule:
     if not isinstance(entry, dict) or not isinstance(entry.get("formula"), str):
         raise InputError(f'{place}: expected text, or an object with text as its "formula", found {shown(entry)}')
     try:
-        return placed(reader.rule(entry["formula"], entry.get("name"), entry.get("penalty")), place)
+        return placed(reader.rule(entry["formula"], entry.get("name"), entry.get("penalty"), entry.get("price")), place)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None

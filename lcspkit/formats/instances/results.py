@@ -16,6 +16,7 @@ class Claim(NamedTuple):
     arcs: list[int] | None
     variables: dict[str, bool] | None
     cost: float | None
+    times: list[Any] | None
 
 
 _SHAPES: dict[str, tuple[str, Any]] = {
@@ -24,6 +25,7 @@ _SHAPES: dict[str, tuple[str, Any]] = {
     "path": ("a list of vertices", lambda value: type(value) is list and set(map(type, value)) <= {str, int}),
     "arcs": ("a list of whole numbers", lambda value: type(value) is list and set(map(type, value)) <= {int}),
     "variables": ("names with true or false", lambda v: type(v) is dict and set(map(type, v.values())) <= {bool}),
+    "times": ("a list of pairs", lambda v: type(v) is list and all(type(own) is list and len(own) == 2 for own in v)),
     "cost": ("a number", lambda value: type(value) in (int, float) and abs(value) < 1e300 and math.isfinite(value)),
 }
 

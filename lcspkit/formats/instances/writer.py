@@ -7,18 +7,20 @@ from collections import Counter
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from lcspkit.formats.instances.reader import CLOSED, VERSION
-from lcspkit.logic.formula import Atom, Formula
+from lcspkit.errors import InputError
+from lcspkit.formats.instances.reader import CLOSED
+from lcspkit.logic.formula import Atom, Formula, Selector
 from lcspkit.logic.rule import Rule
 from lcspkit.problem.arcs import ArcList
 from lcspkit.problem.attributes import LocalNumeral
 from lcspkit.problem.graph_problem import GraphProblem
 
 FIRST_WORDS = ("visits", "uses", "before", "var")  # the atoms of version 1
+SECOND_WORDS = (*FIRST_WORDS, "along", "via", "total", "visits_with", "uses_with")
 
 
 def render(problem: GraphProblem) -> str:
@@ -41,8 +43,7 @@ def render(problem: GraphProblem) -> str:
     if points := {name: point for name, point in points.items() if all(map(math.isfinite, point))}:
         fields["positions"] = points
     newer = _newer_fields(problem, names)
-    plain = all(key[0] in FIRST_WORDS for key in problem.meanings) and len(problem.sources + problem.targets) == 2
-    version = 1 if plain and not newer and graph.shut is None else VERSION
+    version = max(version_of(problem), 2 if newer else 1)
     entries = [f'  "{key}": {_dumped(value)}' for key, value in ({"lcsp": version} | fields).items()]
     entries.append(_one_a_line("arcs", arcs))
     entries += [f'  "{key}": {_dumped(value)}' for key, value in newer.items()]
@@ -50,9 +51,26 @@ def render(problem: GraphProblem) -> str:
     return "{\n" + ",\n".join(entries) + "\n}\n"
 
 
+def version_of(problem: GraphProblem) -> int:
+    """The lowest that has its atoms and its kind of path."""
+    if problem.loop or problem.clock is not None:
+        return 3
+    for op, names, _ in problem.atoms:
+        selectors = [name for name in names if isinstance(name, Selector)]
+        is_new = any(own.sign != "=" for own in selectors) or (selectors and Atom.types[op].takes_selectors)
+        if is_new or op not in SECOND_WORDS:
+            return 3
+    is_plain = all(key[0] in FIRST_WORDS for key in problem.atoms) and len(problem.sources + problem.targets) == 2
+    return 1 if is_plain and problem.graph.shut is None else 2
+
+
 def _newer_fields(problem: GraphProblem, names: list[Any]) -> dict[str, Any]:
     graph, data = problem.graph, problem.graph.attributes
     of_arcs = {name: list(map(_json_value, column)) for name, column in data.of_arcs.items()}
+    if graph.first is not None and "weight" not in of_arcs:  # what rules and the clock mean by that
+        if graph.first.back_weights is not None:
+            raise InputError("a file cannot hold new weights beside first ones that differ by direction")
+        of_arcs["weight"] = graph.first.weights.tolist()
     if of_arcs.get("weight") == _weights(graph) and graph.back_weights is None and "weight" not in data.of_vertices:
         del of_arcs["weight"]  # total(weight) is built in
     of_vertices = {
@@ -60,7 +78,13 @@ def _newer_fields(problem: GraphProblem, names: list[Any]) -> dict[str, Any]:
         for name, own in data.of_vertices.items()
     }
     back = [] if graph.directed or (back := _weights(graph, against=True)) == _weights(graph) else back
-    fields = {"walk": problem.walk, "back_weights": back, "crs": data.crs}
+    fields: dict[str, Any] = {
+        "walk": problem.walk,
+        "loop": problem.loop,
+        "clock": problem.clock,
+        "start": problem.start,
+    }
+    fields |= {"back_weights": back, "crs": data.crs}
     return {key: value for key, value in (fields | {"arc_data": of_arcs, "vertex_data": of_vertices}).items() if value}
 
 
@@ -125,14 +149,15 @@ def _entry(rule: Rule, problem: GraphProblem, names: list[Any], keys: dict[int, 
     def renamed(formula: Formula) -> Formula:
         if not isinstance(formula, Atom):
             return Formula(formula.op, tuple(map(renamed, formula.parts)), formula.count)
-        if not formula.vertices:
-            return formula
-        written = [names[graph.find(name)] for name in formula.vertices]
+        if formula.subject is not None:
+            return formula.about(cast(Atom, renamed(formula.subject)))
+        places = formula.names[: formula.place_count]
+        written = [name if isinstance(name, Selector) else names[graph.find(name)] for name in places]
         if formula.op == "uses" and len(formula.names) == 3:
             arc = problem.meanings[formula.key][1]
-            written.append(keys[arc] if arc in keys else graph.key_of(arc))
-        return Atom(formula.op, tuple(written))
+            return Atom(formula.op, (*written, keys[arc] if arc in keys else graph.key_of(arc)))
+        return Atom(formula.op, (*written, *formula.names[len(places) :]))
 
-    entry = {"name": rule.name, "formula": str(renamed(rule.formula)), "penalty": rule.penalty}
+    entry = {"name": rule.name, "formula": str(renamed(rule.formula)), "penalty": rule.penalty, "price": rule.price}
     entry = {key: value for key, value in entry.items() if value is not None}
     return entry if len(entry) > 1 else str(entry["formula"])

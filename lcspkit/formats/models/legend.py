@@ -4,13 +4,12 @@ import json
 import numbers
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any, cast
 
 import numpy as np
 
 from lcspkit.check.paths import either
 from lcspkit.logic.cnf import TRUE
-from lcspkit.logic.formula import AtomKey
+from lcspkit.logic.formula import Atom
 from lcspkit.logic.rule import label
 from lcspkit.mip.costs import Costs
 from lcspkit.mip.linear import LinearModel
@@ -47,25 +46,10 @@ def _lines(linear: LinearModel, objective: Costs, x: Sequence[str]) -> Iterator[
             yield f"{x[linear.link_variables[link]]} arc {arc} {names[tail]} {names[head]}"
     for key, literal in cnf.literals.items():
         if abs(literal) != TRUE:
-            yield f"{x[abs(literal)]} atom {'not ' * (literal < 0)}{_atom_text(key)}"
+            yield f"{x[abs(literal)]} atom {'not ' * (literal < 0)}{Atom(*key).text(_quoted)}"
     for variable in cnf.penalties:
         if (rule := cnf.rule_of_variable(variable)) is not None:
             yield f"{x[variable]} penalty {_quoted(label(problem.rules[rule], rule))}"
-
-
-def _atom_text(key: AtomKey) -> str:
-    """In the rule language, with every name quoted."""
-    op, arguments = key[0], cast(tuple[Any, ...], key[1])
-    if op == "total":
-        name, selector, comparison, limit = arguments
-        return f"total({_quoted(name)}{f', {_selector_text(selector)}' if selector else ''}) {comparison} {limit}"
-    if op.endswith("_with"):
-        return f"{op.removesuffix('_with')}({_selector_text(arguments)})"
-    return f"{op}({', '.join(map(_quoted, arguments))})"
-
-
-def _selector_text(selector: tuple[object, ...]) -> str:
-    return "=".join(map(_quoted, selector))
 
 
 def _quoted(name: object) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from lcspkit.errors import InputError, VerificationError, suggestion
-from lcspkit.logic.atoms import var
+from lcspkit.logic.builders import var
 from lcspkit.logic.cnf import ATOM, TRUE, Cnf
 from lcspkit.logic.formula import Atom, AtomKey, Formula
 from lcspkit.logic.rule import Rule

@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 
 from lcspkit.flight.rad.language.syntax import AirportSet
 from lcspkit.flight.rad.meaning.verdict import NO, Verdict, exactly, one_reading_of, some, unknown
-from lcspkit.logic.atoms import arrives, departs
+from lcspkit.logic.builders import arrives, departs
 from lcspkit.logic.formula import Formula
 
 _ATOMS: dict[str, Callable[..., Formula]] = {"DEP": departs, "ARR": arrives}

@@ -12,7 +12,7 @@ from lcspkit.flight.network.airspaces import Volume
 from lcspkit.flight.network.network import Network
 from lcspkit.flight.rad.language.syntax import TOP_FL
 from lcspkit.flight.rad.meaning.verdict import Verdict, either, exactly, some
-from lcspkit.logic.atoms import uses
+from lcspkit.logic.builders import uses
 from lcspkit.logic.formula import Band
 from lcspkit.runtime.facade import inner
 

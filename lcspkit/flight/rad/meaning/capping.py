@@ -16,7 +16,7 @@ from lcspkit.flight.rad.meaning.gazetteer import Gazetteer
 from lcspkit.flight.rad.meaning.regions import AIRSPACE
 from lcspkit.flight.rad.meaning.verdict import NO, Verdict, between, unknown
 from lcspkit.flight.rad.workbook.annexes import Cap, CityPair
-from lcspkit.logic.atoms import visits
+from lcspkit.logic.builders import visits
 from lcspkit.logic.formula import FALSE, TRUE, Band, Formula, any_of
 from lcspkit.runtime.facade import inner
 

@@ -14,7 +14,7 @@ from lcspkit.flight.network.network import EARTH_RADIUS_M
 from lcspkit.flight.rad.language.syntax import TOP_FL
 from lcspkit.flight.rad.meaning.gazetteer import Gazetteer, Spot
 from lcspkit.flight.rad.meaning.verdict import NO, Verdict, exactly, unknown
-from lcspkit.logic.atoms import arrives, departs
+from lcspkit.logic.builders import arrives, departs
 from lcspkit.logic.formula import Band
 from lcspkit.runtime.facade import inner
 

@@ -23,7 +23,7 @@ from lcspkit.flight.rad.meaning.verdict import (
     some,
     unknown,
 )
-from lcspkit.logic.atoms import before, uses, visits
+from lcspkit.logic.builders import before, uses, visits
 from lcspkit.logic.formula import FALSE, TRUE, Band, Formula
 from lcspkit.runtime.facade import inner
 

@@ -12,7 +12,7 @@ from lcspkit.flight.rad.language.syntax import AirportSet
 from lcspkit.flight.rad.meaning.borders import Borders
 from lcspkit.flight.rad.meaning.gazetteer import Gazetteer
 from lcspkit.flight.rad.meaning.verdict import NO, Verdict, exactly, some, unknown
-from lcspkit.logic.atoms import enters
+from lcspkit.logic.builders import enters
 from lcspkit.logic.formula import Band
 
 AIRSPACE = "an airspace"

@@ -10,7 +10,7 @@ from lcspkit.flight.rad.meaning.offers import Offers
 from lcspkit.flight.rad.meaning.passages import NO_LEG, NO_POINT
 from lcspkit.flight.rad.meaning.verdict import NO, YES, Verdict, between, every, exactly, some, unknown
 from lcspkit.flight.rad.workbook.annexes import Connection, DirectLeg, Flow
-from lcspkit.logic.atoms import uses
+from lcspkit.logic.builders import uses
 from lcspkit.logic.formula import FALSE, Band
 from lcspkit.runtime.facade import inner
 

@@ -1,4 +1,7 @@
-"""A* over labels on a graph with cycles. It finds a walk, which repeats no vertex that it was told to watch."""
+"""The one label search: A* with dominance, over a cost, bits and levels.
+
+Its result is a walk that obeys the tracked clauses, keeps the resources, and repeats no site that it was told to watch.
+"""
 
 from __future__ import annotations
 
@@ -10,13 +13,13 @@ from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.heap import put, remove
 from lcspkit.graph.marks import Marks
 from lcspkit.runtime.jit import inlined, kernel
-from lcspkit.search.counters import Counters
-from lcspkit.search.estimates import Guide, estimate_of
+from lcspkit.search.estimates import Guide, estimate_of, rank_in
 from lcspkit.search.masks import FULL, Payments, bit, has, settle
 
 SETS, SATISFIES, CLEARS = range(3)  # what an atom does: set a bit, clear all of a clause's bits, or clear one
 KIND, CLAUSE, BIT, CONDITION = range(4)  # the columns of an action. SETS needs that bit set, the others need it clear.
-PARENT, ARC, VERTEX, NEXT = range(4)  # the columns of a label's links; NEXT is another label at the same vertex
+PARENT, ARC, VERTEX, NEXT = range(4)  # the columns of a label's links; NEXT is another label of the same bucket
+LATEST, FLOOR, AMOUNT = range(3)  # see `Resource`
 
 
 class Watch(NamedTuple):
@@ -31,8 +34,19 @@ class Watch(NamedTuple):
     owners: np.ndarray  # by bit, the clause that it says is owed
     due: np.ndarray  # two masks: what is owed at once, and what is owed at the target
     vertex_bits: np.ndarray  # -1 for a vertex that may repeat
-    horizons: np.ndarray  # rising; a label with less than `horizons[k]` to go forgets the bits of `forgotten[k]`
+    radii: np.ndarray  # rising; a label with less than `radii[k]` to go forgets the bits of `forgotten[k]`
     forgotten: np.ndarray
+    kept: np.ndarray  # by vertex, the bits that a label remembers there, as for ng-routes; no rows for all of them
+    keyed: np.ndarray  # only labels that agree in these bits are compared
+
+
+class Levels(NamedTuple):
+    """The resources that labels carry. If there is a clock, it is the first."""
+
+    steps: np.ndarray  # by arc, resource, and LATEST, FLOOR or AMOUNT
+    start: np.ndarray
+    price: float  # of waiting
+    noise: float  # what rounding may do to a cost from which the price of its time is taken
 
 
 class Walk(NamedTuple):
@@ -44,22 +58,23 @@ class Walk(NamedTuple):
     to_go: np.ndarray  # by arc, the true cost that seemed to remain after it
 
 
-def bytes_per_label(width: int, counters: int) -> int:
-    return 48 + 8 * (width + counters)
+def bytes_per_label(width: int, resources: int) -> int:
+    return 52 + 8 * (width + resources)
 
 
 @inlined
-def _act(watch: Watch, atom: int, mask: np.ndarray) -> None:
+def _act(watch: Watch, atom: int, before: np.ndarray, mask: np.ndarray) -> None:
+    """Conditions are on the mask before the arc, so that one arc advances an order by one stage."""
     for i in range(watch.first_action[atom], watch.first_action[atom + 1]):
         kind, clause, place = watch.actions[i, KIND], watch.actions[i, CLAUSE], watch.actions[i, BIT]
-        if has(mask, watch.actions[i, CONDITION]) != (kind == SETS):
+        if has(before, watch.actions[i, CONDITION]) != (kind == SETS):
             continue
         if kind == SATISFIES:
             for word in range(watch.own.shape[1]):
                 mask[word] &= ~watch.own[clause, word]
         elif kind == CLEARS:
             mask[place >> 6] &= ~bit(place)
-        else:
+        elif has(mask, watch.actions[i, CONDITION]):
             mask[place >> 6] |= bit(place)
             missing = 0
             for word in range(watch.hits.shape[1]):
@@ -69,26 +84,33 @@ def _act(watch: Watch, atom: int, mask: np.ndarray) -> None:
 
 
 @inlined
-def _forget(horizons: np.ndarray, forgotten: np.ndarray, to_go: float, mask: np.ndarray) -> None:
-    low, high = 0, len(horizons)
-    while low < high:
-        middle = (low + high) >> 1
-        if horizons[middle] > to_go:
-            high = middle
-        else:
-            low = middle + 1
-    for word in range(forgotten.shape[1]):
-        mask[word] &= ~forgotten[low, word]
+def _bucket(vertex: int, mask: np.ndarray, keyed: np.ndarray, buckets: int) -> np.int64:
+    """A hash of the vertex and the keyed bits."""
+    code = np.int64(vertex)
+    for word in range(len(keyed)):
+        code = (code ^ (mask[word] & keyed[word])) * 0x2545F4914F6CDD1D
+        code ^= code >> 29
+    return (code & 0x7FFFFFFFFFFFFFFF) % buckets if len(keyed) else code
+
+
+@inlined
+def _count(mask: np.ndarray, keyed: np.ndarray) -> int:
+    count = 0
+    for word in range(len(keyed)):
+        bits = mask[word] & keyed[word]
+        while bits:
+            bits, count = bits & (bits - 1), count + 1
+    return count
 
 
 @kernel
-def walk_search(
+def label_search(
     graph: Digraph,
     marks: Marks,
     watch: Watch,
     guide: Guide,
     payments: Payments,
-    counters: Counters,
+    resources: Levels,
     alive: np.ndarray,
     cutoff: float,
     beam: int,
@@ -96,32 +118,29 @@ def walk_search(
     capacity: int,
     stop: np.ndarray,
 ) -> Walk:
-    """The best walk below `cutoff` under the tracked clauses and limits, by label setting with dominance.
+    """The best walk below `cutoff`. A label is a walk from the source: a cost, a mask of `width` words, and levels.
 
-    A label is a walk from the source: a cost, a mask of `width` words, and counts. There is room for `capacity`.
-    With a `beam` above 0 this is beam search, which may miss the best walk: a vertex extends only so many labels,
-    and as many again whenever one arrives that has less to go than all before it.
+    There is room for `capacity` labels. Costs may be negative if the guide has completion bounds. With a `beam` above
+    0 this is beam search, which may miss the best walk: a vertex extends only so many labels with the same number of
+    keyed bits, and as many again whenever one arrives that has less to go than all before it.
     """
-    target, words, counted = len(graph.first_out) - 2, len(watch.start), len(counters.caps)
+    target, words, carried = len(graph.first_out) - 2, len(watch.start), len(resources.start)
     costs, to_go, masks = np.empty(capacity), np.empty(capacity), np.empty((capacity, width), np.int64)
-    links, counts, count = np.empty((capacity, 4), np.int32), np.empty((capacity, counted)), np.empty(counted)
+    links, levels, level = np.empty((capacity, 4), np.int32), np.empty((capacity, carried)), np.empty(carried)
     keys, items, places = np.empty(capacity), np.empty(capacity, np.int32), np.empty(capacity, np.int32)
-    newest, mask, free_of_charge = np.full(target + 1, -1, np.int32), np.zeros(width, np.int64), np.zeros(1)
-    extended, nearest = np.zeros(target + 1 if beam else 0, np.int32), np.full(target + 1 if beam else 0, np.inf)
-    due, horizons, forgotten, amounts, caps = (
-        watch.due,
-        watch.horizons,
-        watch.forgotten,
-        counters.amounts,
-        counters.caps,
-    )
+    steps, price, keyed, due, kept = resources.steps, resources.price, watch.keyed, watch.due, watch.kept
+    newest = np.full(capacity if len(keyed) else target + 1, -1, np.int32)
+    before, mask, free_of_charge = np.zeros(width, np.int64), np.zeros(width, np.int64), np.zeros(1)
+    beams = (target + 1) * min(_count(keyed, keyed) + 1, 64) if beam else 0
+    extended, nearest = np.zeros(beams, np.int32), np.full(beams, np.inf)
+
     # Labels are numbered downwards, so that of equal keys the newest is first and the search keeps its direction.
     root = free = capacity - 1
     for word in range(width):
         masks[root, word] = watch.start[word] if word < words else 0
-    for counter in range(counted):
-        counts[root, counter] = counters.start[counter]
-    costs[root], to_go[root], links[root, VERTEX], places[root] = 0, 0, 0, -1
+    for resource in range(carried):
+        levels[root, resource] = resources.start[resource]
+    costs[root], to_go[root], links[root, VERTEX], places[root] = guide.completions.prizes, 0, 0, -1
     size, relaxations, best, floor = put(keys, items, places, 0, 0.0, root), 0, -1, 0.0
     while size:
         label, floor = items[0], max(floor, keys[0])
@@ -129,32 +148,39 @@ def walk_search(
         if vertex == target:
             best = label
             break
+        for word in range(width):
+            before[word] = masks[label, word]
         if beam:
-            if to_go[label] < nearest[vertex]:
-                nearest[vertex], extended[vertex] = to_go[label], 0
-            extended[vertex] += 1
-            if extended[vertex] > beam:
+            own = vertex + (target + 1) * (_count(before, keyed) & 63)
+            if to_go[label] < nearest[own] and not len(keyed):
+                nearest[own], extended[own] = to_go[label], 0
+            extended[own] += 1
+            if extended[own] > beam:
                 continue
         for arc in range(graph.first_out[vertex], graph.first_out[vertex + 1]):
             head = graph.heads[arc]
             once = watch.vertex_bits[head]
-            if not alive[arc] or (once >= 0 and masks[label, once >> 6] & bit(once)):
+            if not alive[arc] or (once >= 0 and has(before, once)):
                 continue
             relaxations += 1
 
             # Extend the label along the arc.
-            over = False
-            for counter in range(counted):
-                count[counter] = max(counts[label, counter] + amounts[arc, counter], 0.0)
-                over |= count[counter] > caps[counter]
-            if over and head == target:
+            over, step_cost = False, graph.costs[arc]
+            for resource in range(carried):
+                over |= levels[label, resource] > steps[arc, resource, LATEST]
+                level[resource] = max(
+                    levels[label, resource] + steps[arc, resource, AMOUNT], steps[arc, resource, FLOOR]
+                )
+            if over:
                 continue
+            if price:
+                step_cost += price * (level[0] - (levels[label, 0] + steps[arc, 0, AMOUNT]))
             for word in range(width):
-                mask[word] = masks[label, word]
+                mask[word] = before[word]
             if once >= 0:
                 mask[once >> 6] |= bit(once)
             for i in range(marks.first_atom[arc], marks.first_atom[arc + 1]):
-                _act(watch, marks.on_arc[i], mask)
+                _act(watch, marks.on_arc[i], before, mask)
             overdue, when = 0, np.int64(head == target)
             for word in range(words):
                 overdue |= mask[word] & due[when, word]
@@ -167,18 +193,26 @@ def walk_search(
                     return Walk(FULL, floor, relaxations, newest, mask, free_of_charge)
                 for word in range(width):
                     mask[word] = settled[way * width + word]
-                cost, estimate = costs[label] + graph.costs[arc] + sums[way], estimate_of(guide, head, mask, count)
+                cost, estimate = costs[label] + step_cost + sums[way], estimate_of(guide, head, mask, level)
                 if not cost + estimate < cutoff:
                     continue
-                _forget(horizons, forgotten, estimate + guide.potentials[head], mask)
+                forgetting = rank_in(watch.radii, estimate + guide.potentials[head])
+                for word in range(words):
+                    mask[word] &= ~watch.forgotten[forgetting, word] & (kept[head, word] if len(kept) else -1)
 
                 # Dominance: drop the labels at the head that this one beats, or else this one.
-                other, previous, beaten = newest[head], -1, False
+                bucket = _bucket(head, mask, keyed, len(newest))
+                other, previous, beaten = newest[bucket], -1, False
                 while other >= 0 and not beaten:
-                    ours_may_win, theirs_may_win, word = cost <= costs[other], costs[other] <= cost, 0
-                    for counter in range(counted):
-                        ours_may_win &= count[counter] <= counts[other, counter]
-                        theirs_may_win &= counts[other, counter] <= count[counter]
+                    dearer = cost - costs[other]
+                    if price:  # whoever is earlier may have to wait for the difference
+                        dearer -= price * (level[0] - levels[other, 0])
+                    ours_may_win, theirs_may_win, word = dearer <= resources.noise, -dearer <= resources.noise, 0
+                    if links[other, VERTEX] != head:
+                        ours_may_win = theirs_may_win = False
+                    for resource in range(carried):
+                        ours_may_win &= level[resource] <= levels[other, resource]
+                        theirs_may_win &= levels[other, resource] <= level[resource]
                     while word < words and (ours_may_win or theirs_may_win):
                         ours_may_win &= mask[word] & ~masks[other, word] == 0
                         theirs_may_win &= masks[other, word] & ~mask[word] == 0
@@ -187,7 +221,7 @@ def walk_search(
                     if ours_may_win and not beaten:
                         size = remove(keys, items, places, size, other)
                         if previous < 0:
-                            newest[head] = links[other, NEXT]
+                            newest[bucket] = links[other, NEXT]
                         else:
                             links[previous, NEXT] = links[other, NEXT]
                     else:
@@ -195,15 +229,17 @@ def walk_search(
                     other = links[other, NEXT]
                 if beaten:
                     continue
+
                 free -= 1
                 links[free, PARENT], links[free, ARC], links[free, VERTEX] = label, arc, head
-                links[free, NEXT], newest[head], places[free] = newest[head], free, -1
+                links[free, NEXT], newest[bucket], places[free] = newest[bucket], free, -1
                 costs[free], to_go[free] = cost, estimate + guide.potentials[head]
                 for word in range(width):
                     masks[free, word] = mask[word]
-                for counter in range(counted):
-                    counts[free, counter] = count[counter]
+                for resource in range(carried):
+                    levels[free, resource] = level[resource]
                 size = put(keys, items, places, size, cost + estimate, free)
+
     if best < 0:
         return Walk(np.inf, cutoff, relaxations, newest, mask, free_of_charge)
     length, label = 0, best

@@ -1,0 +1,37 @@
+"""The tuning numbers of the label search. None of them changes an answer."""
+
+from typing import NamedTuple
+
+
+class LabelParams(NamedTuple):
+    megabytes: float = 640.0  # for labels and tables, unless the user says otherwise
+    table_share: float = 0.3  # of that, for tables of distances
+    first_pool: int = 1 << 14  # labels; a search that needs more starts again with four times as many
+    fewest_tracked: int = 256  # clauses that one round may add, or as many as are tracked already
+    headroom: float = 0.1  # of the gap to the estimate: a sweep this much wider costs little more, a failed one double
+    small_graph: int = 128  # vertices; up to so many, a quota makes them all unrepeatable at once
+    margins: tuple[int, ...] = (2, 4, 16)  # in mean arcs: how much longer a bit is remembered, each time that it failed
+    most_compared: int = 8  # stops; with more, labels are compared only if they have made the same ones
+
+
+class BoundParams(NamedTuple):
+    free_stops: int = 12  # in any order, in the table of Held and Karp, which has a row for every subset
+    ordered_stops: int = 60  # the same, where orders rule most subsets out
+    most_sets: int = 1 << 15  # that they may leave
+    most_cells: int = 20_000_000  # of all tables of distances together
+    rates_with_stops: tuple[float, ...] = (0.15, 0.5)  # multipliers, as shares of the graph's weight per unit of amount
+    multiplier_rounds: int = 6  # of the search for a multiplier; each is a shortest path search on the whole graph
+    least_rise: float = 0.15  # of the bound's rise so far: a round that could add less is not worth its search
+    most_multipliers: int = 3  # for one limit; each costs every label a look at its table
+
+
+class PricingParams(NamedTuple):
+    most_vertices: int = 1024  # each has a bit in every label
+    buckets: int = 256  # of the level, in a table of completion bounds
+    steps: int = 1 << 30  # into which a level that is not whole is divided
+    mended: int = 12  # routes of each search whose cycles are ruled out
+    first_labels: int = 1 << 16  # that a tour may take before its multipliers are improved
+    ascent: int = 25  # subgradient steps between two such attempts
+
+
+LABELS, BOUNDS, PRICING = LabelParams(), BoundParams(), PricingParams()

@@ -1,0 +1,81 @@
+"""The window of a resource at each vertex: the lowest level that a path can have there, and the highest of use."""
+
+import numpy as np
+
+from lcspkit.graph.digraph import Digraph
+from lcspkit.graph.dijkstra import mirrored
+from lcspkit.graph.heap import put, remove
+from lcspkit.model.resources import Resource
+from lcspkit.runtime.jit import kernel
+from lcspkit.runtime.tolerances import IMPROVEMENT
+
+MOST_PASSES = 20  # over the vertices; a level that falls round a cycle may need any number, and then bounds nothing
+
+
+def earliest_levels(
+    graph: Digraph, alive: np.ndarray, resource: Resource, arcs: np.ndarray | None = None
+) -> np.ndarray:
+    """From the source, or else from having just taken one of these arcs. Infinite where a path cannot get."""
+    levels = np.full(graph.size, np.inf)
+    if arcs is None:
+        levels[0] = resource.start
+    else:
+        np.minimum.at(levels, graph.heads[arcs], resource.floors[arcs])
+    return _lowest(mirrored(graph), alive, resource.latest, resource.floors, resource.amounts, levels)
+
+
+def latest_levels(graph: Digraph, alive: np.ndarray, resource: Resource, arcs: np.ndarray | None = None) -> np.ndarray:
+    """At which a path can still reach the target, or else take one of these arcs. -inf where it never can.
+
+    Going backwards, the negated level is a resource too, with the floors and the latest levels exchanged.
+    """
+    negated = np.full(graph.size, np.inf)
+    if arcs is None:
+        negated[-1] = -np.inf
+    else:
+        np.minimum.at(negated, graph.tails[arcs], -resource.latest[arcs])
+    return -_lowest(graph, alive, -resource.floors, -resource.latest, resource.amounts, negated)
+
+
+def tightened(graph: Digraph, alive: np.ndarray, resource: Resource) -> tuple[Resource, np.ndarray]:
+    """The same resource on every path to the target, with the narrowest windows; and the arcs that are left."""
+    with np.errstate(invalid="ignore"):  # of infinite levels, which say nothing
+        useful = latest_levels(graph, alive, resource)[graph.heads]
+        latest = np.fmin(resource.latest, useful - resource.amounts + IMPROVEMENT * np.abs(useful))
+        alive = alive & (resource.floors <= useful)
+        earliest = earliest_levels(graph, alive, resource._replace(latest=latest))[graph.tails]
+        floors = resource.floors if resource.price else np.fmax(resource.floors, _down(earliest + resource.amounts))
+    return resource._replace(latest=latest, floors=floors), alive & (earliest <= latest) & (earliest < np.inf)
+
+
+def _down(levels: np.ndarray) -> np.ndarray:
+    return np.where(levels == np.inf, -np.inf, levels)
+
+
+@kernel
+def _lowest(
+    graph: Digraph, alive: np.ndarray, latest: np.ndarray, floors: np.ndarray, amounts: np.ndarray, levels: np.ndarray
+) -> np.ndarray:
+    """Against the arcs, in place: Dijkstra's order, but a vertex returns if its level falls. Rounding only lowers."""
+    count = len(levels)
+    keys, items, places, size = np.empty(count), np.empty(count, np.int32), np.full(count, -1, np.int32), 0
+    for vertex in range(count):
+        if levels[vertex] < np.inf:
+            size = put(keys, items, places, size, levels[vertex], vertex)
+    for _ in range(MOST_PASSES * count):
+        if not size:
+            return levels
+        head = items[0]
+        size, here = remove(keys, items, places, size, head), levels[head]
+        for i in range(graph.first_in[head], graph.first_in[head + 1]):
+            arc = graph.in_arcs[i]
+            if alive[arc] and here <= latest[arc]:
+                level = here + amounts[arc]
+                level = max(
+                    floors[arc],
+                    level if level == np.floor(level) or not amounts[arc] else level - IMPROVEMENT * abs(here),
+                )
+                if level < levels[graph.tails[arc]]:
+                    levels[graph.tails[arc]] = level
+                    size = put(keys, items, places, size, level, graph.tails[arc])
+    return np.full(count, -np.inf) if size else levels
