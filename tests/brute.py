@@ -167,6 +167,8 @@ def solved_by(problem, backend, time_limit=None):
         heuristics = race.runs.get("heuristics")
         if heuristics and (race.standing.best or race.seconds > heuristics.started + 0.02):
             heuristics.stop()  # they never end by themselves
+        if (tours := race.runs.get("tours")) and race.seconds > tours.started + 1:
+            tours.stop()
         if not race.running and (waiting := [name for name in order if name not in race.runs]):
             race.enter(parse_spec(waiting[0]) if waiting[0] in OPTIONS else helper(waiting[0]))
 

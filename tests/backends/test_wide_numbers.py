@@ -95,8 +95,11 @@ def test_on_the_edge_of_the_tolerance_a_total_meets_its_limit(backend, load, cos
 def outcome(instance, backend, optimum):
     """`sat` can stall on a handful of arcs whose weights have many digits. What it has by then must still be true."""
     result = solved_by(instance, backend, time_limit=2)
+    numbers = [weight for *_, weight in instance.arcs] + [rule.penalty or 0 for rule in instance.rules]
+    # Only whole numbers promise an exact optimum, though a path that takes no fraction has a whole cost.
+    cost = result.cost and (result.cost if all(number % 1 == 0 for number in numbers) else float(result.cost))
     if result.status in ("optimal", "infeasible"):
-        return "right" if same_cost(result.cost, optimum) else f"{result.status} {result.cost}"
+        return "right" if same_cost(cost, optimum) else f"{result.status} {result.cost}"
     too_high = optimum is not None and (result.bound or -math.inf) > optimum and not same_cost(result.bound, optimum)
     return f"the bound {result.bound}" if too_high else "unproved"
 
