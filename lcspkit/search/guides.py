@@ -12,6 +12,7 @@ from lcspkit.graph.dijkstra import dijkstra
 from lcspkit.graph.distances import to_target
 from lcspkit.model.model import Model
 from lcspkit.model.resources import Resource
+from lcspkit.model.windows import latest_levels, tightened
 from lcspkit.runtime.run import Run
 from lcspkit.runtime.tolerances import ROUNDING
 from lcspkit.search.estimates import NO_DEADLINES, Completions, Deadlines, Guide
@@ -19,7 +20,6 @@ from lcspkit.search.held_karp import StopSets, held_karp, stop_sets
 from lcspkit.search.lagrangian import COST, Measure, cap_of, multipliers, resource_of
 from lcspkit.search.masks import Pools
 from lcspkit.search.params import BOUNDS
-from lcspkit.search.windows import latest_levels, tightened
 
 CLOCK = 0  # stands for it among the literals of resources
 

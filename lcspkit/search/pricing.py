@@ -25,6 +25,7 @@ from lcspkit.model.graph_model import GraphModel
 from lcspkit.model.model import Model
 from lcspkit.model.resources import Resource
 from lcspkit.model.root import Root
+from lcspkit.model.windows import earliest_levels
 from lcspkit.runtime.jit import grouped
 from lcspkit.runtime.run import Run
 from lcspkit.runtime.stopping import OutOfRoom
@@ -36,7 +37,6 @@ from lcspkit.search.masks import Pools
 from lcspkit.search.ng_search import Direction, Routes, bytes_per_label, ng_search
 from lcspkit.search.params import BOUNDS, PRICING
 from lcspkit.search.refinement import exhaust
-from lcspkit.search.windows import earliest_levels
 
 
 class _Steps(NamedTuple):
