@@ -12,6 +12,7 @@ from lcspkit.logic.polarity import polarities
 from lcspkit.logic.rule import Rule, label
 from lcspkit.model.task import task_for
 from lcspkit.problem.graph_problem import GraphProblem
+from lcspkit.problem.instance import BY_TIME
 from lcspkit.problem.result import PROVED, Inference, Result, best_of
 from lcspkit.runtime.facade import inner
 from lcspkit.solving.explanation import explain_result
@@ -36,6 +37,8 @@ class PageParams(NamedTuple):
     stages: int = 40
     # The most paths into which the solution of the linear relaxation is split.
     relaxed_paths: int = 12
+    # The most vertices of a timetable. A path with half as many shows all, also those without a window or a wait.
+    timetable_rows: int = 40
 
 
 PAGE = PageParams()
@@ -51,7 +54,9 @@ class Case:
         if self.problem is None:
             raise InputError("a result that was pickled or copied has lost its graph; solve the problem again here")
         self.is_flight = not isinstance(self.problem, GraphProblem)
-        self.noun = "route" if self.is_flight else "walk" if self.problem.walk else "path"
+        self.noun = (
+            "route" if self.is_flight else "walk" if self.problem.walk else "loop" if self.problem.loop else "path"
+        )
         self.interrupted = interrupted or any(inner(result).interrupted for result in results)
         self.no_tree = "time ran out before its first node"  # why, if there is none
         self._time_limit = time_limit
@@ -59,9 +64,10 @@ class Case:
     @cached_property
     def plain(self) -> Result | None:
         """The answer without rules. If the best path is as short as any and pays nothing, it is that one."""
-        if not self.problem.rules and self.best.status in PROVED:
+        kept = (BY_TIME,) if not self.is_flight and self.problem.by_time else ()  # it stands for the weights
+        if self.problem.rules == kept and self.best.status in PROVED:
             return self.best
-        plain = self._solve(self.problem.with_rules(()), "labels", PAGE.plain_seconds)
+        plain = self._solve(self.problem.with_rules(kept), "labels", PAGE.plain_seconds)
         if plain is None or plain.status not in PROVED:
             return None
         if plain.cost is None or self.best.cost is None or self.best.broken:
@@ -79,7 +85,8 @@ class Case:
         candidate = inner(self.rejected).candidate if self.rejected else None
         if candidate is None:
             return []
-        return task_for(self.problem).failing(candidate._replace(variables=self.best.variables or {}))
+        failing = task_for(self.problem).failing(candidate._replace(variables=self.best.variables or {}))
+        return [position for position in failing if self.problem.rules[position] != BY_TIME]
 
     @cached_property
     def shaping(self) -> tuple[list[int], bool] | None:
@@ -146,5 +153,5 @@ class Case:
 
 
 def _named(rule: Rule, position: int) -> Rule:
-    """A hard rule that is still called by its position when it stands in a shorter list."""
-    return Rule(rule.formula, label(rule, position))
+    """A rule that is still called by its position when it stands in a shorter list."""
+    return Rule(rule.formula, label(rule, position), rule.penalty, rule.price)

@@ -10,7 +10,9 @@ from scipy.sparse.csgraph import dijkstra
 
 from lcspkit.logic.polarity import polarities
 from lcspkit.logic.rule import Rule
+from lcspkit.problem.amounts import durations_of
 from lcspkit.problem.arcs import ArcList
+from lcspkit.problem.graph_problem import GraphProblem
 from lcspkit.report.case import Case
 from lcspkit.report.curves import bends_of, courses_of, fans_of, spots_of
 from lcspkit.report.layout import adjacency, lay_out
@@ -42,8 +44,11 @@ def _wanted_by(case: Case, rule: Rule) -> Iterator[str]:
     for key, wanted in polarities(rule.formula):
         if wanted and key[0] in ("visits", "via", "before") and case.is_flight:
             yield from map(str, key[1])
-        elif wanted and key[0] in ("visits", "visits_with", "via", "before"):
-            places = [place if isinstance(place, tuple) else (place,) for place in case.problem.meanings[key][1:]]
+        elif wanted and not case.is_flight:
+            meaning = case.problem.meanings[key]
+            word, *named = meaning[1] if key[0] == "at" else meaning
+            named = named if word in ("visits", "visits_with", "via", "before") else []
+            places = [place if isinstance(place, tuple) else (place,) for place in named]
             yield from (str(case.problem.graph.vertices[vertex]) for place in places for vertex in place)
 
 
@@ -78,11 +83,11 @@ def _graph_scene(case: Case, also: list[list[Hashable]], also_arcs: Iterable[int
         plain=arcs.searchsorted(plain).tolist(),
         plain_source=int(kept.searchsorted(graph.number[plain_path[0]])) if plain_path else None,
         frame=frame_around(np.concatenate([places, *courses])),
-        caption=_caption(graph, len(kept), len(arcs)),
+        caption=_caption(graph, len(kept), len(arcs)) + " Arcs show their durations." * (detailed and problem.by_time),
         bearers={str(vertex): [i] for i, vertex in enumerate(vertices)},
         directed=graph.directed,
         elastic=given is None,
-        weights=[_short(weight) for weight in graph.weights[arcs].tolist()] if detailed else None,
+        weights=_weights(problem, arcs) if detailed else None,
         bends=bends,
         spots=spots_of(places, tails, heads, bends) if detailed and bends is not None else None,
         arc_at={position: arc for arc, position in enumerate(arcs.tolist())},
@@ -122,6 +127,15 @@ def _caption(graph: ArcList, vertices: int, arcs: int) -> str:
     if arcs < np.count_nonzero(graph.tails != graph.heads):
         return f"Every vertex, the paths, and the lightest arcs: {arcs:,} of {len(graph):,}."
     return "The whole graph." if arcs == len(graph) else "The whole graph but for its loops, which no path takes."
+
+
+def _weights(problem: GraphProblem, arcs: np.ndarray) -> list[str]:
+    """Where time is the cost, every weight is 0, so durations stand in: from the least to the most, if they vary."""
+    if not problem.by_time or problem.clock is None:
+        return [_short(weight) for weight in problem.graph.weights[arcs].tolist()]
+    fixed, stepped = durations_of(problem.graph, problem.clock)
+    taken = [[took for _, took in stepped.get(arc, [(0, fixed.forward.item(arc))])] for arc in arcs.tolist()]
+    return ["–".join(dict.fromkeys(map(_short, (min(own), max(own))))) for own in taken]
 
 
 def _short(weight: float) -> str:

@@ -6,7 +6,7 @@ import html
 from collections.abc import Iterable
 
 from lcspkit.problem.result import Result, number, percent
-from lcspkit.report.wording import flight_figures
+from lcspkit.report.wording import flight_figures, payments, totals
 
 MOST_LISTED = 60
 # MathJax would read $...$ in a name as a formula. Jupyter's versions differ in the class that keeps it out.
@@ -22,10 +22,11 @@ def result_table(result: Result) -> str:
         "bound": None if result.bound in (None, result.cost) else number(result.bound),
         "gap": percent(result.gap) if result.gap else None,
         "hint": result.hint,
-        "totals": _joined(f"{name} = {number(value)}" for name, value in (result.totals or {}).items()),
+        "totals": _joined(totals(result)),
         "flight": route and flight_figures(result),
         "route" if route else "path": route or _joined(result.path or (), " → "),
-        "paid for": _joined(result.broken or ()),
+        "times": _joined(" to ".join(dict.fromkeys(map(number, times))) for times in result.times or ()),
+        "paid for": _joined(payments(result)),
         "true variables": _joined(name for name, value in (result.variables or {}).items() if value),
         "backend": result.backend + f" ({result.solved_by})" * (result.backend == "auto" and bool(result.solved_by)),
         "seconds": f"{result.seconds:.4f}",

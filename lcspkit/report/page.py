@@ -23,11 +23,22 @@ from lcspkit.report.mixture import mixture_of
 from lcspkit.report.profile import profile_of
 from lcspkit.report.rounds import rounds_of
 from lcspkit.report.scene import Scene
+from lcspkit.report.timetable import timetable_of
 from lcspkit.report.trees import steps_in, tree_of
 from lcspkit.runtime.facade import inner
 from lcspkit.solving.comparison import contradictions
 
-SCRIPTS = ("elements.js", "labels.js", "scene.js", "plots.js", "tree.js", "stepper.js", "walkthrough.js", "main.js")
+SCRIPTS = (
+    "elements.js",
+    "labels.js",
+    "scene.js",
+    "plots.js",
+    "timetable.js",
+    "tree.js",
+    "stepper.js",
+    "walkthrough.js",
+    "main.js",
+)
 MOST_RULES = 60  # in one list
 MOST_MARKED = 50  # arcs of one core that the picture makes room for
 LONGEST_FORMULA = 1500
@@ -91,6 +102,7 @@ def _section(case: Case, texts: Mapping[str, str]) -> dict[str, Any]:
             "flight": case.is_flight,
             "scene": scene.to_page() | {"flagged": scene.flagged([rules[number] for number in case.broken])},
             "profile": profile_of(case) if case.is_flight else None,
+            "timetable": timetable_of(case),
             "floor": case.plain and case.plain.cost,
             "runs": [{"label": result.backend, "history": _history(case, result)} for result in case.results],
             "methods": {name: method.to_page(scene) for name, method in methods.items()},
@@ -108,12 +120,13 @@ def _rules(case: Case, positions: list[int], scene: Scene, texts: Mapping[str, s
             {
                 "name": name,
                 "penalty": None if rule.penalty is None else wording.cost_text(case, rule.penalty),
+                "price": rule.price,
                 "formula": formula[:LONGEST_FORMULA] + " …" * (len(formula) > LONGEST_FORMULA),
                 "text": texts.get(name),
                 "vertices": " ".join(map(str, scene.named_by(rule))),
             }
         )
-    return {"listed": listed, "count": len(positions)}
+    return {"listed": listed, "count": len(positions), "priced": any(case.problem.rules[n].price for n in positions)}
 
 
 def _history(case: Case, result: Result) -> list[dict[str, Any]]:

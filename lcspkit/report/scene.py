@@ -85,8 +85,7 @@ class Scene:
         return {"vertices": [self.number[vertex] for vertex in path], "arcs": arcs}
 
     def named_by(self, rule: Rule) -> list[int]:
-        atoms = [atom for atom in inner(rule).atoms if atom.op in ("visits", "uses", "before", "along", "via")]
-        names = [name for atom in atoms for name in atom.names[: 2 if atom.op == "uses" else None]]
+        names = [name for atom in inner(rule).atoms for name in atom.vertices]
         return sorted({vertex for name in names for vertex in self.bearers.get(str(name), ())})
 
     def flagged(self, rules: list[Rule]) -> list[int]:

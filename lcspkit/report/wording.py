@@ -44,6 +44,16 @@ def parallel_key(graph: ArcList, arc: int) -> str | None:
     return f"[{graph.key_of(arc)}]" if shared else None
 
 
+def payments(result: Result) -> list[str]:
+    """Each soft rule that it breaks and each price that it pays, with the amount."""
+    amounts = dict.fromkeys(result.broken or (), 0.0) | (result.paid or {})
+    return [f"{name} ({number(amount)})" for name, amount in amounts.items()]
+
+
+def totals(result: Result) -> list[str]:
+    return [f"{name} = {number(value)}" for name, value in (result.totals or {}).items()]
+
+
 def outcome_text(case: Case, result: Result) -> str:
     proved = f"no {case.noun} is allowed" if result.cost is None else f"the optimum is {cost_text(case, result.cost)}"
     return f"It proved that {proved}." if result.status in PROVED else "It was stopped before it had a proof."
@@ -103,7 +113,9 @@ def subtitle(case: Case) -> str:
         counted(len(problem.rules), "rule"),
     ]
     source, target = (either(problem, ends, str) for ends in (problem.sources, problem.targets))
-    return f"From {source} to {target} · {' · '.join(sizes)}"
+    sizes += [] if problem.clock is None else [f"starting at {number(problem.start)} by the clock {problem.clock}"]
+    ends = f"A loop from {source}" if problem.loop else f"From {source} to {target}"
+    return f"{ends} · {' · '.join(sizes)}"
 
 
 def flight_figures(result: Any) -> str:

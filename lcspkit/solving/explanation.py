@@ -11,6 +11,7 @@ from lcspkit.logic.rule import label
 from lcspkit.model.task import task_for
 from lcspkit.problem.problem import Problem, Stated, problem_of
 from lcspkit.problem.result import PROVED, Result, number
+from lcspkit.runtime import clock
 from lcspkit.runtime.facade import inner
 from lcspkit.solving.precision import cancelled, exceeds
 from lcspkit.solving.solver import Backend, checked_time_limit, solve_spec, walk_hint
@@ -131,10 +132,11 @@ class _Search:
         while not self._gives(whole, result := self._solve_with(chosen)):
             candidate = inner(result).candidate
             assert candidate is not None
+            began = clock.current().seconds
+            failing = relevant.intersection(task.failing(candidate))
+            self._left -= clock.current().seconds - began  # among thousands of rules, longer than a solve with a few
             # On the edge of a window, the whole set of rules may blame one that is chosen already.
-            chosen = sorted(
-                (relevant.intersection(task.failing(candidate)).difference(chosen) or relevant).union(chosen)
-            )
+            chosen = sorted((failing.difference(chosen) or relevant).union(chosen))
         return chosen
 
     def _solve_with(self, positions: list[int]) -> Result:

@@ -350,3 +350,28 @@ def test_the_page_of_an_experiment_marks_the_winner_and_has_a_dark_mode(tab, tmp
             r"['backgroundColor', 'color'].map((x) => Number(getComputedStyle(document.body)[x].match(/\d+/)))"
         )
         assert [red > 128 for red in reds] == [scheme == "light", scheme == "dark"]
+
+
+def test_a_timetable_is_drawn_against_its_windows(show):
+    street = nx.path_graph([HOSTILE, "dentist", "square", "bakery", "home"], nx.DiGraph)
+    nx.set_edge_attributes(street, 10, "minutes")
+    rules = [
+        "appointment: visits(dentist, at=500..510, stay=20)",
+        "market: not uses(square, bakery, at=525..560)",
+        "rolls [penalty 3]: visits(bakery, at=..540)",
+    ]
+    result = lk.solve(lk.Instance(street, HOSTILE, "home", rules, "elapsed", clock="minutes", start=480))
+    page = show([[result]])
+    chart = page.locator(".timetable")
+    assert chart.locator(".row .end title").all_text_contents() == result.path
+    assert chart.locator(".row .start").all_text_contents() == ["480", "490 to 520", "530 to 560", "570", "580"]
+    boxes = {kind: chart.locator(f".window.{kind}") for kind in ("kept", "closed", "missed")}
+    assert [box.text_content().partition(":")[0] for box in boxes.values()] == ["appointment", "market", "rolls"]
+    kept, closed, missed = ((box.bounding_box()["x"], box.bounding_box()["width"]) for box in boxes.values())
+    marks = [mark.bounding_box()["x"] + 4 for mark in chart.locator(".mark").all()]  # each arrival and departure
+    assert marks[2] < kept[0] < sum(kept) < marks[3] and sum(missed) < marks[6]
+    assert sum(closed) == pytest.approx(marks[5], abs=3)
+    assert "Pays for: rolls (3), elapsed (100)" in page.locator("aside").text_content()
+    assert "The rules add 63 (157.5%) to the 40 without them." in page.locator(".headline").text_content()
+    assert page.locator(".overview .weight").all_text_contents() == ["10"] * 4
+    assert page.locator(".overview .stop title").all_text_contents() == ["dentist", "bakery"]

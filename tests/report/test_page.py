@@ -105,3 +105,19 @@ def test_each_command_writes_a_report(command, lcspkit, tmp_path, town, flight):
     lk.write(town, "town.json")
     assert lcspkit(*command.split(), "--report", "out.html").exit_code == 0
     assert re.search("The optimal (path|route) costs", (tmp_path / "out.html").read_text("utf-8"))
+
+
+def test_prices_totals_and_loops_are_put_in_words(written):
+    ring = nx.cycle_graph(4)
+    nx.set_edge_attributes(ring, 2, "toll")
+    text, data = written(lk.solve(lk.Instance(ring, 0, 0, "tolls [price 0.5]: total(toll)", weight=None, loop=True)))
+    for words in ("A loop from 0", "The optimal loop costs 8.", "total(toll) = 8", "Pays for: tolls (4)", "price 0.5"):
+        assert words in text
+    assert "It breaks or pays for 1 rule" in text and data["timetable"] is None
+
+
+def test_without_an_answer_the_timetable_shows_where_the_plain_path_is_late(written):
+    line = nx.path_graph(3, nx.DiGraph)
+    text, data = written(lk.solve(lk.Instance(line, 0, 2, "visits(2, at=..1)", weight=None, clock="weight")))
+    assert "The timetable of the plain shortest path" in text
+    assert [(own["kind"], own["ends"]) for own in data["timetable"]["rows"][-1]["windows"]] == [("missed", [None, 1])]

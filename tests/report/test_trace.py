@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 
+import networkx as nx
 import pytest
 
 import lcspkit as lk
@@ -88,3 +89,10 @@ def test_a_node_names_the_core_that_gave_its_conflict():
     ]
     assert sorted(root.core) == ["not visits(b)", "visits(a)"]
     assert sorted(root.conflict) == ["visits(a)", "visits(b)"]
+
+
+def test_an_arc_is_not_called_removed_while_the_path_can_take_it():
+    street = nx.path_graph(4, nx.DiGraph)
+    instance = lk.Instance(street, 0, 3, "not uses(1, 2, at=..5)", weight=None, clock="weight")
+    root = lk.solve(instance, "bnb", trace=True).trace.steps[0]
+    assert (root.path, root.removed) == ([0, 1, 2, 3], [])

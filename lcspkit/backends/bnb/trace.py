@@ -58,7 +58,7 @@ class Recorder(Observer):
         implied = (values * np.arange(len(values)))[new].tolist()
         implied.sort(key=lambda literal: (model.cnf.kinds[abs(literal)] == GATE, literal < 0))  # the user's own first
         step.implied, step.implied_count = [model.describe(literal) for literal in implied[:MOST_LISTED]], len(implied)
-        arcs = gone.nonzero()[0]
+        arcs = _whole_arcs(model, gone.nonzero()[0], alive)
         ends = (model.names(part[arcs[:MOST_LISTED]]) for part in (model.graph.tails, model.graph.heads))
         step.removed, step.removed_count = [arc for arc in zip(*ends, strict=True) if None not in arc], len(arcs)
         step.removed_arcs = positions_of(model, arcs[:MOST_LISTED])
@@ -119,6 +119,15 @@ class Recorder(Observer):
         else:
             self.trace.omitted += 1
         return step
+
+
+def _whole_arcs(model: Model, gone: np.ndarray, alive: np.ndarray) -> np.ndarray:
+    """A model with states has several arcs for one of the instance, which is gone only once all of them are."""
+    if not isinstance(model, GraphModel):
+        return gone
+    steps = model.origins.astype(np.int64) * len(model.problem.graph.vertices) + model.vertices[model.graph.tails]
+    gone = gone[(model.origins[gone] >= 0) & ~np.isin(steps[gone], steps[alive])]
+    return gone[np.sort(np.unique(steps[gone], return_index=True)[1])]
 
 
 def broken_rules(model: Model, finding: Finding) -> list[str]:

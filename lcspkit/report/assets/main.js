@@ -26,6 +26,7 @@ function build(article) {
   const data = JSON.parse(article.querySelector("script").textContent);
   showOverview(article, data.scene);
   if (data.profile) showProfile(article.querySelector(".profile"), data.profile);
+  if (data.timetable) showTimetable(article.querySelector(".timetable"), data.timetable);
   article.querySelector(".bounds-legend").hidden = !showBounds(article.querySelector(".bounds"), data.runs, data.floor);
   const steppers = data.trees.slice(0, 2).map((_, shown) => new Stepper(data, shown));
   article.querySelector(".steppers")?.append(...steppers.map((stepper) => stepper.element));
