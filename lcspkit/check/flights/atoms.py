@@ -18,19 +18,20 @@ class Atoms:
     """Distinct atoms by number, each filed under what a flight must do to make it true, such as ("at", "KOK")."""
 
     def __init__(self, keys: Sequence[AtomKey], airspaces: Airspaces) -> None:
-        self._keys, self._filed = keys, defaultdict[Hashable, list[int]](list)
-        self._within = defaultdict[Volume, list[int]](list)
-        for number, (op, names, _) in enumerate(keys):
-            if op == "uses":
-                self._filed["from", str(names[0]), str(names[1])].append(number)
+        self._keys, self._within = keys, defaultdict[Volume, list[int]](list)
+        # That is enough for the first, and the second have a further condition.
+        self._filed, self._conditional = defaultdict[Hashable, list[int]](list), defaultdict[Hashable, list[int]](list)
+        for number, (op, names, band) in enumerate(keys):
+            if op == "enters":
+                for volume in airspaces.volumes_of(names):
+                    self._within[volume].append(number)
             elif op in ("departs", "arrives", "var"):
                 for name in names:
                     self._filed[op, str(name)].append(number)
-            elif op == "enters":
-                for volume in airspaces.volumes_of(names):
-                    self._within[volume].append(number)
             else:
-                self._filed["at", str(names[0])].append(number)
+                place = ("from", str(names[0]), str(names[1])) if op == "uses" else ("at", str(names[0]))
+                is_plain = band is None and len(names) == len(place) - 1
+                (self._filed if is_plain else self._conditional)[place].append(number)
         self._passages = Passages(list(self._within)) if self._within else None
 
     def values(self, plan: Plan, variables: Mapping[str, bool], reading: Reading) -> np.ndarray:
@@ -45,8 +46,11 @@ class Atoms:
                 true += filed.get((op, pattern), [])
         near: list[tuple[int, Hashable]] = [(step, ("at", name)) for step, names in enumerate(called) for name in names]
         near += [(step, ("from", u, v)) for step, (us, vs) in enumerate(pairwise(called)) for u in us for v in vs]
-        keys = self._keys
-        true += [n for step, place in near for n in filed.get(place, ()) if _holds_from(step, plan, called, keys[n])]
+        keys, conditional = self._keys, self._conditional
+        true += [number for _, place in near for number in filed.get(place, ())]
+        true += [
+            n for step, place in near for n in conditional.get(place, ()) if _holds_from(step, plan, called, keys[n])
+        ]
         for volume, steps in self._passages.of(plan, reading).items() if self._passages and len(plan.rows) else ():
             flown = [plan.altitudes[step : step + 2] for step in steps]
             true += [number for number in self._within[volume] if _is_entered(volume, self._keys[number][2], flown)]

@@ -24,6 +24,9 @@ class Costs(Protocol):
     def fuel(self, space: Space, pair: int, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """For moves between these levels along one pair of points; infinite where they cannot be flown."""
 
+    def estimates(self, space: Space) -> np.ndarray:
+        """Those of `Levels`, which only a search with a heap has a use for."""
+
     def levels(self, space: Space, boxes: np.ndarray, pairs: np.ndarray) -> tuple[Levels, np.ndarray]:
         """What the searches take, and for each box a floor under the costs of its moves."""
 
@@ -44,10 +47,12 @@ class StillAir:
         length, move = space.graph.costs[pair], (self._altitudes[starts], self._altitudes[ends])
         return np.where(self._aircraft.change_distance(*move) <= length, self._aircraft.fuel(length, *move), np.inf)
 
+    def estimates(self, space: Space) -> np.ndarray:
+        return inner(space.network).distance(space.points, int(space.points[-1])) * self.rate * SHAVED
+
     def levels(self, space: Space, boxes: np.ndarray, pairs: np.ndarray) -> tuple[Levels, np.ndarray]:
         shaved = self._least_rates * SHAVED  # so that rounding never lifts a lower bound above a cost
         lengths, highest = space.graph.costs[pairs], np.maximum(boxes[:, FROM_HIGH], boxes[:, TO_HIGH])
-        estimates = inner(space.network).distance(space.points, int(space.points[-1])) * shaved[-1]
-        return Levels(boxes, lengths, self._rates, self._climbs, self._head_starts, estimates), lengths * shaved[
+        return Levels(boxes, lengths, self._rates, self._climbs, self._head_starts, np.zeros(0)), lengths * shaved[
             highest
         ]

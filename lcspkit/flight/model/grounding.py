@@ -46,6 +46,7 @@ class Grounding:
         self._flight, self._space, self._bearers = flight, space, inner(flight.restrictions.network).bearers
         self._vertex_of = dict(zip(space.points.tolist(), range(len(space.points)), strict=True))
         self._levels_in = cache(partial(levels_in, altitudes=flight.altitudes))
+        self._bearing: dict[Hashable, list[int]] = {}
         self._atoms: dict[tuple[Hashable, ...], int] = {}
 
     def _literal(self, key: AtomKey) -> int:
@@ -67,7 +68,9 @@ class Grounding:
         return literals[0] if len(literals) == 1 else self.cnf.any_of(literals)
 
     def _vertices(self, name: Hashable) -> list[int]:
-        return [self._vertex_of[point] for point in self._bearers[str(name)] if point in self._vertex_of]
+        if name not in self._bearing:
+            self._bearing[name] = [self._vertex_of[own] for own in self._bearers[str(name)] if own in self._vertex_of]
+        return self._bearing[name]
 
     def _visit(self, vertex: int, band: Band | None) -> int:
         low, high = self._levels_in(band)

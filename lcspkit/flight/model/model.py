@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
+from lcspkit.check.flights.plans import Plan
 from lcspkit.flight.model.boxes import ANY, ATOM, COLUMNS, PLACE, Atoms, boxes_of
 from lcspkit.flight.model.costs import Costs
 from lcspkit.flight.model.grounding import Grounding
@@ -24,6 +26,14 @@ from lcspkit.runtime.jit import grouped
 from lcspkit.runtime.run import Candidate, Run
 
 
+class Growth(NamedTuple):
+    """How a model that starts with few rules learns of the others."""
+
+    touched: set[int]  # the positions of those that it has
+    plan: Callable[[Candidate], Plan]
+    failing: Callable[[Plan], list[int]]
+
+
 class FlightModel(Model):
     """It has the vertices of the space. Each pair of points becomes one arc for each of its boxes."""
 
@@ -36,31 +46,31 @@ class FlightModel(Model):
         space: Space,
         distribute: bool,
         run: Run,
-        touched: set[int] | None = None,
+        growth: Growth | None = None,
     ) -> None:
-        """With `touched`, it has only the rules at these positions, and adds to them as paths break others."""
-        self._flight, self._space, self._run, self._touched = flight, space, run, touched
+        """With a `growth`, it has only some of the rules, and adds to them as paths break others."""
+        self._flight, self.space, self._run, self._growth = flight, space, run, growth
         self.rules, self.acyclic, self.costs, self.offset = flight.rules, True, costs, costs.offset
         self._grounding = Grounding(flight, space, distribute)
         self.cnf = self._grounding.cnf
-        if touched is None:
+        if growth is None:
             self._encode(flight.demands_at(space.points))
         else:
-            self._encode([*[(number, flight.rules[number]) for number in sorted(touched)], *flight.duties()])
+            self._encode([*[(number, flight.rules[number]) for number in sorted(growth.touched)], *flight.duties()])
 
     def grown_for(self, path: Path) -> tuple[Model, Path] | None:
         """It gets all the rules on the path's points, since the next path mostly differs only in its levels."""
-        if self._touched is None:
+        if self._growth is None:
             return None
         flight, candidate = self._flight, self.candidate(path, np.empty(0), 0)
-        plan = flight.plan(candidate)
-        broken = set(flight.failing(plan, {})) - self._touched
+        plan, touched = self._growth.plan(candidate), self._growth.touched
+        broken = set(self._growth.failing(plan)) - touched
         if not broken:
             return None
-        near = [number for number, rule in flight.rules_at(plan.points) if number not in self._touched]
+        near = [number for number, rule in flight.rules_at(plan.points) if number not in touched]
         near = [number for number in near if all(key[0] != "enters" for key in inner(flight.rules[number]).keys)]
         added = [(number, flight.rules[number]) for number in sorted(broken.union(near))]
-        self._touched.update(number for number, _ in added)
+        touched.update(number for number, _ in added)
         larger = copy.copy(self)
         return larger, larger.including(added, self._pairs[path.arcs], candidate, path)
 
@@ -68,14 +78,14 @@ class FlightModel(Model):
         """Encode more rules. Returns the path, which flies these pairs of points, in the new boxes."""
         self.compiled = Compiled(self.cnf)
         self._encode(rules)
-        step_of = np.full(len(self._space.rows), -1)
+        step_of = np.full(len(self.space.rows), -1)
         step_of[pairs] = np.arange(len(pairs))
         arcs = np.flatnonzero(step_of[self._pairs] >= 0).astype(np.int32)
         steps, boxes, filed = step_of[self._pairs[arcs]], self.levels.boxes[arcs], self._filed[arcs]
         start, end, rows = path.detail[steps], path.detail[steps + 1], np.array(flown.arcs)[steps]
         fits = (boxes[:, FROM_LOW] <= start) & (start <= boxes[:, FROM_HIGH])
         fits &= (boxes[:, TO_LOW] <= end) & (end <= boxes[:, TO_HIGH])
-        airway = self._space.network.airway
+        airway = self.space.network.airway
         order = np.lexsort([(filed != ANY) & (airway[filed] != airway[rows]), ~fits, steps])
         return path._replace(arcs=arcs[order[steps[order].searchsorted(np.arange(len(pairs)))]])
 
@@ -84,23 +94,23 @@ class FlightModel(Model):
         options = [
             range(*rows) if filed == ANY else range(filed, filed + 1)
             for rows, filed in zip(
-                self._space.rows[self._pairs[path.arcs]].tolist(), self._filed[path.arcs].tolist(), strict=True
+                self.space.rows[self._pairs[path.arcs]].tolist(), self._filed[path.arcs].tolist(), strict=True
             )
         ]
         return Candidate(self._flight.filing(options, levels), self.variables(solution), self.total(cost), levels)
 
     def arcs_of(self, candidate: Candidate) -> np.ndarray:
-        passed = np.isin(self._space.points, self._flight.plan(candidate).points)
+        passed = np.isin(self.space.points, self._flight.plan(candidate).points)
         return passed[self.graph.tails] & passed[self.graph.heads]
 
     def names(self, vertices: np.ndarray) -> list[Hashable]:
-        return [self._space.network.names[point] for point in self._space.points[vertices].tolist()]
+        return [self.space.network.names[point] for point in self.space.points[vertices].tolist()]
 
     def _encode(self, rules: list[tuple[int, Rule]]) -> None:
         for number, rule in rules:
             self._run.check()
             self.cnf.add_rule(number, rule.formula, rule.penalty)
-        space, grounding = self._space, self._grounding
+        space, grounding = self.space, self._grounding
         self._build_graph(self._table(grounding.visits, space.graph.size), self._table(grounding.uses, len(space.rows)))
 
     def _table(self, rows: list[tuple[int, ...]], places: int) -> Atoms:
@@ -113,11 +123,11 @@ class FlightModel(Model):
 
     def _build_graph(self, visits: Atoms, uses: Atoms) -> None:
         flat, found = (
-            self._space.graph,
-            boxes_of(self._space, visits, uses, self._flight.altitudes, self.costs.step_length),
+            self.space.graph,
+            boxes_of(self.space, visits, uses, self._flight.altitudes, self.costs.step_length),
         )
         self._pairs, self._filed = found.pairs, found.filed
-        self.levels, floors = self.costs.levels(self._space, found.boxes, found.pairs)
+        self.levels, floors = self.costs.levels(self.space, found.boxes, found.pairs)
         self.graph = digraph(flat.size, flat.tails[found.pairs], flat.heads[found.pairs], floors)
         atoms = np.concatenate([visits.rows[:, ATOM], uses.rows[:, ATOM]])
         atoms = np.array(list(dict.fromkeys(atoms.tolist())), np.int32)

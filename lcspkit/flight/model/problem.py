@@ -106,7 +106,11 @@ class FlightProblem:
             return overlaps((network.min_fl.item(row), network.max_fl.item(row)), altitudes[step], altitudes[step + 1])
 
         for step, offered in enumerate(options):
-            fitting = {names[airway(row)]: row for row in offered if len(offered) == 1 or is_open(row, step)}
+            if len(offered) == 1:
+                rows.append(offered[0])
+                last = names[airway(offered[0])]
+                continue
+            fitting = {names[airway(row)]: row for row in offered if is_open(row, step)}
             if last not in fitting or last == DIRECT:
                 last = next((name for name in fitting if name != DIRECT), DIRECT)
             rows.append(fitting[last])

@@ -68,7 +68,8 @@ class _FirstTimed:
 def _routing(model: FlightModel, run: Run, search: str | None) -> Routing:
     if search is None or search == "sweep":
         return _FirstTimed(LevelRouting(model, run), run)
-    return _FirstTimed(HeapRouting(HeapSearch(model.graph, model.levels, search), run), run)
+    levels = model.levels._replace(estimates=model.costs.estimates(model.space))
+    return _FirstTimed(HeapRouting(HeapSearch(model.graph, levels, search), run), run)
 
 
 def register() -> None:

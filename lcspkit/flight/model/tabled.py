@@ -95,9 +95,12 @@ class Tabled:
     def fuel(self, space: Space, pair: int, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         return _fuel(self._tables, int(self._pair_of[space.rows[pair, 0]]), starts, ends)
 
+    def estimates(self, space: Space) -> np.ndarray:
+        return np.zeros(space.graph.size)  # reduced costs hold them already
+
     def levels(self, space: Space, boxes: np.ndarray, pairs: np.ndarray) -> tuple[Levels, np.ndarray]:
         own, lengths, unused = self._pair_of[space.rows[pairs, 0]], space.graph.costs[pairs], np.zeros(0)
-        levels = Levels(boxes, lengths, self._tables.rates[0], np.zeros((0, 0)), unused, np.zeros(space.graph.size))
+        levels = Levels(boxes, lengths, self._tables.rates[0], np.zeros((0, 0)), unused, unused)
         floors = np.minimum(_floors(self._tables, boxes, own), self.offset)  # finite, even if no move can be flown
         return levels._replace(pairs=own, tables=self._tables), floors
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lcspkit.check.flights.fuel import flown
+from lcspkit.check.flights.fuel import Flown, flown
 from lcspkit.check.flights.plans import Plan, check_moves
 from lcspkit.check.verdict import NoPath, Verdict, verdict_of
 from lcspkit.errors import VerificationError
@@ -18,7 +19,7 @@ from lcspkit.flight.item15 import item15
 from lcspkit.flight.model import searches
 from lcspkit.flight.model.costs import Costs, StillAir
 from lcspkit.flight.model.expansion import Expansion
-from lcspkit.flight.model.model import FlightModel
+from lcspkit.flight.model.model import FlightModel, Growth
 from lcspkit.flight.model.problem import FlightProblem
 from lcspkit.flight.model.space import Space, along, ellipse
 from lcspkit.flight.model.tabled import Tabled
@@ -48,6 +49,12 @@ searches.register()
 class FlightTask(Task):
     problem: FlightProblem
 
+    def __init__(self, problem: FlightProblem) -> None:
+        super().__init__(problem)
+        # The checker is asked about the best plan as the model grows, for the verdict, and for the result.
+        self._flown, self._plans = lru_cache(1)(flown), lru_cache(1)(partial(Plan, problem.stated))
+        self._failing = lru_cache(1)(partial(problem.failing, variables={}))
+
     def space(self) -> Space:
         return self._once("space", self._space)
 
@@ -67,7 +74,9 @@ class FlightTask(Task):
         def model(space: Space, length: float) -> FlightModel:
             if touched is None:
                 return self._within(space, length, True, run)
-            return FlightModel(flight, costs, space.within(length), True, run, touched)
+            return FlightModel(
+                flight, costs, space.within(length), True, run, Growth(touched, self._plan, self._failing)
+            )
 
         detour = CORRIDORS.first_detour
         while space := self._corridor(detour, run):
@@ -78,18 +87,19 @@ class FlightTask(Task):
         yield model(self._whole(run), math.inf), math.inf
 
     def failing(self, candidate: Candidate) -> list[int]:
-        check_moves(plan := self.problem.plan(candidate))
-        return self.problem.failing(plan, candidate.variables)
+        check_moves(plan := self._plan(candidate))
+        return self.problem.failing(plan, candidate.variables) if candidate.variables else self._failing(plan)
 
     def weights(self, candidate: Candidate) -> list[float]:
         """At the planning masses, by which the backends compare flights."""
-        plan, costs = self.problem.plan(candidate), self._costs(Stoppable())
-        masses = costs.masses(plan.rows) if self.problem.mass and isinstance(costs, Tabled) else None
-        return flown(plan, masses).fuel.tolist()
+        plan, costs = self._plan(candidate), self._costs(Stoppable())
+        if self.problem.mass and isinstance(costs, Tabled):
+            return flown(plan, costs.masses(plan.rows)).fuel.tolist()
+        return self._flown(plan).fuel.tolist()
 
     def verdict(self, candidate: Candidate) -> Verdict:
         try:
-            fuel = flown(self.problem.plan(candidate)).fuel.tolist()
+            fuel = self._flown(self._plan(candidate)).fuel.tolist()
             return verdict_of(self.problem.rules, self.failing(candidate), fuel)
         except NoPath as fault:
             return Verdict(False, None, [], [], str(fault))
@@ -102,8 +112,8 @@ class FlightTask(Task):
             return FlightResult(**fields)
         if flight.mass:
             fields |= self._as_flown(candidate, fields)
-        plan = flight.plan(candidate)
-        points, legs = plan.points, _legs(plan)
+        plan = self._plan(candidate)
+        points, legs = plan.points, _legs(plan, self._flown(plan))
         return FlightResult(
             **fields,
             path=[network.names[point] for point in points],
@@ -122,7 +132,7 @@ class FlightTask(Task):
         if verdict.cost is None:
             raise VerificationError(f"{flight.name}: at its own masses, the plan cannot be flown: {verdict.fault}")
         assert isinstance(flight.performance, RealType)
-        flight.performance.check_fuel(flight.name, flight.mass, flown(flight.plan(candidate)).fuel.sum())
+        flight.performance.check_fuel(flight.name, flight.mass, self._flown(self._plan(candidate)).fuel.sum())
         cost = verdict.cost
 
         def scaled(figure: float | None) -> float | None:
@@ -131,6 +141,9 @@ class FlightTask(Task):
         history = [(seconds, scaled(bound), scaled(best)) for seconds, bound, best in fields["history"]]
         stats = fields["stats"] | {"planned_cost": planned}
         return {"cost": cost, "bound": scaled(fields["bound"]), "history": history, "stats": stats}
+
+    def _plan(self, candidate: Candidate) -> Plan:
+        return self._plans(tuple(candidate.arcs), tuple(candidate.detail))
 
     def _space(self) -> Space:
         flight, track = self.problem, self.problem.track
@@ -169,7 +182,7 @@ class FlightTask(Task):
         return self._once((length, distribute), lambda: FlightModel(*given, space.within(length), distribute, run))
 
 
-def _legs(plan: Plan) -> list[Leg]:
-    names, (fuel, seconds, tailwinds, masses) = [plan.flight.network.names[point] for point in plan.points], flown(plan)
-    figures = plan.altitudes, plan.altitudes[1:], *(own.tolist() for own in (plan.lengths, seconds, fuel, tailwinds))
-    return list(map(Leg, names, names[1:], plan.airways, *figures, [mass or None for mass in masses.tolist()]))
+def _legs(plan: Plan, figures: Flown) -> list[Leg]:
+    names, (fuel, seconds, tailwinds, masses) = [plan.flight.network.names[point] for point in plan.points], figures
+    columns = plan.altitudes, plan.altitudes[1:], *(own.tolist() for own in (plan.lengths, seconds, fuel, tailwinds))
+    return list(map(Leg, names, names[1:], plan.airways, *columns, [mass or None for mass in masses.tolist()]))
