@@ -14,7 +14,7 @@ from lcspkit.flight.aircraft.real import RealType, real_type
 from lcspkit.flight.model.problem import FlightProblem
 from lcspkit.flight.network.airspaces import Airspaces
 from lcspkit.flight.network.filing import track_of
-from lcspkit.flight.network.network import Network
+from lcspkit.flight.network.network import Network, check_network
 from lcspkit.flight.restrictions import Restrictions
 from lcspkit.flight.weather.wind import Wind
 from lcspkit.logic.rule import Rule, RuleLike
@@ -60,8 +60,7 @@ class Flight:
         wind: Wind | None = None,
         semicircular: bool = False,
     ) -> None:
-        if not isinstance(network, Network):
-            raise InputError(f"expected a network from read_network, not {type(network).__name__}")
+        check_network(network)
         if not isinstance(wind, Wind | None):
             raise InputError(f"expected a wind from read_wind, not {type(wind).__name__}")
         if not isinstance(route, str | None):

@@ -7,10 +7,10 @@ import warnings
 from collections.abc import Iterable
 from itertools import pairwise
 
-from lcspkit.errors import InputError, RuleWarning
+from lcspkit.errors import RuleWarning
 from lcspkit.flight.model.rule_index import ENTERS, ON_LEG, ON_POINTS, RuleIndex
-from lcspkit.flight.network.airspaces import Airspaces, Chart
-from lcspkit.flight.network.network import Network
+from lcspkit.flight.network.airspaces import Airspaces, chart_of
+from lcspkit.flight.network.network import Network, check_network
 from lcspkit.logic.formula import Atom
 from lcspkit.logic.rule import RuleLike, as_rules
 from lcspkit.problem.binding import warn_of_lone_variables
@@ -33,14 +33,11 @@ class Restrictions:
     def __init__(
         self, network: Network, rules: RuleLike | Iterable[RuleLike] | None = (), *, airspaces: Airspaces | None = None
     ) -> None:
-        if not isinstance(network, Network):
-            raise InputError(f"expected a network from read_network, not {type(network).__name__}")
-        if not isinstance(airspaces, Airspaces | None):
-            raise InputError(f"expected airspaces from read_airspaces, not {type(airspaces).__name__}")
+        check_network(network)
         self.network, self.rules, self.airspaces = network, as_rules(rules), airspaces
         inner(network).prepare()
         start = time.perf_counter()
-        self._inner = index = RuleIndex(network, self.rules, inner(airspaces) if airspaces else Chart())
+        self._inner = index = RuleIndex(network, self.rules, chart_of(airspaces))
         if index.variables:
             warn_of_lone_variables(self.rules)
         _warn_of_missing_segments(index)

@@ -12,6 +12,7 @@ import shapely
 from lcspkit.flight.aircraft.altitudes import FL, KNOT
 from lcspkit.flight.model.task import FlightTask
 from lcspkit.flight.network.navdata import read_coastlines
+from lcspkit.flight.network.network import degrees_of, vectors_of
 from lcspkit.report.case import Case
 from lcspkit.report.scene import Area, Scene, frame_around
 from lcspkit.runtime.facade import inner
@@ -81,15 +82,13 @@ class Projection:
         self._axes = np.column_stack([east, np.cross(centre, east), centre])
 
     def __call__(self, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-        lat, lon = np.radians(lat), np.radians(lon)
-        seen = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]) @ self._axes
+        seen = vectors_of(lat, lon) @ self._axes
         sine = np.hypot(seen[:, 0], seen[:, 1])
         return seen[:, :2] * (np.arctan2(sine, seen[:, 2]) / np.maximum(sine, 1e-12))[:, None]
 
     def inverse(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         angles = np.hypot(*places.T)
-        x, y, z = self._axes @ np.array([*(places.T * np.sinc(angles / np.pi)), np.cos(angles)])
-        return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+        return degrees_of(np.column_stack([*(places.T * np.sinc(angles / np.pi)), np.cos(angles)]) @ self._axes.T)
 
 
 def _winds(case: Case, project: Projection, frame: np.ndarray) -> tuple[list[np.ndarray], str]:

@@ -2,13 +2,11 @@
 
 import math
 import numbers
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from lcspkit.errors import InputError
-from lcspkit.flight.aircraft.pedricair import Aircraft
 from lcspkit.logic.formula import Band
 
 FOOT, FL = 0.3048, 30.48  # metres
@@ -34,19 +32,6 @@ def levels_in(band: Band | None, altitudes: np.ndarray) -> tuple[int, int]:
     spacing = altitudes.item(1)
     low, high = (band[0] * FL - SLACK) / spacing, (band[1] * FL + SLACK) / spacing
     return math.ceil(min(low, len(altitudes))), math.floor(min(high, len(altitudes) - 1))
-
-
-@lru_cache(maxsize=8)
-def cost_tables(aircraft: Aircraft, levels: int | None) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """The `rates`, `climbs` and `head_starts` of `Levels`, and the least rate of any move up to each level."""
-    altitudes = altitudes_of(levels)
-    count, rates = len(altitudes), aircraft.rate(altitudes)
-    halves = aircraft.rate(np.linspace(0, altitudes[-1], 2 * count - 1))
-    starts, ends = np.arange(count)[:, None], np.arange(count)
-    distances = aircraft.change_distance(0, altitudes)[np.maximum(ends - starts, 0)]
-    climbs = distances * (halves[starts + ends] - rates)
-    savings = np.where(ends > starts[:-1], climbs[:-1] - climbs[1:], np.inf)
-    return rates, climbs, np.append(savings.min(axis=1), 0), np.minimum.accumulate(halves)[::2].copy()
 
 
 def overlaps(band: Band | None, one: Any, other: Any) -> Any:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
 
-from lcspkit.flight.aircraft.altitudes import cost_tables
+from lcspkit.flight.aircraft.altitudes import altitudes_of
 from lcspkit.flight.aircraft.pedricair import Aircraft
 from lcspkit.flight.model.space import Space
 from lcspkit.graph.levels import FROM_HIGH, TO_HIGH, Levels
@@ -36,9 +37,21 @@ class StillAir:
 
     offset = 0.0
 
-    def __init__(self, aircraft: Aircraft, levels: int | None, altitudes: np.ndarray) -> None:
-        self._aircraft, self._altitudes = aircraft, altitudes
-        self._rates, self._climbs, self._head_starts, self._least_rates = cost_tables(aircraft, levels)
+    def __init__(self, aircraft: Aircraft, levels: int | None) -> None:
+        altitudes = altitudes_of(levels)
+        count, self._aircraft, self._altitudes, self._rates = (
+            len(altitudes),
+            aircraft,
+            altitudes,
+            aircraft.rate(altitudes),
+        )
+        halves = aircraft.rate(np.linspace(0, altitudes[-1], 2 * count - 1))
+        starts, ends = np.arange(count)[:, None], np.arange(count)
+        distances = aircraft.change_distance(0, altitudes)[np.maximum(ends - starts, 0)]
+        self._climbs = distances * (halves[starts + ends] - self._rates)
+        savings = np.where(ends > starts[:-1], self._climbs[:-1] - self._climbs[1:], np.inf)
+        self._head_starts = np.append(savings.min(axis=1), 0)
+        self._least_rates = np.minimum.accumulate(halves)[::2]  # of any move up to each level
         self.rate, self.dearest_metre = self._least_rates.item(-1), float(self._rates.max())
         self.step_length = float(aircraft.change_distance(0, altitudes.item(1)))
         self.unforeseen = max(float(self._climbs[0].max()), 1.0)  # the climb from the ground
@@ -56,3 +69,6 @@ class StillAir:
         return Levels(boxes, lengths, self._rates, self._climbs, self._head_starts, np.zeros(0)), lengths * shaved[
             highest
         ]
+
+
+still_air = lru_cache(maxsize=8)(StillAir)

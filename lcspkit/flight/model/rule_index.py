@@ -95,10 +95,8 @@ class RuleIndex:
         first_word = np.zeros(len(keys) + 1, np.int32)
         np.cumsum(np.fromiter(map(len, names), np.int32, len(names)), out=first_word[1:])
         self._word_numbers, words = _numbered(chain.from_iterable(names), first_word[-1])
-        strangers = self._word_numbers.keys() - inner(self.network).bearers.keys()
-        if not all(isinstance(word, str) for word in strangers):  # from Python, a point called "7" may come as 7
+        if not all(isinstance(word, str) for word in self._word_numbers):  # from Python, a point "7" may come as 7
             self._word_numbers, words = _numbered(map(str, chain.from_iterable(names)), first_word[-1])
-            strangers = self._word_numbers.keys() - inner(self.network).bearers.keys()
         shapes = _numbered([anatomy.shape for anatomy in anatomies], len(anatomies))[1]
         examples = np.unique(shapes, return_index=True)[1].tolist()
         first_step, steps = flattened([list(_program(self.rules[number].formula)) for number in examples])
@@ -111,7 +109,7 @@ class RuleIndex:
         self._open_words = np.zeros(len(self._word_numbers), np.bool_)  # of atoms that any flight may make true
         self._open_words[words[np.repeat(kinds >= ENTERS, np.diff(first_word))]] = True
         self.variables = dict.fromkeys([atom.names[0] for atom in self.atoms_of_kind(VARIABLE)], False)
-        self._check_points(strangers)
+        self._check_points(self._word_numbers.keys() - inner(self.network).bearers.keys())
         self._check_airspaces()
 
     def _check_points(self, strangers: set[str]) -> None:

@@ -18,7 +18,7 @@ from lcspkit.check.flights.fuel import LONGEST_PIECE
 from lcspkit.flight.model.boxes import NO_ROWS, Atoms, boxes_of
 from lcspkit.flight.model.problem import FlightProblem
 from lcspkit.flight.model.space import Space
-from lcspkit.flight.network.network import EARTH_RADIUS_M
+from lcspkit.flight.network.network import EARTH_RADIUS_M, degrees_of, headings
 from lcspkit.flight.weather.wind import WindGrid
 from lcspkit.graph.levels import (
     BARS,
@@ -123,22 +123,20 @@ def _gains(
     """
     graph, vectors = space.graph, inner(space.network).unit_vectors[space.points]
     gains = np.ones((len(graph.tails), len(altitudes)))
-    for first in range(0, len(gains), PLANNING.pairs_at_once) if wind else ():
-        assert wind is not None
+    if wind is None:
+        return gains
+    for first in range(0, len(gains), PLANNING.pairs_at_once):
         run.check()
         batch = slice(first, first + PLANNING.pairs_at_once)
         counts = np.maximum(np.ceil(graph.costs[batch] / LONGEST_PIECE).astype(np.intp), 1)
         firsts, own = counts.cumsum() - counts, np.arange(len(counts)).repeat(counts)
-        starts, ends = vectors[graph.tails[batch]], vectors[graph.heads[batch]]
-        ahead = np.cross(np.cross(starts, ends - starts), starts)
-        ahead /= np.maximum(np.linalg.norm(ahead, axis=1, keepdims=True), 1e-300)
-        angles = ((np.arange(len(own)) - firsts[own] + 0.5) * (graph.costs[batch] / counts)[own] / EARTH_RADIUS_M)[
-            :, None
-        ]
-        x, y, z = (starts[own] * np.cos(angles) + ahead[own] * np.sin(angles)).T
-        dx, dy, dz = (ahead[own] * np.cos(angles) - starts[own] * np.sin(angles)).T
-        track = np.exp(1j * np.arctan2(dz, x * dy - y * dx))  # as east + i north
-        winds = wind.sample(np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x)), altitudes)
+        starts = vectors[graph.tails[batch]]
+        starts, ahead = starts[own], headings(starts, vectors[graph.heads[batch]])[own]
+        angles = (np.arange(len(own)) - firsts[own] + 0.5) * (graph.costs[batch] / counts)[own] / EARTH_RADIUS_M
+        cos, sin = np.cos(angles)[:, None], np.sin(angles)[:, None]
+        middles, (dx, dy, dz) = starts * cos + ahead * sin, (ahead * cos - starts * sin).T
+        track = np.exp(1j * np.arctan2(dz, middles[:, 0] * dy - middles[:, 1] * dx))  # as east + i north
+        winds = wind.sample(*degrees_of(middles), altitudes)
         winds = np.where(np.isnan(winds), wind.strongest, winds * track.conj()[:, None]) / speeds
         ground = (winds.real + np.sqrt(np.maximum(1 - winds.imag**2, 0))) * (np.abs(winds.imag) < 1)
         with np.errstate(divide="ignore"):

@@ -17,7 +17,7 @@ from lcspkit.flight.aircraft.pedricair import PedRicAir
 from lcspkit.flight.aircraft.real import RealType
 from lcspkit.flight.item15 import item15
 from lcspkit.flight.model import searches
-from lcspkit.flight.model.costs import Costs, StillAir
+from lcspkit.flight.model.costs import Costs, StillAir, still_air
 from lcspkit.flight.model.expansion import Expansion
 from lcspkit.flight.model.model import FlightModel, Growth
 from lcspkit.flight.model.problem import FlightProblem
@@ -155,7 +155,7 @@ class FlightTask(Task):
         flight, aircraft = self.problem, self.problem.performance
         if "costs" not in flight.unruled:
             if isinstance(aircraft, PedRicAir) and not flight.wind and not flight.semicircular:
-                flight.unruled["costs"] = StillAir(aircraft.aircraft, flight.levels, flight.altitudes)
+                flight.unruled["costs"] = still_air(aircraft.aircraft, flight.levels)
             else:
                 flight.unruled["costs"] = self._once(
                     "costs", lambda: Tabled(flight, self.space().within(math.inf), run)

@@ -21,7 +21,7 @@ from lcspkit.flight.network.polygons import shape_of
 from lcspkit.formats.json_text import parse_json
 from lcspkit.formats.text import FilePath, ReadingWarning, read_text, shown
 from lcspkit.logic.formula import Band
-from lcspkit.runtime.facade import wrapped
+from lcspkit.runtime.facade import inner, wrapped
 
 NAME_PROPERTIES = ("code", "id", "ident", "name")
 LEVEL_WORDS = {"GND": 0.0, "SFC": 0.0, "UNL": math.inf}
@@ -104,6 +104,12 @@ class Chart:
         """A key for caches, which changes with any name, outline or level."""
         content = [(v.name, v.min_fl, v.max_fl, v.shape.wkb_hex) for parts in self.volumes.values() for v in parts]
         return hashlib.sha256(repr(content).encode()).hexdigest()
+
+
+def chart_of(airspaces: Airspaces | None) -> Chart:
+    if not isinstance(airspaces, Airspaces | None):
+        raise InputError(f"expected airspaces from read_airspaces, not {type(airspaces).__name__}")
+    return inner(airspaces) if airspaces else Chart()
 
 
 def read_airspaces(files: FilePath | Iterable[FilePath]) -> Airspaces:

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from lcspkit.flight.network.airspaces import Volume
-from lcspkit.flight.network.network import EARTH_RADIUS_M, Network, great_circle
+from lcspkit.flight.network.network import EARTH_RADIUS_M, Network, degrees_of, great_circle, headings
 from lcspkit.runtime.facade import inner
 
 # Together these stay below the 100 m within which a leg near an edge may count either way.
@@ -65,13 +65,11 @@ def _samples(starts: np.ndarray, ends: np.ndarray, lengths: np.ndarray) -> tuple
 
     A piece is halved until the middle of its straight line is within the tolerance of the great circle's.
     """
-    ahead = np.cross(np.cross(starts, ends), starts)
-    ahead /= np.maximum(np.linalg.norm(ahead, axis=1, keepdims=True), 1e-300)
+    ahead = headings(starts, ends)
 
     def place(legs: np.ndarray, metres: np.ndarray) -> np.ndarray:
         angles = metres[:, None] / EARTH_RADIUS_M
-        x, y, z = (starts[legs] * np.cos(angles) + ahead[legs] * np.sin(angles)).T
-        return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+        return np.column_stack(degrees_of(starts[legs] * np.cos(angles) + ahead[legs] * np.sin(angles))[::-1])
 
     legs, near = np.arange(len(lengths)), np.minimum(TRIM, lengths / 3)
     far = lengths - near

@@ -92,8 +92,7 @@ class Atlas:
 
     @cached_property
     def unit_vectors(self) -> np.ndarray:
-        lat, lon = np.radians(self._network.lat), np.radians(self._network.lon)
-        return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+        return vectors_of(self._network.lat, self._network.lon)
 
     @cached_property
     def lengths(self) -> np.ndarray:
@@ -104,6 +103,11 @@ class Atlas:
         return great_circle(
             self._network.lat[these], self._network.lon[these], self._network.lat[those], self._network.lon[those]
         )
+
+
+def check_network(network: object) -> None:
+    if not isinstance(network, Network):
+        raise InputError(f"expected a network from read_network, not {type(network).__name__}")
 
 
 def network_of(
@@ -153,6 +157,23 @@ def great_circle(lat: np.ndarray, lon: np.ndarray, other_lat: np.ndarray, other_
     lat, other_lat = np.radians(lat), np.radians(other_lat)
     across = np.cos(lat) * np.cos(other_lat) * np.sin(np.radians(other_lon - lon) / 2) ** 2
     return 2 * EARTH_RADIUS_M * np.arcsin(np.sqrt(np.minimum(np.sin((other_lat - lat) / 2) ** 2 + across, 1)))
+
+
+def vectors_of(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    lat, lon = np.radians(lat), np.radians(lon)
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+def degrees_of(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Latitudes and longitudes."""
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+
+
+def headings(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """The unit vectors along which the great circles set out."""
+    ahead = np.cross(np.cross(starts, ends - starts), starts)
+    return ahead / np.maximum(np.linalg.norm(ahead, axis=1, keepdims=True), 1e-300)
 
 
 def _unique_names(idents: list[str]) -> list[str]:

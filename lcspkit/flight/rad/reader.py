@@ -9,8 +9,8 @@ from typing import Any
 from lcspkit.errors import InputError
 from lcspkit.flight.cache import Steps, cached_in_steps
 from lcspkit.flight.moments import moment_of
-from lcspkit.flight.network.airspaces import Airspaces, Chart
-from lcspkit.flight.network.network import Network
+from lcspkit.flight.network.airspaces import Airspaces, Chart, chart_of
+from lcspkit.flight.network.network import Network, check_network
 from lcspkit.flight.rad.language.schedule import AIRAC_DAYS
 from lcspkit.flight.rad.meaning import restrictions
 from lcspkit.flight.rad.meaning.airports import AirportLists
@@ -31,7 +31,6 @@ from lcspkit.formats.text import FilePath, read_bytes
 from lcspkit.logic.formula import TRUE, Formula
 from lcspkit.logic.rule import Rule
 from lcspkit.runtime.collector import collector_paused
-from lcspkit.runtime.facade import inner
 
 FLAWS_SHOWN = 6
 
@@ -66,18 +65,15 @@ def read_rad(
     >>> print(*read_rad("rad.xlsx", read_network("models/data/airspace"), at="2030-01-01").rules)
     XA2001: not (visits(BIRCH) and arrives(EAST))
     """
-    if not isinstance(network, Network):
-        raise InputError(f"expected a network from read_network, not {type(network).__name__}")
-    if not isinstance(airspaces, Airspaces | None):
-        raise InputError(f"expected airspaces from read_airspaces, not {type(airspaces).__name__}")
-    workbooks = _distinct(workbook)
+    check_network(network)
+    chart, workbooks = chart_of(airspaces), _distinct(workbook)
     moment = None if at is None else moment_of(at)
-    inputs = [*workbooks, "" if fra is None else read_bytes(fra), inner(airspaces).digest if airspaces else ""]
+    inputs = [*workbooks, "" if fra is None else read_bytes(fra), chart.digest]
     inputs += [*_content(network), repr(moment)]
     paths = list(workbooks.values())
     with collector_paused():
         rad, flaws = cached_in_steps(
-            "rad-rules", inputs, lambda steps: _translated(paths, network, fra, moment, airspaces, steps)
+            "rad-rules", inputs, lambda steps: _translated(paths, network, fra, moment, chart, steps)
         )
     if rad is None:
         return read_rad(paths, network, fra=fra, at=date.today(), airspaces=airspaces)
@@ -103,7 +99,7 @@ def _translated(
     network: Network,
     fra: FilePath | None,
     at: datetime | date | None,
-    airspaces: Airspaces | None,
+    chart: Chart,
     steps: Steps,
 ) -> tuple[Rad | None, list[Flaw]]:
     """No rules if neither the caller nor a workbook names a day."""
@@ -129,7 +125,7 @@ def _translated(
             Gazetteer(network, edition.entries, set(numbers)), points, in_force, AirportLists(groups), clock
         )
     gazetteer = Gazetteer(network, edition.entries, set(numbers))
-    regions = Regions(gazetteer, inner(airspaces) if airspaces else Chart())
+    regions = Regions(gazetteer, chart)
     meaning = Meaning(Passages(gazetteer, regions), AirportLists(regions.airport_groups() | groups), clock)
     translator, rad = _Translator(meaning, in_force), Rad(network, moment, notes=notes)
     fates = steps.each(lambda row: translator.fate(*row), list(zip(edition.entries, excuses, strict=True)))

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from lcspkit.flight.network.airspaces import Volume
-from lcspkit.flight.network.network import Network
+from lcspkit.flight.network.network import Network, degrees_of
 from lcspkit.flight.rad.language.syntax import TOP_FL
 from lcspkit.flight.rad.meaning.verdict import Verdict, either, exactly, some
 from lcspkit.logic.builders import uses
@@ -95,8 +95,7 @@ class Borders:
         legs = np.repeat(legs, counts, axis=0)
         shares = ((numbers[:, None] + [0, 1]) / np.repeat(counts, counts)[:, None])[:, :, None]
         tails, heads = atlas.unit_vectors[legs[:, :1]], atlas.unit_vectors[legs[:, 1:]]
-        x, y, z = np.moveaxis(tails * (1 - shares) + heads * shares, 2, 0)
-        ends = np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))], axis=2))
+        ends = np.stack(degrees_of(tails * (1 - shares) + heads * shares)[::-1], axis=2)
         kept = np.abs(ends[:, 0, 0] - ends[:, 1, 0]) < 180  # the date line is far from the RAD's borders
         return legs[kept], ends[kept], shapely.STRtree(shapely.linestrings(ends[kept]))
 

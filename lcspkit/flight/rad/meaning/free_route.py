@@ -32,9 +32,8 @@ def with_points(network: Network, points: list[FreePoint]) -> tuple[Network, lis
     added: dict[str, list[int]] = defaultdict(list)
     fresh, numbers = [], []
     for point in points:
-        bearers = [p for p in inner(network).bearers.get(point.name, []) if not network.is_airport[p]] + added[
-            point.name
-        ]
+        bearers = [p for p in inner(network).bearers.get(point.name, []) if not network.is_airport[p]]
+        bearers += added[point.name]
         places = np.array([[lat[p], lon[p]] for p in bearers]).reshape(-1, 2)
         metres = great_circle(places[:, 0], places[:, 1], np.array(point.lat), np.array(point.lon))
         if bearers and metres.min() <= (SAME_FIX_M if len(point.name) == 5 else SAME_BEACON_M):
@@ -86,9 +85,8 @@ def with_legs(
         legs = _neighbour_legs(network, list(members)) + [(u, v) for u, v in named if u in members and v in members]
         for u, v in legs:
             low, high = max(members[u].band[0], members[v].band[0]), min(members[u].band[1], members[v].band[1])
-            if (
-                low <= high
-            ):  # flights climb into the area from a departure point, and descend out of it to an arrival point
+            # Flights climb into the area from a departure point, and descend out of it to an arrival point.
+            if low <= high:
                 rows.append((u, v, DIRECT, 0.0 if u in gates["D"] or v in gates["A"] else low, high))
     return extended(network, (), rows)
 

@@ -47,7 +47,7 @@ class Passage:
 class Passages:
     def __init__(self, gazetteer: Gazetteer, regions: Regions) -> None:
         self.gazetteer, self.regions, self.network = gazetteer, regions, gazetteer.network
-        self._number = {name: i for i, name in enumerate(self.network.airways)}
+        self._number = inner(self.network).airway_numbers
         self._by_head = np.argsort(self.network.heads, kind="stable")
         self._first_by_head = self.network.heads[self._by_head].searchsorted(np.arange(len(self.network.names) + 1))
         self._by_airway = np.argsort(self.network.airway, kind="stable")

@@ -94,15 +94,9 @@ def _folded(op: str, formulas: Iterable[Formula]) -> Formula:
 
 
 def _not(formula: Formula) -> Formula:
-    return (
-        FALSE
-        if formula is TRUE
-        else TRUE
-        if formula is FALSE
-        else formula.parts[0]
-        if formula.op == "not"
-        else ~formula
-    )
+    if formula is TRUE or formula is FALSE:
+        return FALSE if formula is TRUE else TRUE
+    return formula.parts[0] if formula.op == "not" else ~formula
 
 
 def _implies(premise: Formula, conclusion: Formula) -> Formula:
