@@ -14,6 +14,8 @@ demo: $(VENV)/.demo
 	$(BIN)/lcspkit explain $(OUT)/airways.json
 	@printf '\n== The same flight with flight levels, under two invented restrictions\n'
 	$(BIN)/lcspkit fly EDDF EGLL --rules models/data/demo.rules --report $(OUT)/flight.html
+	@printf '\n== And by an A320, at the levels for its direction\n'
+	$(BIN)/lcspkit fly EDDF EGLL --rules models/data/demo.rules --aircraft A320 --semicircular -o $(OUT)/flight.pln
 	@printf '\nOpen $(OUT)/airways.html or $(OUT)/flight.html in a browser.\n'
 
 # All scripts, or some: make bench ONLY="handwritten queries" QUICK=1 DATA=folder
@@ -40,7 +42,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.demo: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -e ".[navdata]"
+	$(BIN)/python -m pip install --quiet -e ".[navdata,aircraft]"
 	touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/python

@@ -94,6 +94,8 @@ def test_wind_is_linear_between_nodes_and_held_beyond_the_levels(grid):
         ("w.csv", "lat,lon,fl,u,v\n0,0,35000,1,1\n", "line 2: the fl must be a flight level"),
         ("w.csv", "lat,lon,fl,u,v\n0,0,0,1,1\n", "at least two latitudes"),
         ("w.csv", "lat,lon,fl,u,v\n0,0,0,1,\n", "line 2"),
+        ("w.csv", "lat,lon,fl,u (kt),v (kt)\n0,0,0,1,1\n", "must be in metres a second"),
+        ("w.csv", "lat,lon,level,u,v\n0,0,250,1,1\n", "a column 'fl'"),
         ("w.grib2", "<html>Not found</html>", "neither GRIB nor NetCDF"),
         ("w.grib2", "GRIB\0\0\0\2" + "\0" * 99, "cut short"),
         ("w.grib2", "GRIB\0\0\0\2" + "\0" * 99 + "7777", "damaged|neither u nor v"),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from datetime import date, datetime
 
 import numpy as np
@@ -18,7 +19,8 @@ from lcspkit.formats.tables.table import read_table
 from lcspkit.formats.text import FilePath, stem_and_extension
 from lcspkit.runtime.facade import wrapped
 
-_COLUMNS = POSITION | {"fl": ("fl", "flight_level", "level"), "u": ("u", "u_wind"), "v": ("v", "v_wind")}
+_COLUMNS = POSITION | {"fl": ("fl", "flight_level"), "u": ("u", "u_wind"), "v": ("v", "v_wind")}
+_OTHER_UNIT = re.compile(r"\b(kts?|kn|knots?|km|kph|kmh|mph|hpa|mb)\b", re.IGNORECASE)
 _BINARY = (".grib", ".grib2", ".grb", ".grb2", ".nc", ".nc4")
 
 
@@ -59,6 +61,9 @@ def _start_of(file: FilePath) -> bytes:
 
 def _read_table(file: FilePath) -> WindGrid:
     table = read_table(file, _COLUMNS).filled(file, "winds")
+    for heading in (table.headings[name] for name in ("u", "v", "fl")):
+        if _OTHER_UNIT.search(heading):
+            raise InputError(f"{file}: the column {heading!r} must be in metres a second, or for fl a flight level")
     limits = ("fl", 0, HIGHEST_FL), ("latitude", -90, 90), ("longitude", -180, 360)
     axes, cells = zip(*(np.unique(between(table, *own), return_inverse=True) for own in limits), strict=True)
     given = np.array(table.numbers("u")) + 1j * np.array(table.numbers("v"))

@@ -20,6 +20,7 @@ class Table:
 
     def __init__(self, grid: Grid, header: Row, columns: Mapping[str, int | None], decimal: str | None = None) -> None:
         self._grid, self._columns, self._decimal = grid, columns, decimal
+        self.headings = {name: header[1][index] for name, index in columns.items() if index is not None}
         self._usual_mark = "," if grid.delimiter == ";" else "."
         self._lines: list[int] = []
         self._rows: list[list[str]] = []
