@@ -56,11 +56,13 @@ def cores_of(case: Case) -> Walkthrough:
         start = watcher.start if watcher.cores else result.cost
         told = ["The solver is asked for a path without any detour or penalty."]
         stages.append(Stage("Start", told, ["", cost_text(case, start)]))
+    # The clauses allow only so many repetitions as some optimal walk needs.
+    subject = "Some optimal walk" if case.problem.walk else f"Every allowed {case.noun}"
     behind = [rules_behind(case, core, deadline - time.monotonic()) for core in watcher.cores]
     for number, (core, rules) in enumerate(zip(watcher.cores, behind, strict=True), 1):
-        told = [f"Every allowed {case.noun} must {_either(core.choices)}.", *(["That follows from"] if rules else [])]
+        told = [f"{subject} must {_either(core.choices)}.", *(["That follows from"] if rules else [])]
         marked = _arcs_of(core.choices)
-        figures = [f"+{cost_text(case, core.adds)}", cost_text(case, core.bound)]
+        figures = [f"+{cost_text(case, core.adds, 6)}", cost_text(case, core.bound)]
         stages.append(Stage(f"Core {number}", told, figures, rules or (), marked=marked))
     if result.status == "optimal" and result.path:
         told = [f"The solver finds a {case.noun} at the bound.", route_text(case, result.path, result.arcs, 20)]
@@ -140,7 +142,7 @@ class Watcher:
             vertices.append(int(model.graph.heads[arcs[-1]]))
         real = [arc for arc in arcs if model.origins[arc] >= 0]
         names = [name for name in model.names(np.array(vertices)) if name is not None]
-        detour = f"(+{cost_text(self._case, float(linear.graph.costs[link]))})"
+        detour = f"(+{cost_text(self._case, float(linear.graph.costs[link]), 6)})"
         if not real:
             return Choice(f"{'end' if vertices[0] else 'start'} at {names[0]} {detour}", None, [])
         dearest, positions = max(real, key=model.graph.costs.item), model.origins[real].tolist()
@@ -151,7 +153,7 @@ class Watcher:
 
 
 def _either(choices: list[Choice]) -> str:
-    texts = [choice.text for choice in choices]
+    texts = list(dict.fromkeys(choice.text for choice in choices))  # a model with states has copies of an arc
     if len(texts) > MOST_WORDED + 1:
         texts[MOST_WORDED:] = [f"make one of {len(texts) - MOST_WORDED:,} other choices"]
     return ", or ".join(texts)
