@@ -29,7 +29,7 @@ class Costs(NamedTuple):
 def stated_costs(linear: LinearModel) -> dict[int, float]:
     """By variable, in the user's units."""
     variables, values = _priced(linear)
-    if linear.model.integral:
+    if linear.model.integral and not any(cost % 1 for cost in linear.waiting_costs.values()):
         return dict(_added(variables, map(int, values)))
     sums = _added(variables, [Decimal(repr(value)) for value in values])  # in decimal, so that 0.1 + 0.2 is 0.3
     return {variable: float(cost) for variable, cost in sums.items()}
@@ -81,10 +81,10 @@ def _warn_of_outliers(values: list[float]) -> None:
 
 
 def _priced(linear: LinearModel) -> tuple[list[int], list[float]]:
-    """The variable of each arc and of each penalty, and what it costs. Negative cycles leave a constant too."""
+    """The variables of arcs, penalties and waiting, and what each costs. Negative cycles leave a constant too."""
     model, links = linear.model, linear.skeleton.link_of
     variables = np.array(linear.link_variables, np.intp)[links[links >= 0]].tolist()
-    others = model.cnf.penalties | ({TRUE: model.shift} if model.shift else {})
+    others = model.cnf.penalties | linear.waiting_costs | ({TRUE: model.shift} if model.shift else {})
     return [*variables, *others], [*model.weights[links >= 0].tolist(), *others.values()]
 
 

@@ -42,6 +42,19 @@ def broken(linear: LinearModel, solution: np.ndarray) -> Iterator[Clause]:
         yield from _against_cycles(linear, solution, links)
         yield from _against_disorder(linear, solution, links)
     yield from _against_near_misses(linear, solution)
+    yield from against_overruns(linear, solution)
+
+
+def against_overruns(linear: LinearModel, solution: np.ndarray) -> Iterator[Clause]:
+    """A stretch of the path that is too late, or too high, however it is reached: its level starts at a floor."""
+    links = np.array(linear.links(solution) if linear.levels else [], np.intp)
+    for guard, resource, *_ in linear.levels:
+        levels = np.array(resource.levels(links))
+        late = np.flatnonzero(levels[:-1] > resource.latest[links])
+        if len(late) and not (guard > 0 and solution[guard]):
+            since = np.flatnonzero(levels[1:] == resource.floors[links])
+            stretch = links[since[since < late[0]].max(initial=0) : late[0] + 1]
+            yield [guard, *[-linear.link_variables[link] for link in stretch.tolist()]]
 
 
 def separated(linear: LinearModel, values: np.ndarray, params: CutParams = CUTS) -> Iterator[Clause]:

@@ -10,6 +10,7 @@ import numpy as np
 from lcspkit.errors import Refusal
 from lcspkit.graph.marks import deleted_atoms
 from lcspkit.logic.cnf import TRUE, Clause
+from lcspkit.mip.levels import LevelParams
 from lcspkit.mip.linear import Balance, LinearModel, Sum
 from lcspkit.mip.precedences import Precedences
 from lcspkit.mip.skeleton import skeleton_of
@@ -33,8 +34,24 @@ class FullModel(LinearModel):
         return origins
 
     def has_the_links_of(self, other: FullModel) -> bool:
-        ours, theirs = ((own.origins, own.graph.tails, own.graph.heads, own.model.vertices) for own in (self, other))
-        return all(map(np.array_equal, ours, theirs))
+        """Copies of a step could mean different things in the two, so there must be none."""
+        ours, theirs = ((own.origins, own.graph.tails, own.graph.heads, own.places) for own in (self, other))
+        return all(map(np.array_equal, ours, theirs)) and all(len(own) == 1 for own in self.by_step.values())
+
+    @cached_property
+    def places(self) -> np.ndarray:
+        """By vertex, the instance's; -1 for a virtual one."""
+        return self.model.vertices[self.skeleton.vertices]
+
+    @cached_property
+    def by_step(self) -> dict[tuple[int, int], list[int]]:
+        """The variables of the links, by their arc and the place that they enter. The arc -1 is the start."""
+        variables: dict[tuple[int, int], list[int]] = {}
+        steps = zip(self.origins.tolist(), self.places[self.graph.heads].tolist(), strict=True)
+        for step, variable in zip(steps, self.link_variables, strict=True):
+            if step[1] >= 0:
+                variables.setdefault(step, []).append(variable)
+        return variables | ({(-1, self.places.item(0)): [TRUE]} if self.places[0] >= 0 else {})
 
     def tie_arcs(self) -> None:
         """Give each arc of the instance one variable: that of its link, or the sum of its links', if it has not one."""
@@ -70,14 +87,14 @@ class FullModel(LinearModel):
         return [total for total in super()._sums_of(limit) if total.guard not in self._stated]
 
 
-def full_model(problem: GraphProblem) -> FullModel:
+def full_model(problem: GraphProblem, levels: LevelParams) -> FullModel:
     """For a user, who may add rows and change the objective."""
-    model = GraphTask(problem).model(Run("formulate", Standing()))
-    if not model.simple:
+    task = GraphTask(problem)
+    if task.costs.structure.repeats:
         raise Refusal(
             f"{problem.name}: a walk can take an arc twice, so it has no full model with a 0-1 variable for each"
         )
-    linear = FullModel(model)
+    linear = FullModel(task.explicit(Run("formulate", Standing())), levels=levels)
     linear.tie_arcs()
     linear.tie_penalties()
     return linear

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lcspkit.errors import Refusal
 from lcspkit.graph.marks import deleted_atoms, enforce
 from lcspkit.logic.cnf import TRUE, Clause, Count
 from lcspkit.logic.rows import propagate, root_assignment
+from lcspkit.mip.levels import WITH_CUTS, Level, LevelParams, level_of
 from lcspkit.mip.precedences import Precedences
 from lcspkit.mip.skeleton import skeleton_of
 from lcspkit.model.graph_model import GraphModel
@@ -22,6 +23,7 @@ from lcspkit.model.resources import Limit
 from lcspkit.model.task import Task
 from lcspkit.runtime.polling import polled
 from lcspkit.runtime.run import Run
+from lcspkit.runtime.tolerances import MULTIPLE
 
 
 class Balance(NamedTuple):
@@ -63,7 +65,7 @@ class Constraints:
 
 
 class LinearModel(Constraints):
-    """The constraints of a path, with its orders.
+    """The constraints of a path, with its orders and levels.
 
     The balances are flow conservation on the skeleton, and tie each atom to its links. On a graph with cycles they
     still allow cycles apart from the path. Each solver excludes those, and keeps the orders, in its own way.
@@ -76,13 +78,12 @@ class LinearModel(Constraints):
         check: Callable[[], None] = lambda: None,
         useless: np.ndarray | None = None,
         both_ways: bool = False,
+        levels: LevelParams = WITH_CUTS,
     ) -> None:
         """The arcs in `useless` are left out.
 
         A limit's atom is tied to its sum only in the direction that the rules gain from, unless `both_ways`.
         """
-        if model.clock or model.peaks:
-            raise Refusal("the linear model has no rows for a clock or a peak")
         super().__init__(len(model.cnf.kinds) - 1, check=check)
         self.model, self._both_ways = model, both_ways
         self._known_sums: dict[tuple[int, ...], int] = {}  # the variable that equals the sum of these
@@ -92,16 +93,19 @@ class LinearModel(Constraints):
         self.vertex_variables = self._conserve_flow()  # without cycles, 0 for a vertex that needs none
         self.sums = [row for limit in model.limits for row in self._sums_of(limit)]
         self.orders = self._open_orders()
+        self.levels, self.has_real_levels = self._levels(levels), levels.real
+        self.waiting, self.waiting_costs = self._waiting()
         self.costs = np.zeros(self.size + 1)  # by variable; none is negative
         self.costs[self.link_variables] = self.graph.costs
         self.costs[list(model.cnf.penalties)] += list(model.cnf.penalties.values())
+        self.costs[list(self.waiting_costs)] = list(self.waiting_costs.values())
 
     @classmethod
-    def of(cls, task: Task, run: Run, both_ways: bool = False) -> LinearModel:
+    def of(cls, task: Task, run: Run, both_ways: bool = False, levels: LevelParams = WITH_CUTS) -> LinearModel:
         """It holds every path that could beat the incumbent."""
         model = task.explicit(run)
         useless, worthwhile = model.too_dear(model.cutoff(run)), task.worthwhile(model, run)
-        return cls(model, run.check, useless if worthwhile is None else useless | ~worthwhile, both_ways)
+        return cls(model, run.check, useless if worthwhile is None else useless | ~worthwhile, both_ways, levels)
 
     def links(self, solution: np.ndarray) -> list[int]:
         """The links of the path in a solution, which has 1 for each true variable and 0 for the others."""
@@ -110,7 +114,7 @@ class LinearModel(Constraints):
     def path(self, links: list[int]) -> Path:
         graph = self.model.graph
         arcs = _followed(graph.tails, graph.heads, np.isin(self.skeleton.link_of, links).nonzero()[0])
-        return Path(float(graph.costs[arcs].sum()), np.array(arcs, np.int32))
+        return self.model.path_of(np.array(arcs, np.int32))
 
     def opposed(self) -> list[tuple[int, int, list[int]]]:
         """Each two vertices with links both ways, and the variables of those links. A path takes one at most."""
@@ -155,6 +159,8 @@ class LinearModel(Constraints):
             usable = enforce(model.graph, model.marks, values, usable, False)
         # With cycles, cuts are strongest at a vertex that the rules want, so such a vertex stays.
         named = [] if model.acyclic else [*model.visits, *[earlier for earlier, _ in model.orders]]
+        if model.clock or model.peaks:  # each link is then one arc, with that arc's window
+            named = list(range(model.graph.size))
         self.skeleton = skeleton_of(model.graph, usable, named)
         self.check()
         left = self.skeleton.link_of >= 0
@@ -238,6 +244,36 @@ class LinearModel(Constraints):
             if self._values[atom] * np.sign(literal) > 0
             or (not self._values[atom] and (self._both_ways or literal in self._wanted))
         ]
+
+    def _levels(self, params: LevelParams) -> list[Level]:
+        """The clock's comes first. A peak is kept unless its atom is true, which no rule gains from."""
+        model, arcs = self.model, np.argsort(self.skeleton.link_of)[np.count_nonzero(self.skeleton.link_of < 0) :]
+        peaks = [(atom, peak) for atom, peak in model.peaks.items() if self._values[atom] <= 0]
+        guarded = [(-TRUE if self._values[atom] else atom, peak) for atom, peak in peaks]
+        levels = []
+        for guard, resource in [(-TRUE, model.clock), *guarded] if model.clock else guarded:
+            self.check()
+            levels.append(level_of(self.graph, resource.on(arcs), guard, params))
+            self.clauses += [
+                [-self.link_variables[link], guard][: 1 + (guard > 0)] for link in np.flatnonzero(~levels[-1].usable)
+            ]
+        return levels
+
+    def _waiting(self) -> tuple[dict[int, int], dict[int, float]]:
+        """Where waiting has a price: by variable, how many of the clock's units it stands for, and what those cost.
+
+        They are the binary digits of the time waited, or with real levels one continuous variable.
+        """
+        if not (self.model.clock and self.model.clock.price and (self.model.clock.floors > -np.inf).any()):
+            return {}, {}
+        clock, price = self.levels[0], self.model.clock.price * self.levels[0].unit
+        digits = 1 if self.has_real_levels else int(clock.floors.max(initial=0)).bit_length()
+        units = {self._variable(): 1 << digit for digit in range(digits)}
+        is_whole = self.model.integral and not self.has_real_levels
+        return units, {
+            own: math.floor(price * count * (1 + MULTIPLE)) if is_whole else price * count
+            for own, count in units.items()
+        }
 
     @cached_property
     def _wanted(self) -> set[int]:

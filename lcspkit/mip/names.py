@@ -26,7 +26,7 @@ def names_of(linear: LinearModel, program: Program) -> tuple[list[str], list[str
             f"c{row + 1}" for row in range(len(program.rows))
         ]
     variables = _variable_names(linear, program)
-    return variables, _distinct(_row_names(linear, program, variables))
+    return variables, _distinct(name.replace(".", "_") for name in _row_names(linear, program, variables))
 
 
 def _variable_names(linear: FullModel, program: Program) -> list[str]:
@@ -46,7 +46,8 @@ def _variable_names(linear: FullModel, program: Program) -> list[str]:
             else f"starts_at_{places[head]}"
         )
     names |= {variable: f"arc{arc}" for arc, variable in enumerate(linear.arc_variables)} | {0: "idle", TRUE: "one"}
-    names |= {variable: f"rank_{places[vertex]}" for vertex, variable in program.ranks.items()}
+    names |= {variable: f"{word}_{places[vertex]}" for variable, (word, vertex) in program.at_vertices.items()}
+    names |= dict.fromkeys(linear.waiting, "waiting")
     return _distinct(names.get(number) or f"aux{number}" for number in range(len(program.columns)))
 
 

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from lcspkit.logic.cnf import Clause
+from lcspkit.mip.cuts import against_overruns
 from lcspkit.mip.linear import LinearModel
 from lcspkit.runtime.run import Run
 from lcspkit.runtime.scaling import whole_costs
@@ -26,6 +28,8 @@ class Objective:
         self.weights, self.unit, self.exact = whole_costs(costs, model.integral, noise)
         self.found: float | None = None  # the true cost of the last solution, in the model's terms
         self.blurred = False  # whether rounding, or a solver's tolerance, could hide a better one
+        self.cuts: list[Clause] = []  # against solutions that rounded levels have let through, or made too cheap
+        self.is_settled = True  # the last solution is none of those
         self.heaviest = int(self.weights.max())
 
     @property
@@ -49,13 +53,23 @@ class Objective:
         return max(math.ceil(room), 0) - 1 if room <= self.weights.sum() else None
 
     def report(self, solution: np.ndarray) -> int:
-        """Offer the path of a solution that breaks no cut. Returns its weight."""
+        """Offer the path of a solution that breaks no cut, except perhaps those of levels. Returns its weight."""
         linear, model = self.linear, self.linear.model
-        links = linear.links(solution)
         counted = (solution * (linear.costs > 0)).nonzero()[0]
-        self.found, weight = math.fsum(linear.costs[counted]), int(self.weights[counted].sum())
-        self.blurred = not self.exact and self.found - weight * self.unit > UNCHANGED * abs(model.offset + self.found)
-        self._run.offer(model.candidate(linear.path(links), solution, self.found))
+        weight, cuts = int(self.weights[counted].sum()), list(against_overruns(linear, solution))
+        if not cuts:
+            path, digits = linear.path(links := linear.links(solution)), np.isin(counted, list(linear.waiting))
+            charge = model.clock.charge(path.arcs) if model.clock else 0.0
+            self.found = math.fsum([*linear.costs[counted[~digits]], round(charge) if model.integral else charge])
+            margin = UNCHANGED * abs(model.offset + self.found)
+            self.blurred = not self.exact and self.found - weight * self.unit > margin
+            self._run.offer(model.candidate(path, solution, self.found))
+            if self.found - math.fsum(linear.costs[counted]) > (0 if model.exact_sums else margin):
+                # Its waiting was rounded down. It is on offer at its true cost, so the next solve can do without it.
+                paid = [penalty for penalty in model.cnf.penalties if solution[penalty]]
+                cuts = [[-variable for variable in (*[linear.link_variables[link] for link in links], *paid)]]
+        self.cuts += cuts
+        self.is_settled = not cuts
         return weight
 
     def least_gain(self) -> int:
@@ -70,7 +84,7 @@ class Objective:
 
 
 def objectives(linear: LinearModel, run: Run) -> Iterator[Objective]:
-    """The caller solves each to optimality. Another follows if dear variables could have hidden a better path."""
+    """The caller solves each to optimality. Another follows if dear variables or rounded levels hid a better path."""
     ceiling = linear.model.cutoff(run)
     while ceiling > 0:
         objective = Objective(linear, run, ceiling)
@@ -78,6 +92,10 @@ def objectives(linear: LinearModel, run: Run) -> Iterator[Objective]:
         if (lowest > highest).any():
             return
         yield objective
+        linear.clauses += objective.cuts
+        if not objective.is_settled:
+            ceiling = min(ceiling, linear.model.cutoff(run))
+            continue
         if objective.found is None or not (objective.blurred and objective.is_top_heavy):
             return
         ceiling = objective.found

@@ -1,14 +1,18 @@
 """The linear model as columns and rows, for the MIP solvers and for LP, MPS and OPB."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple
 
+from lcspkit.errors import Refusal
 from lcspkit.logic.cnf import TRUE
+from lcspkit.mip.levels import Level
 from lcspkit.mip.linear import Constraints, LinearModel, Sum
 from lcspkit.runtime.polling import polled
 from lcspkit.runtime.scaling import SCALING
 
-Terms = dict[int, int]  # coefficients by variable
+Terms = dict[int, int]  # coefficients by variable; only the rows of real levels may have fractions
+Spelled = dict[int, tuple[int, Sequence[int]]]  # by variable, its lowest value and the bits that count up from there
 
 
 class Column(NamedTuple):
@@ -34,7 +38,7 @@ class Program:
             list[Row](),
         )
         self.purposes: list[tuple[str | int, int]] = []  # for each run of rows: a word or a sum's guard, and its length
-        self.ranks: dict[int, int] = {}  # by vertex, the column
+        self.at_vertices: dict[int, tuple[str, int]] = {}  # by column: a word for what it measures, and at which vertex
         balances = constraints.balances
         self.add(
             (Row(dict.fromkeys(right, 1) | dict.fromkeys(left, -1), "=", 0) for left, right, _ in balances), "balance"
@@ -57,6 +61,18 @@ class Program:
         self.rows += map(tidied, polled(rows, self.check))
         self.purposes.append((purpose, len(self.rows) - before))
 
+    def add_levels(self, linear: LinearModel) -> None:
+        for level in linear.levels:
+            is_time = bool(linear.model.clock) and level is linear.levels[0]
+            at = [
+                self.column(*ends, whole=False)
+                for ends in zip(level.lowest.tolist(), level.highest.tolist(), strict=True)
+            ]
+            self.at_vertices |= {column: ("time" if is_time else "level", vertex) for vertex, column in enumerate(at)}
+            self.add(level_rows(linear, level, at), "time" if is_time else level.guard if level.guard > 0 else "peak")
+        for variable in linear.waiting if linear.has_real_levels else ():
+            self.columns[variable] = Column(0, linear.levels[0].floors.max(initial=0).item(), whole=False)
+
     def add_against_cycles(self, linear: LinearModel, cycles: str) -> None:
         """One of `registry.CYCLES`. With "lazy", only the smallest are excluded, and the rest is left to `cuts`."""
         {"lazy": self._add_opposed, "mtz": self._add_ranks, "flow": self._add_flows}[cycles](linear)
@@ -73,7 +89,8 @@ class Program:
     def _add_ranks(self, linear: LinearModel) -> None:
         """Against all cycles, by Miller, Tucker and Zemlin: a continuous rank rises along each link taken."""
         highest, steps = linear.ranking()
-        rank = self.ranks = {vertex: self.column(0, top, whole=False) for vertex, top in highest.items()}
+        rank = {vertex: self.column(0, top, whole=False) for vertex, top in highest.items()}
+        self.at_vertices |= {column: ("rank", vertex) for vertex, column in rank.items()}
         self.add(
             Row({rank[v]: 1, rank[u]: -1, variable: -highest[u] - 1}, ">=", -highest[u]) for variable, u, v in steps
         )
@@ -110,6 +127,7 @@ def complete_program(linear: Constraints, *cycles: str) -> Program:
     for total in linear.sums:
         program.add(digit_rows(sum_row(total), program.column), total.guard)
     if isinstance(linear, LinearModel):
+        program.add_levels(linear)
         for kind in cycles or ("lazy", "mtz"):
             program.add_against_cycles(linear, kind)
     return program
@@ -148,6 +166,44 @@ def digit_rows(row: Row, new_integer: Callable[[int, int], int], bits: int = SCA
         terms = {variable: (factor - digits[variable]) // base for variable, factor in terms.items()}
         least, carried = (least - bound) // base, {carry: 1}
     yield Row(terms | carried, ">=", least)
+
+
+def level_rows(linear: LinearModel, level: Level, at: list[int]) -> Iterator[Row]:
+    """Over the variables `at` each vertex, which are within the level's bounds. They may be above the true levels."""
+    lowest, highest, usable = level.lowest.tolist(), level.highest.tolist(), level.usable.tolist()
+    lifts, caps = [Terms() for _ in at], [Terms() for _ in at]
+    links = zip(linear.steps(), level.latest.tolist(), level.floors.tolist(), level.amounts.tolist(), strict=True)
+    for (taken, u, v), latest, floor, amount in compress(links, usable):
+        if (relief := highest[u] + amount - lowest[v]) > 0:
+            yield _guarded({at[v]: 1, at[u]: -1, taken: -relief}, amount - relief, level.guard, relief)
+        if floor > lowest[v]:
+            lifts[v][taken] = lowest[v] - floor
+        if latest < highest[u]:
+            caps[u][taken] = latest - highest[u]
+    for vertex, own in enumerate(at):  # a path enters and leaves by one link at most, so one row serves for all
+        for terms, sign, bound in ((lifts[vertex], 1, lowest[vertex]), (caps[vertex], -1, -highest[vertex])):
+            if terms:
+                yield _guarded({own: sign} | terms, bound, level.guard, -min(terms.values()))
+    if linear.waiting and level is linear.levels[0]:  # the time at the target is spent on the links, or waited
+        spent = zip(linear.link_variables, (level.amounts + (not level.exact)).tolist(), strict=True)
+        yield Row(linear.waiting | dict(compress(spent, usable)) | {at[-1]: -1}, ">=", 0)
+
+
+def in_bits(row: Row, spelled: Spelled) -> Row:
+    terms, bound = Terms(), row.bound
+    for variable, factor in row.terms.items():
+        lowest, bits = spelled.get(variable, (0, [variable]))
+        terms |= {bit: factor << place for place, bit in enumerate(bits)}
+        bound -= factor * lowest
+    return tidied(Row(terms, row.relation, bound))
+
+
+def refuse_rounded_levels(linear: LinearModel) -> None:
+    if not all(level.exact for level in linear.levels):
+        raise Refusal(
+            f"{linear.model.problem.name}: its times or levels have too many digits for a model of 0-1 variables; "
+            "round them, or take the model for SCIP or HiGHS, or as .lp or .mps"
+        )
 
 
 def tidied(row: Row) -> Row:

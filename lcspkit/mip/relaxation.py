@@ -10,6 +10,7 @@ from pyscipopt import LP, SCIP_LPPARAM
 from lcspkit.errors import VerificationError
 from lcspkit.mip import cuts
 from lcspkit.mip.full import FullModel
+from lcspkit.mip.levels import REAL_LEVELS
 from lcspkit.mip.program import Program, Row, complete_program, count_row, tidied
 from lcspkit.model.graph_model import GraphModel
 from lcspkit.runtime.scaling import SCALING
@@ -33,7 +34,7 @@ class Relaxed(NamedTuple):
 
 def relaxed(model: GraphModel, cycles: str = "lazy", check: Callable[[], None] = lambda: None) -> Relaxed | None:
     """None if even the relaxation has no solution. `check` is called now and then, and may raise."""
-    linear = FullModel(model, check)
+    linear = FullModel(model, check, levels=REAL_LEVELS)
     simplex, ceiling = _Simplex(linear, complete_program(linear, cycles)), float(linear.costs.max()) or 1.0
     while True:
         costs = np.minimum(linear.costs, ceiling)
@@ -54,6 +55,7 @@ class _Simplex:
     def __init__(self, linear: FullModel, program: Program) -> None:
         self._linear, self._lp, self._cuts = linear, LP(), set[frozenset[int]]()
         lowest, highest, _ = map(list, zip(*program.columns, strict=True))
+        self._highest = highest
         self._lp.addCols([[] for _ in lowest], lbs=lowest, ubs=highest)
         self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, RELAXATION.pivots)
         self._lp.setRealParam(SCIP_LPPARAM.FEASTOL, MIP_FINE)
@@ -66,7 +68,7 @@ class _Simplex:
     def solve(self, separate: bool) -> np.ndarray | None:
         """The value of each of the linear model's variables."""
         while self._optimise():
-            values = np.clip(self._lp.getPrimal()[: self._linear.size + 1], 0, 1)
+            values = np.clip(self._lp.getPrimal(), 0, self._highest)[: self._linear.size + 1]
             values = np.where(np.abs(values - values.round()) < MIP_FINE, values.round(), values)
             found = dict.fromkeys(
                 map(frozenset, cuts.separated(self._linear, values, RELAXATION.cut_params) if separate else ())

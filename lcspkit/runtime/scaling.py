@@ -22,6 +22,7 @@ class ScalingParams(NamedTuple):
     float_bits: int = 24  # of the largest cost that a solver with tolerances gets, since some of those are absolute
     float_row_bits: int = 18  # of the numbers in a row for such a solver
     digit_bits: int = 14  # the same, if the row must be exact: a relative 1e-5 is then still far less than one unit
+    level_bits: int = 22  # of a time or another level, in a model of whole numbers that gets no cuts
     cpsat_row_bits: int = 29  # of all the numbers in a row together: the presolve of CP-SAT 9.15 adds them in 32 bits
     exported_sum: int = 2**62  # of the whole costs in a file, since MaxSAT solvers add in 64 bits
     scaled_sum: int = 2**53  # digits that only scaling brought in should also fit a solver that adds in doubles
@@ -77,6 +78,19 @@ def whole_costs(costs: np.ndarray, integral: bool, noise: float = 0.0) -> Scaled
         return Scaled(np.rint(costs / unit).astype(np.int64), unit, True)
     unit = max(math.ldexp(1, math.ceil(math.log2(largest)) - min(SCALING.cost_bits, room)), math.ulp(0))
     return Scaled(np.floor(costs / unit).astype(np.int64), unit, False)
+
+
+def level_unit(numbers: np.ndarray, span: float, bits: int, noise: float) -> tuple[float, bool]:
+    """A unit in which the span takes so many bits at most, and whether the numbers are multiples of it.
+
+    >>> level_unit(np.array([0, 7.5, 20]), 600, bits=10, noise=0), level_unit(np.array([0.1]), 600, bits=10, noise=0)
+    ((2.5, True), (1.0, False))
+    """
+    finest = max(math.ldexp(1, math.frexp(span)[1] - bits), math.ulp(0))
+    if not (numbers > noise).any():
+        return finest, not numbers.any()
+    unit = _common_unit(numbers[numbers > noise], max(span / 2**SCALING.limit_bits, 100 * noise), noise)
+    return (unit, True) if unit and span <= unit * 2**bits else (finest, False)
 
 
 def relaxed_row(amounts: Sequence[int], least: int, bits: int) -> tuple[list[int], int]:

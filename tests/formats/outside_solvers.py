@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import defaultdict
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -25,7 +26,7 @@ def solved(path):
     objective, true_variables = found
     lines = comments(path)
     header = dict(line.split() for line in lines if re.fullmatch(r"(scale|offset) \S+", line))
-    true = {"arc": [], "atom": [], "penalty": []}
+    true = defaultdict(list, arc=[], atom=[], penalty=[])
     for line in lines:
         variable, kind, *meaning = line.split(" ", 2)
         if variable in true_variables:

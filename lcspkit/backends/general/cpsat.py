@@ -30,7 +30,7 @@ def solve(
     linear = LinearModel.of(task, run)
     workers = params.get("num_workers") or params.get("num_search_workers") or workers
     for objective in objectives(linear, run):
-        model, solver = _model(objective), exact_solver(objective.weights)
+        model, solver = _model(objective), exact_solver(objective.weights, bool(linear.levels))
         _share_out(solver.parameters, workers or min(max(os.cpu_count() or 2, 2), 8), by_cores)
         _set(
             solver.parameters, {"log_search_progress": log, **({} if seed is None else {"random_seed": seed}), **params}
@@ -91,12 +91,13 @@ def _set(parameters: Any, values: Mapping[str, Any]) -> None:
             setattr(parameters, name, getattr(type(default), "__members__", {}).get(value, value))
 
 
-def exact_solver(weights: np.ndarray) -> cp_model.CpSolver:
+def exact_solver(weights: np.ndarray, has_levels: bool = False) -> cp_model.CpSolver:
     """One that stops at nothing short of the optimum, for an objective with these weights."""
     solver = cp_model.CpSolver()
     solver.parameters.absolute_gap_limit = solver.parameters.relative_gap_limit = 0
     solver.parameters.catch_sigint_signal = False
-    if weights.sum() >= 2**SCALING.cpsat_row_bits:  # presolve may make a row of the objective
+    # Presolve may make a row of the objective, and the rows of levels are not split into digits.
+    if has_levels or weights.sum() >= 2**SCALING.cpsat_row_bits:
         solver.parameters.presolve_inclusion_work_limit = 0  # the step that overflows
     return solver
 

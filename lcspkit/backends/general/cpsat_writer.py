@@ -7,7 +7,7 @@ from ortools.sat.python import cp_model
 
 from lcspkit.logic.cnf import TRUE
 from lcspkit.mip.linear import Constraints, LinearModel, Sum
-from lcspkit.mip.program import Terms, count_row, digit_rows, sum_row
+from lcspkit.mip.program import Terms, count_row, digit_rows, level_rows, sum_row
 from lcspkit.runtime.polling import polled
 from lcspkit.runtime.scaling import SCALING, cpsat_bits
 
@@ -48,6 +48,8 @@ class Writer:
         for total in linear.sums:
             linear.check()
             self._sum(total)
+        if isinstance(linear, LinearModel):
+            self._levels(linear)
         if isinstance(linear, LinearModel) and not linear.acyclic:
             self._circuit(linear)
             if linear.orders:
@@ -76,6 +78,12 @@ class Writer:
             self._row(dict(zip(total.variables, total.amounts, strict=True)), total.least, condition=-total.guard)
         else:
             for row in digit_rows(sum_row(total), self._integer, cpsat_bits(len(total.amounts) + 3)):
+                self._row(row.terms, row.bound)
+
+    def _levels(self, linear: LinearModel) -> None:
+        for level in linear.levels:
+            at = list(map(self._integer, level.lowest.tolist(), level.highest.tolist()))
+            for row in polled(level_rows(linear, level, at), linear.check):
                 self._row(row.terms, row.bound)
 
     def _circuit(self, linear: LinearModel) -> None:

@@ -57,10 +57,11 @@ class Request(NamedTuple):
         return {variable: weight * scale for variable, weight in self.objective.items()}
 
     def program(self, cycles: str) -> Program:
-        """Without the rows of `cuts`, which also settles what rounding the sums lets through."""
+        """Without the rows of `cuts`, which also settles what rounding the sums and levels lets through."""
         program = Program(linear := self.objective.linear)
         program.columns[:] = map(Column, *[ends.tolist() for ends in self.objective.bounds()])
         program.add_against_cycles(linear, cycles)
+        program.add_levels(linear)
         for total in linear.sums:
             amounts, least = relaxed_row(total.amounts, total.least, SCALING.float_row_bits)
             program.add([sum_row(total._replace(amounts=amounts, least=least))], total.guard)
@@ -91,7 +92,11 @@ def minimise(linear: LinearModel, run: Run, optimise: Callable[[Request], int | 
     for objective in objectives(linear, run):
         tolerance = MIP_FINE if objective.heaviest >= MIP.fine_from else MIP_DEFAULT
         weight = optimise(Request(objective, tolerance, objective.most()))
-        while weight is not None and MIP.safety * tolerance * max(weight, objective.heaviest) >= objective.least_gain():
+        while (
+            weight is not None
+            and objective.is_settled
+            and MIP.safety * tolerance * max(weight, objective.heaviest) >= objective.least_gain()
+        ):
             if objective.is_top_heavy:  # what blurs the others can go
                 objective.blurred = True
                 break

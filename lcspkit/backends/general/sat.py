@@ -8,7 +8,7 @@ from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 
 from lcspkit.backends.general.sat_solvers import SAT, Oracle, at_most
-from lcspkit.errors import InputError
+from lcspkit.errors import InputError, Refusal
 from lcspkit.logic.cardinality import Encoding
 from lcspkit.logic.cnf import TRUE, Clause
 from lcspkit.mip import cuts
@@ -29,6 +29,10 @@ def solve(
     if encoding and method == "cores":
         raise InputError("sat: an encoding is for method=pb")
     linear = LinearModel.of(task, run)
+    if linear.waiting:
+        raise Refusal(
+            f"{task.problem.name}: sat takes no price on a time that includes waiting; use auto, scip or cpsat"
+        )
     hard = clauses_of(linear)
     run.stats.update(variables=hard.top, constraints=len(hard.clauses), calls=0)
 

@@ -41,6 +41,10 @@ class Oracle(Solver):
             if (satisfiable := super().solve_limited(list(assumptions), expect_interrupt=True)) is not None:
                 return satisfiable
 
+    def get_core(self) -> list[int]:
+        """PySAT gives None where the clauses alone have no solution, and RC2 trips over that."""
+        return super().get_core() or []
+
     def interrupt(self) -> None:
         if not self._name.startswith("cadical"):
             super().interrupt()

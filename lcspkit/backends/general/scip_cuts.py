@@ -52,11 +52,13 @@ def _add_rows(model: Model, terms: list[Any], rows: Iterable[Row]) -> None:
 
 def add_lazy_cuts(model: Model, linear: LinearModel, x: list[Any], separate: bool) -> None:
     """Without `separate`, they only catch what the tolerances of the rows let through."""
-    if linear.acyclic and not linear.sums:
+    if linear.acyclic and not linear.sums and not linear.levels:
         return
     handler, frequency = _Cuts(linear, x), 1 if separate and not linear.acyclic else -1
     # It comes after SCIP's own handlers, so that it sees only solutions that keep the rows.
-    model.includeConshdlr(handler, "cuts", "cycles, orders and sums", 1, -4_000_000, -4_000_000, sepafreq=frequency)
+    model.includeConshdlr(
+        handler, "cuts", "cycles, orders, sums and levels", 1, -4_000_000, -4_000_000, sepafreq=frequency
+    )
     model.addPyCons(model.createCons(handler, "cuts"))
     model.setParam("misc/usesymmetry", 0)  # symmetry detection cannot see this constraint
 
@@ -64,7 +66,8 @@ def add_lazy_cuts(model: Model, linear: LinearModel, x: list[Any], separate: boo
 class _Cuts(Conshdlr):
     def __init__(self, linear: LinearModel, x: list[Any]) -> None:
         self._linear, self._x, self._terms = linear, x, _terms(x)
-        atoms = [*[order.variable for order in linear.orders], *[abs(row.guard) for row in linear.sums]]
+        guards = [row.guard for row in linear.sums] + [level.guard for level in linear.levels]
+        atoms = [*[order.variable for order in linear.orders], *map(abs, guards)]
         self._watched = sorted({*linear.link_variables, *linear.vertex_variables, *atoms})
 
     def conslock(self, constraint: Any, locktype: Any, positive: int, negative: int) -> None:

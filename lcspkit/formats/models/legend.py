@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from lcspkit.check.paths import either
+from lcspkit.logic.atoms import Changes
 from lcspkit.logic.cnf import TRUE
 from lcspkit.logic.formula import Atom
 from lcspkit.logic.rule import label
@@ -38,6 +39,10 @@ def _lines(linear: LinearModel, objective: Costs, x: Sequence[str]) -> Iterator[
     if objective.rounded:
         yield "The scaled weights and penalties were rounded to integers."
     yield f"Arcs on some path are listed, counted from 0. {x[TRUE]} is always 1. Variables not listed are auxiliary."
+    if linear.levels or any(key[0] == Changes.word for key in cnf.literals):
+        yield "An atom of time, a peak or changes in lists is tied one way only: the way that rules gain from."
+    for variable, units in linear.waiting.items():
+        yield f"{x[variable]} waiting {units * linear.levels[0].unit:g}"
 
     names = [_quoted(problem.graph.vertices[vertex]) if vertex >= 0 else "" for vertex in model.vertices.tolist()]
     arcs = np.stack([linear.skeleton.link_of, model.origins, model.graph.tails, model.graph.heads], axis=1)

@@ -20,7 +20,8 @@ def lines(linear: LinearModel) -> Iterator[str]:
     yield from legend(linear, objective, "\\", x)
     yield "Minimize"
     # Even at no cost, since SCIP refuses a binary variable that it has not met before.
-    yield f" cost: {_sum({variable: objective.by_variable.get(variable, 0) for variable in binaries}, x)}"
+    costs = {variable: objective.by_variable.get(variable, 0) for variable in (*binaries, *linear.waiting)}
+    yield f" cost: {_sum(costs, x)}"
     yield "Subject To"
     for name, (terms, relation, bound) in zip(rows, program.rows, strict=True):
         yield f" {name}: {_sum(terms, x)} {relation} {bound}"

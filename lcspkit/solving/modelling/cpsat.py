@@ -1,5 +1,6 @@
 """A formulation in a `CpModel`."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,6 +11,7 @@ from lcspkit.backends.general.cpsat_writer import Writer
 from lcspkit.errors import InputError
 from lcspkit.mip.costs import whole_number_costs
 from lcspkit.mip.full import FullModel
+from lcspkit.mip.levels import WHOLE_LEVELS
 from lcspkit.mip.linear import Constraints
 from lcspkit.solving.modelling.view import Reading, View, arc_names
 
@@ -17,12 +19,17 @@ STATUSES = {cp_model.OPTIMAL: "optimal", cp_model.INFEASIBLE: "infeasible"}
 
 
 class SolverView(View):
-    MODEL = cp_model.CpModel
+    MODEL, LEVELS = cp_model.CpModel, WHOLE_LEVELS
 
     def __init__(self, model: cp_model.CpModel | None) -> None:
         self.model = cp_model.CpModel() if model is None else model
 
     def add_path(self, linear: FullModel, minimise: bool) -> list[int]:
+        if rounded := [level.unit for level in linear.levels if not level.exact]:
+            cause = (
+                f"CP-SAT takes whole numbers, so times or a peak's amounts are rounded to multiples of {max(rounded):g}"
+            )
+            warnings.warn(f"{cause}; a path that just misses a limit may be a solution", stacklevel=4)
         names = arc_names(linear, len(self.model.proto.variables))
         indices = Writer(self.model, linear, linear.units, {}, names).indices
         if minimise:

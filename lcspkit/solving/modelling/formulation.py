@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import time
 from collections import defaultdict
+from dataclasses import replace
 from functools import cached_property
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 
-from lcspkit.errors import InputError, VerificationError, suggestion
+from lcspkit.backends.timetables import earliest
+from lcspkit.errors import InputError, Refusal, suggestion
+from lcspkit.logic import atoms
 from lcspkit.logic.builders import var
 from lcspkit.logic.cnf import ATOM, TRUE, Cnf
 from lcspkit.logic.formula import Atom, AtomKey, Formula
 from lcspkit.logic.rule import Rule
 from lcspkit.mip import cuts
 from lcspkit.mip.full import FullModel, full_model
+from lcspkit.mip.levels import REAL_LEVELS
 from lcspkit.mip.linear import Balance, Constraints
 from lcspkit.mip.program import Program
 from lcspkit.model.graph_task import GraphTask
@@ -26,8 +30,10 @@ from lcspkit.runtime.collector import collector_paused
 from lcspkit.runtime.facade import inner
 from lcspkit.runtime.tolerances import WHOLE
 from lcspkit.solving.modelling.view import View
+from lcspkit.solving.solver import verified
 
 SOLVERS = "scip", "highs", "cpsat", "sat"  # each a module beside this one, with a subclass `SolverView` of `View`
+TIED_BOTH_WAYS = atoms.Var.word, atoms.Visits.word, atoms.Uses.word  # in any model; other atoms are encoded anew
 VALUE = "the value of the formula"  # as the name of a free variable
 
 
@@ -57,7 +63,7 @@ def formulate(instance: Instance, solver: str, *, model: Any = None) -> Formulat
     if model is not None and not isinstance(model, kind.MODEL):
         raise InputError(f"for {solver}, model must be a {kind.MODEL.__name__}, not a {type(model).__name__}")
     with collector_paused():
-        return Formulation(solver, full_model(inner(instance)), kind(model), minimise=model is None)
+        return Formulation(solver, full_model(inner(instance), kind.LEVELS), kind(model), minimise=model is None)
 
 
 class Formulation:
@@ -75,7 +81,8 @@ class Formulation:
     def __init__(self, solver: str, linear: FullModel, view: View, minimise: bool) -> None:
         self._solver, self._linear, self._view, self._problem = solver, linear, view, linear.model.problem
         self._x = view.add_path(linear, minimise)  # by number in the linear model, the handle in the solver's
-        self._atoms = {key: (self._x[abs(own)], own > 0) for key, own in linear.model.cnf.literals.items()}
+        stated = linear.model.cnf.literals.items()
+        self._atoms = {key: (self._x[abs(own)], own > 0) for key, own in stated if key[0] in TIED_BOTH_WAYS}
         self._literals: dict[Formula, Any] = {}
         self.model: Any = view.model
 
@@ -131,10 +138,12 @@ class Formulation:
         if values is not None:
             whole = self._whole(values)
             candidate = linear.model.candidate(linear.path(linear.links(whole)), whole, 0)
-            if not (verdict := task.judge(candidate)):
-                why = verdict.fault or f"it breaks {verdict.violated[0]}"
-                raise VerificationError(f"{self._problem.name}: the path in the solution is not allowed: {why}")
-            fields |= {"cost": verdict.cost, "broken": verdict.broken}
+            cost = verified(task, candidate, self._solver).cost or 0
+            candidate = earliest(
+                task, candidate, cost, {name: own for name, own in candidate.variables.items() if "\0" not in name}
+            )
+            verdict = verified(task, candidate, self._solver)
+            fields |= {"cost": verdict.cost, "broken": verdict.broken, "paid": verdict.paid}
         seconds += time.perf_counter() - start
         return task.result(
             candidate, **fields, status=status, seconds=seconds, _inner=Provenance(task.problem, candidate)
@@ -144,7 +153,9 @@ class Formulation:
         return f"<Formulation of {self._problem.name!r} for {self._solver}: {len(self.arcs)} arcs>"
 
     def _whole(self, values: np.ndarray) -> np.ndarray:
-        linear, whole = self._linear, np.rint(values).astype(np.int64)
+        linear = self._linear
+        values[list(linear.waiting)] = 0  # the path decides how long it waits
+        whole = np.rint(values).astype(np.int64)
         if np.abs(values - whole).max() > WHOLE:
             raise InputError("the solution is fractional, so it is no path; lcspkit.relaxation gives such solutions")
         kept = set(whole.tolist()) <= {0, 1} and all(whole[abs(unit)] == (unit > 0) for unit in linear.units)
@@ -158,48 +169,59 @@ class Formulation:
     def _add_atom(self, key: AtomKey) -> int:
         """The handle of a variable that equals an atom which no rule has."""
         op, names, _ = key
-        if op == "var":
+        if op == atoms.Var.word:
             return self._view.add(Constraints(2), {TRUE: self._x[TRUE]})[2]
-        if op == "visits" and key == Atom(op, names[:1]).key:
+        if op == atoms.Visits.word and key == Atom(op, names[:1]).key:
             entering = self._entering[self._problem.graph.find(names[0])]
             if entering == [TRUE]:
                 return self._x[TRUE]
             given = dict(enumerate([self._x[number] for number in [TRUE, *entering]], TRUE))
             visit = len(given) + 1
             return self._view.add(Constraints(visit, balances=[Balance([visit], list(given)[1:])]), given)[visit]
-        if op == "uses" and key == Atom(op, names[:2]).key:
+        if op == atoms.Uses.word and key == Atom(op, names[:2]).key:
             arcs = self._problem.graph.between(*map(self._problem.graph.find, names))
             if len(arcs) == 1:
                 return self._x[self._linear.arc_variables[arcs[0]]]
+        if self._problem.with_rules((Rule(Atom(*key)),)).meanings[key][0] in (
+            atoms.Peak.word,
+            atoms.Window.word,
+            atoms.Elapsed.word,
+        ):
+            raise Refusal(f"{Atom(*key)}: a peak or a time cannot be tied in both directions; state it as a rule")
         return self._add_by_encoding(Atom(*key))
 
     def _add_by_encoding(self, atom: Formula) -> int:
-        """Model the same path again, under the one rule that names the atom's value, and share what the two can."""
-        ours, other = self._linear, full_model(self._problem.with_rules((Rule(atom.iff(var(VALUE))),)))
-        shared = dict([(TRUE, TRUE), *zip(other.arc_variables, ours.arc_variables, strict=True)])
-        balances, formula = other.balances, range(len(other.model.cnf.kinds))
+        """Model the same path again, under the one rule that names the atom's value, and tie the two together."""
+        untimed = replace(self._problem, clock=None, start=0)
+        ours, other = self._linear, full_model(untimed.with_rules((Rule(atom.iff(var(VALUE))),)), REAL_LEVELS)
+        shared, formula = {TRUE: TRUE}, range(len(other.model.cnf.kinds))
         if other.has_the_links_of(ours):
             shared |= zip(other.link_variables, ours.link_variables, strict=True)
+            shared |= zip(other.arc_variables, ours.arc_variables, strict=True)
             if not other.orders:  # the flow is conserved already, so only the atoms need their ties
-                balances = [balance for balance in balances if balance.vertex < 0 and balance.left[0] in formula]
+                other.balances = [own for own in other.balances if own.vertex < 0 and own.left[0] in formula]
                 shared = {unused: TRUE for unused in other.vertex_variables if unused not in formula} | shared
+        else:
+            for step in {**other.by_step, **ours.by_step}:
+                links = ours.by_step.get(step, [])
+                numbers = [TRUE] if links == [TRUE] else list(range(other.size + 1, other.size + 1 + len(links)))
+                other.size = max([other.size, *numbers])
+                shared.update(zip(numbers, links, strict=True))
+                if numbers != other.by_step.get(step, []):
+                    other.balances.append(Balance(other.by_step.get(step, []), numbers))
         # The first model excludes cycles, so the second needs ranks only for its orders.
-        part = (
-            other
-            if other.orders
-            else Constraints(other.size, other.units, balances, other.clauses, other.counts, other.sums)
+        rows = Constraints(other.size, other.units, other.balances, other.clauses, other.counts, other.sums)
+        handles = self._view.add(
+            other if other.orders else rows, {own: self._x[number] for own, number in shared.items()}
         )
-        return self._view.add(part, {own: self._x[number] for own, number in shared.items()})[
-            other.model.cnf.free[VALUE]
-        ]
+        return handles[other.model.cnf.free[VALUE]]
 
     @cached_property
     def _entering(self) -> dict[int, list[int]]:
-        """By vertex of the instance, the variables of the links into it. The path's start counts as one."""
-        linear = self._linear
-        places = linear.model.vertices[linear.skeleton.vertices].tolist()
+        """By vertex of the instance, the variables of the links into it, of which a path takes one at most."""
         entering = defaultdict[int, list[int]](list)
-        for variable, _, head in linear.steps():
-            entering[places[head]].append(variable)
-        entering[places[0]] = [TRUE]
+        for (_, place), variables in self._linear.by_step.items():
+            entering[place] += variables
+        if len(self._problem.sources) == 1:  # a loop comes back to it
+            entering[self._problem.sources[0]] = [TRUE]
         return entering

@@ -12,12 +12,13 @@ from lcspkit.logic.cnf import TRUE
 from lcspkit.mip.clausal import complete_clauses, soft_literals
 from lcspkit.mip.costs import whole_number_costs
 from lcspkit.mip.full import FullModel
+from lcspkit.mip.levels import WHOLE_LEVELS
 from lcspkit.mip.linear import Constraints
 from lcspkit.solving.modelling.view import Reading, View
 
 
 class SolverView(View):
-    MODEL = WCNF
+    MODEL, LEVELS = WCNF, WHOLE_LEVELS
 
     def __init__(self, model: WCNF | None) -> None:
         self.model = WCNF() if model is None else model

@@ -8,6 +8,7 @@ import numpy as np
 
 from lcspkit.errors import InputError
 from lcspkit.mip.full import FullModel
+from lcspkit.mip.levels import REAL_LEVELS, LevelParams
 from lcspkit.mip.linear import Constraints
 
 
@@ -21,6 +22,7 @@ class View(ABC):
     """A handle is the number by which a view knows one of the model's variables."""
 
     MODEL: ClassVar[type]
+    LEVELS: ClassVar[LevelParams] = REAL_LEVELS
     model: Any
 
     @abstractmethod
