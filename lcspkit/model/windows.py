@@ -12,15 +12,10 @@ from lcspkit.runtime.tolerances import IMPROVEMENT
 MOST_PASSES = 20  # over the vertices; a level that falls round a cycle may need any number, and then bounds nothing
 
 
-def earliest_levels(
-    graph: Digraph, alive: np.ndarray, resource: Resource, arcs: np.ndarray | None = None
-) -> np.ndarray:
-    """From the source, or else from having just taken one of these arcs. Infinite where a path cannot get."""
+def earliest_levels(graph: Digraph, alive: np.ndarray, resource: Resource) -> np.ndarray:
+    """Infinite where a path cannot get."""
     levels = np.full(graph.size, np.inf)
-    if arcs is None:
-        levels[0] = resource.start
-    else:
-        np.minimum.at(levels, graph.heads[arcs], resource.floors[arcs])
+    levels[0] = resource.start
     return _lowest(mirrored(graph), alive, resource.latest, resource.floors, resource.amounts, levels)
 
 

@@ -17,6 +17,7 @@ import numpy.ma  # numba would import it during the first call, on the clock
 
 from lcspkit.runtime import clock
 from lcspkit.runtime.backlog import ADVICE, say
+from lcspkit.runtime.borrowing import teach_numba
 from lcspkit.runtime.kernel_cache import KernelFiles, NotCompiled
 
 QUIET_SECONDS = 3.0  # between two lines of progress
@@ -144,3 +145,4 @@ class _Progress:
 
 
 progress = _Progress()
+teach_numba()

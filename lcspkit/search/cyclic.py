@@ -9,6 +9,8 @@ something long past would never merge. A radius shrinks when a best walk abuses 
 
 import math
 from collections import Counter
+from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +39,8 @@ class Prizes(NamedTuple):
     neighbours: dict[int, set[int]]  # by site, the vertices that remember it
     once: list[int]  # sites that every vertex remembers
     alive: np.ndarray
+    floor: float = 0.0  # no path costs less
+    margin: float = math.inf  # the first threshold lies so far above the bound
     most_labels: int = 2**30
 
 
@@ -65,6 +69,7 @@ class Walks:
         if prizes:
             self._carry([prizes.resource] if prizes.resource not in self._carried else [])
             self._alive, self._list.neighbours = self._alive & prizes.alive, prizes.neighbours
+            self._list.once, self.floor = prizes.once, prizes.floor
             for site in [*prizes.once, *prizes.neighbours]:
                 self._list.add_site(site)
             self._track([[atom] for atom in self._required()])
@@ -80,16 +85,18 @@ class Walks:
         graph, width = model.graph._replace(costs=prizes.costs) if prizes else model.graph, payments.words[1]
         tables = graph, model.marks, watch, guide, payments, self._levels, self._alive
 
-        def search(capacity: int) -> Walk:
-            walk = label_search(*tables, cutoff, self.beam, width, capacity, self._run.flag)
+        def search(threshold: float, capacity: int) -> Walk:
+            walk = label_search(*tables, threshold, self.beam, width, capacity, self._run.flag)
             self.floor = max(self.floor, walk.floor * (1 if walk.cost != FULL or model.exact_sums else SHAVED))
             self._run.count("relaxations", walk.relaxations)
             return walk
 
-        walk = self._pools.fit(
-            search, bytes_per_label(width, len(self._carried)), prizes.most_labels if prizes else 2**30
-        )
-        self._run.count("searches")
+        for threshold in self._thresholds(cutoff):
+            size, most = bytes_per_label(width, len(self._carried)), prizes.most_labels if prizes else 2**30
+            walk = self._pools.fit(partial(search, threshold), size, most)
+            self._run.count("searches")
+            if walk.cost < math.inf:
+                break
         if walk.cost == math.inf:
             return None
         self._note(walk.arcs, walk.to_go, walk.cost)
@@ -122,6 +129,15 @@ class Walks:
         cuts = cuts[: max(LABELS.fewest_tracked, len(self._list.memories))]
         for clause in self._track([[self._without_positive_before(literal) for literal in cut] for cut in cuts]):
             self._remember(clause, max([self._step_of.get(-literal, 0) for literal in clause]))
+
+    def _thresholds(self, cutoff: float) -> Iterator[float]:
+        """With completion bounds, most labels that A* makes are far too dear. A threshold keeps them from being made."""
+        margin = self._prizes.margin if self._prizes else math.inf
+        for _ in range(LABELS.thresholds):
+            if self.floor + margin < cutoff:
+                yield self.floor + margin
+            margin *= 2
+        yield cutoff
 
     def _track(self, cuts: list[Clause]) -> list[tuple[int, ...]]:
         clauses = [tuple(sorted(set(cut))) for cut in cuts]

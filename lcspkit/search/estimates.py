@@ -69,6 +69,12 @@ def rank_in(rising: np.ndarray, value: float) -> int:
 
 
 @inlined
+def completion_of(rest: Completions, vertex: int, levels: np.ndarray) -> float:
+    left = rest.room - np.int64((levels[rest.resource] - rest.start) / rest.unit)
+    return rest.bounds[vertex, left // rest.bucket] if left >= 0 else np.inf
+
+
+@inlined
 def estimate_of(guide: Guide, vertex: int, mask: np.ndarray, levels: np.ndarray) -> float:
     """Infinite if a label with this mask and these levels cannot reach the target."""
     estimate, stops, made, missed = 0.0, len(guide.stop_bits), 0, 0
@@ -106,8 +112,6 @@ def estimate_of(guide: Guide, vertex: int, mask: np.ndarray, levels: np.ndarray)
     for duty in range(len(guide.duty_bits)):
         if has(mask, guide.duty_bits[duty]):
             estimate = max(estimate, guide.duties[vertex, duty])
-    rest = guide.completions
-    if len(rest.bounds) and estimate < np.inf:
-        left = rest.room - np.int64((levels[rest.resource] - rest.start) / rest.unit)
-        estimate = rest.bounds[vertex, left // rest.bucket] if left >= 0 else np.inf
+    if len(guide.completions.bounds) and estimate < np.inf:
+        estimate = completion_of(guide.completions, vertex, levels)
     return estimate

@@ -12,8 +12,9 @@ import numpy as np
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.heap import put, remove
 from lcspkit.graph.marks import Marks
+from lcspkit.runtime.borrowing import borrowed
 from lcspkit.runtime.jit import inlined, kernel
-from lcspkit.search.estimates import Guide, estimate_of, rank_in
+from lcspkit.search.estimates import Guide, completion_of, estimate_of, rank_in
 from lcspkit.search.masks import FULL, Payments, bit, has, settle
 
 SETS, SATISFIES, CLEARS = range(3)  # what an atom does: set a bit, clear all of a clause's bits, or clear one
@@ -124,12 +125,13 @@ def label_search(
     0 this is beam search, which may miss the best walk: a vertex extends only so many labels with the same number of
     keyed bits, and as many again whenever one arrives that has less to go than all before it.
     """
+    graph, marks, watch, guide, resources = borrowed((graph, marks, watch, guide, resources))
     target, words, carried = len(graph.first_out) - 2, len(watch.start), len(resources.start)
     costs, to_go, masks = np.empty(capacity), np.empty(capacity), np.empty((capacity, width), np.int64)
     links, levels, level = np.empty((capacity, 4), np.int32), np.empty((capacity, carried)), np.empty(carried)
     keys, items, places = np.empty(capacity), np.empty(capacity, np.int32), np.empty(capacity, np.int32)
     steps, price, keyed, due, kept = resources.steps, resources.price, watch.keyed, watch.due, watch.kept
-    newest = np.full(capacity if len(keyed) else target + 1, -1, np.int32)
+    rest, newest = guide.completions, np.full(capacity if len(keyed) else target + 1, -1, np.int32)
     before, mask, free_of_charge = np.zeros(width, np.int64), np.zeros(width, np.int64), np.zeros(1)
     beams = (target + 1) * min(_count(keyed, keyed) + 1, 64) if beam else 0
     extended, nearest = np.zeros(beams, np.int32), np.full(beams, np.inf)
@@ -171,7 +173,7 @@ def label_search(
                 level[resource] = max(
                     levels[label, resource] + steps[arc, resource, AMOUNT], steps[arc, resource, FLOOR]
                 )
-            if over:
+            if over or (len(rest.bounds) and not costs[label] + step_cost + completion_of(rest, head, level) < cutoff):
                 continue
             if price:
                 step_cost += price * (level[0] - (levels[label, 0] + steps[arc, 0, AMOUNT]))

@@ -73,7 +73,8 @@ def ng_search(
     """The best ng-routes below `cutoff`, with room for `capacity` labels.
 
     `completions` bounds the rest of a route, by vertex and by the load that is left, in multiples of `bucket`.
-    `greedy` makes a heuristic of it: a label then dominates another whatever the two remember.
+    `greedy` makes a heuristic of it: a label then dominates another whatever the two remember, and each
+    bucket keeps its cheapest.
     """
     size, words = neighbours.shape
     costs, loads, links = np.empty(capacity), np.empty(capacity, np.int64), np.empty((capacity, 2), np.int32)
@@ -81,6 +82,7 @@ def ng_search(
     kept_costs, kept_masks = np.empty((size, slots)), np.empty((size, slots, 0 if greedy else words), np.int64)
     keys, items, places = np.empty(capacity), np.empty(capacity, np.int32), np.empty(capacity, np.int32)
     reached, best, ends = np.full(completions.shape, np.inf), np.full(size, np.inf), np.zeros(size, np.int32)
+    offered, least = np.full(completions.shape, np.inf), np.full(size, np.inf)  # costs of the labels made, and kept
     costs[0], loads[0], places[0], mask = 0, 0, -1, np.zeros(words, np.int64)
     for word in range(words):
         masks[0, word] = 0
@@ -93,14 +95,16 @@ def ng_search(
         )
         for word in range(words):
             mask[word] = masks[label, word]
-        if _dominated(kept_costs, kept_masks, vertex, counts[vertex], costs[label], mask):
+        if (greedy and costs[label] > offered[vertex, loads[label] // bucket]) or _dominated(
+            kept_costs, kept_masks, vertex, counts[vertex], costs[label], mask
+        ):
             continue
         if counts[vertex] == slots or made + way.first[vertex + 1] - way.first[vertex] > capacity or stop[0]:
             return Routes(FULL, relaxations, reached, best, ends, links)
         kept_costs[vertex, counts[vertex]] = costs[label]
         for word in range(kept_masks.shape[2]):
             kept_masks[vertex, counts[vertex], word] = mask[word]
-        counts[vertex] += 1
+        counts[vertex], least[vertex] = counts[vertex] + 1, min(least[vertex], costs[label])
         reached[vertex, loads[label] // bucket] = min(reached[vertex, loads[label] // bucket], costs[label])
         for arc in range(way.first[vertex], way.first[vertex + 1]):
             head, cost, load = (
@@ -116,6 +120,10 @@ def ng_search(
                     best[vertex], ends[vertex], links[made, 0], links[made, 1] = cost, made, label, arc
                     made += 1
             elif cost + completions[head, (most_load - load) // bucket] < cutoff:
+                if greedy:
+                    if cost >= min(least[head], offered[head, load // bucket]):
+                        continue
+                    offered[head, load // bucket] = cost
                 for word in range(words):
                     masks[made, word] = mask[word] & neighbours[head, word]
                 masks[made, head >> 6] |= bit(np.int64(head))

@@ -11,6 +11,7 @@ class LabelParams(NamedTuple):
     headroom: float = 0.1  # of the gap to the estimate: a sweep this much wider costs little more, a failed one double
     small_graph: int = 128  # vertices; up to so many, a quota makes them all unrepeatable at once
     margins: tuple[int, ...] = (2, 4, 16)  # in mean arcs: how much longer a bit is remembered, each time that it failed
+    thresholds: int = 6  # each twice as far above the bound, before a search with prizes goes without one
     most_compared: int = 8  # stops; with more, labels are compared only if they have made the same ones
 
 
@@ -29,6 +30,8 @@ class PricingParams(NamedTuple):
     most_vertices: int = 1024  # each has a bit in every label
     buckets: int = 256  # of the level, in a table of completion bounds
     steps: int = 1 << 30  # into which a level that is not whole is divided
+    pulse_steps: int = 40_000_000  # after so many, a budget is left to ng-routes, which do better on clusters
+    first_margin: float = 0.2  # of a mean prize: how far the first threshold lies above the bound
     mended: int = 12  # routes of each search whose cycles are ruled out
     first_labels: int = 1 << 16  # that a tour may take before its multipliers are improved
     ascent: int = 25  # subgradient steps between two such attempts

@@ -14,6 +14,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import os
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -36,6 +37,7 @@ from lcspkit.search.guides import CLOCK, Guides
 from lcspkit.search.masks import Pools
 from lcspkit.search.ng_search import Direction, Routes, bytes_per_label, ng_search
 from lcspkit.search.params import BOUNDS, PRICING
+from lcspkit.search.pulse import pulse_bounds
 from lcspkit.search.refinement import exhaust
 
 
@@ -56,15 +58,18 @@ def pricing_for(model: Model, run: Run, pools: Pools) -> Pricing | None:
     is_small = isinstance(model, GraphModel) and model.simple and model.graph.size <= PRICING.most_vertices
     if not (is_small and (model.clock or (model.forgone and model.limits))) or not (root := Root.of(model, run)):
         return None
+    assert isinstance(model, GraphModel)
     guides, graph = Guides(model, run, root.alive, pools), model.graph
     alive = guides.resource(CLOCK)[1] if model.clock else root.alive
     stops = _stops(root, guides)
-    if not model.forgone and len(stops) <= max(BOUNDS.free_stops, graph.size // 2):
+    stops = stops if len(stops) > max(BOUNDS.free_stops, graph.size // 2) else {}
+    if not model.forgone and not stops:
         return None
     literals = [*[CLOCK] * bool(model.clock), *[-limit.variable for limit in root.budgets]]
-    candidates = [_in_steps(own, guides.resource(own)[0], alive, graph.size) for own in literals]
+    candidates = [_in_steps(own, guides.resource(own)[0], alive, model) for own in literals]
     for steps in sorted(candidates, key=lambda own: -own.amounts[alive].sum(dtype=float) / (own.most + 1)):
-        if topological_ranks(graph.size, graph.tails, graph.heads, alive & (steps.amounts == 0)) is not None:
+        free = alive & (steps.amounts == 0)
+        if free.sum() <= graph.size or topological_ranks(graph.size, graph.tails, graph.heads, free) is not None:
             return Pricing(root, guides, pools, steps, alive, stops)
     return None
 
@@ -81,15 +86,22 @@ class Pricing:
         self._multipliers = np.zeros(graph.size)  # by site
         self._bucket = steps.most // PRICING.buckets + 1
         self._neighbours = np.zeros((graph.size, graph.size // 64 + 1), np.int64)
+        free = alive & (steps.amounts == 0)
+        if topological_ranks(graph.size, graph.tails, graph.heads, free) is None:  # no route may circle on those
+            for vertex in (ends := np.union1d(graph.tails[free], graph.heads[free])).tolist():
+                self._remember(vertex, ends)
         self._unbounded = np.full((graph.size, steps.most // self._bucket + 1), -np.inf)
+        self._once = list(stops)  # the sites that a label always remembers
         self._pace = 1.0  # of the subgradient steps
 
     def solve(self, ceiling: float) -> None:
         """Search all the paths below the ceiling."""
         if not self._stops:
-            if (completions := self._alternate()) is not None:
-                self._exhaust(ceiling, completions)
-            return
+            completions = (
+                self._pulse() if self._steps.literal == CLOCK or os.environ.get("PULSE") else self._alternate()
+            )
+            return None if completions is None else self._exhaust(ceiling, completions)
+        self._drop_skipping_arcs()
         cheapest, graph = np.full(self._graph.size, np.inf), self._graph
         np.minimum.at(cheapest, self._root.model.sites[graph.heads[self._alive]], graph.costs[self._alive])
         self._multipliers[self._sites] = np.nan_to_num(cheapest[self._sites], posinf=0)
@@ -98,8 +110,6 @@ class Pricing:
             if completions is not None:
                 with suppress(OutOfRoom):
                     return self._exhaust(ceiling, completions, PRICING.first_labels << 2 * attempt)
-            if not attempt:
-                self._drop_skipping_arcs()
             if (completions := self._ascend(PRICING.ascent << attempt)) is None:
                 return None
         assert completions is not None
@@ -118,6 +128,20 @@ class Pricing:
             if not has_cycle[0] and way is ways[1]:
                 return completions
         return None
+
+    def _pulse(self) -> np.ndarray | None:
+        """The completion bounds, unless that takes too long."""
+        run, way, steps = self._root.run, self._ways()[0], self._steps
+        self._offer(way, self._search(way, self._unbounded, greedy=True))
+        run.check()
+        bounds = pulse_bounds(
+            way, steps.most, self._bucket, 2**62 if steps.literal == CLOCK else PRICING.pulse_steps, run.flag
+        )
+        run.check()
+        if not len(bounds):
+            return None
+        self._once = self._root.model.sites[1:-1].tolist()
+        return bounds
 
     def _ascend(self, rounds: int) -> np.ndarray | None:
         """Improve the multipliers. Returns the completion bounds for the best, unless it has proved the answer."""
@@ -148,30 +172,38 @@ class Pricing:
         bounds[-1] = 0
         completions = Completions(bounds, 0, steps.start, steps.unit, steps.most, self._bucket, self._all_prizes())
         remembered = np.unpackbits(self._neighbours.astype("<i8").view(np.uint8), axis=1, bitorder="little")
-        neighbours: dict[int, set[int]] = {}
+        neighbours, once = dict[int, set[int]](), set(self._once)
         for vertex, other in np.argwhere(remembered).tolist():
-            if sites.item(other) not in self._stops:
+            if sites.item(other) not in once:
                 neighbours.setdefault(sites.item(other), {other}).add(vertex)
-        prizes = Prizes(
-            self._costs(), completions, steps.literal, neighbours, list(self._stops), self._alive, most_labels
-        )
+        costs, first = self._costs(), np.flatnonzero(self._alive & (self._graph.tails == 0))
+        floor = float((costs[first] + bounds[self._graph.heads[first], -1]).min(initial=np.inf)) + completions.prizes
+        margin = PRICING.first_margin * float(np.abs(self._prizes + self._multipliers).mean()) or math.inf
+        tables = costs, completions, steps.literal, neighbours, self._once, self._alive
+        prizes = Prizes(*tables, root.shaved(max(floor, 0.0)), margin, most_labels)
         exhaust(root.model, root.run, ceiling, self._pools, None, (self._guides, prizes))
 
     def _drop_skipping_arcs(self) -> None:
         """An arc is of no use if some stop can be made neither before it, nor on it, nor after it."""
-        if not self._root.model.clock:
-            return
-        graph, guides, time, arcs = self._graph, self._guides, self._guides.resource(CLOCK)[0], self._alive.nonzero()[0]
-        for atom in self._stops.values():
-            self._root.run.check()
-            since, own = (
-                earliest_levels(graph, self._alive, time, guides.arcs([atom])),
-                np.zeros(len(self._alive), np.bool_),
-            )
-            own[guides.arcs([atom])] = True
-            after = time.floors[arcs] <= guides.last_chances(atom)[graph.heads[arcs]]
-            arcs = arcs[own[arcs] | after | (since[graph.tails[arcs]] <= time.latest[arcs])]
-        self._alive = np.bincount(arcs, minlength=len(self._alive)) > 0
+        graph, time, arcs, sites = (
+            self._graph,
+            self._guides.resource(CLOCK)[0],
+            self._alive.nonzero()[0],
+            self._root.model.sites,
+        )
+        chances = np.stack(
+            [self._guides.last_chances(atom) for atom in self._stops.values()], axis=1
+        )  # by vertex, stop
+        earliest = np.full(graph.size, np.inf)
+        np.minimum.at(earliest, graph.heads[arcs], time.floors[arcs])
+        precedes = np.ones((graph.size, len(self._stops)), np.bool_)  # by site and stop: whether that can come first
+        for stop, site in enumerate(self._stops):
+            copies = sites == site
+            precedes[self._sites, stop] = (earliest[copies, None] <= chances[copies]).any(axis=0)
+        precedes[self._sites, np.arange(len(self._stops))] = True
+        tails, heads = sites[graph.tails[arcs]], graph.heads[arcs]
+        fits = precedes[tails] | (time.floors[arcs, None] <= chances[heads]) | (sites[heads, None] == self._sites)
+        self._alive = np.bincount(arcs[fits.all(axis=1)], minlength=len(self._alive)) > 0
 
     def _costs(self) -> np.ndarray:
         graph = self._graph
@@ -230,12 +262,14 @@ class Pricing:
             steps.append(step)
         return steps
 
+    def _remember(self, vertex: int, at: list[int] | np.ndarray) -> None:
+        self._neighbours.view(np.uint64)[at, vertex >> 6] |= np.uint64(1 << vertex % 64)
+
     def _forbid_cycles(self, vertices: list[int]) -> bool:
         last_seen: dict[int, int] = {}
         for at, vertex in enumerate(vertices):
             if vertex in last_seen:
-                words = self._neighbours.view(np.uint64)
-                words[vertices[last_seen[vertex] : at], vertex >> 6] |= np.uint64(1 << vertex % 64)
+                self._remember(vertex, vertices[last_seen[vertex] : at])
             last_seen[vertex] = at
         return len(last_seen) < len(vertices)
 
@@ -250,14 +284,21 @@ def _stops(root: Root, guides: Guides) -> dict[int, int]:
     return stops
 
 
-def _in_steps(literal: int, resource: Resource, alive: np.ndarray, size: int) -> _Steps:
+def _in_steps(literal: int, resource: Resource, alive: np.ndarray, model: GraphModel) -> _Steps:
+    size, is_real = (
+        model.graph.size,
+        (model.vertices[model.graph.tails] >= 0) | (model.vertices[model.graph.heads] >= 0),
+    )
     latest, floors, amounts = (
         np.where(alive, own, 0)
         for own in (resource.latest - resource.start, resource.floors - resource.start, resource.amounts)
     )
     floors = np.maximum(floors, 0)
     most = float(
-        min(np.maximum(latest + amounts, floors).max(initial=0), floors.max(initial=0) + size * amounts.max(initial=0))
+        min(
+            np.maximum(latest + amounts, floors)[is_real].max(initial=0),
+            floors.max(initial=0) + size * amounts.max(initial=0),
+        )
     )
     is_whole = most < 2**52 and not (amounts % 1).any() and not (floors % 1).any()
     unit = 1.0 if is_whole else max(most / PRICING.steps, math.ulp(resource.start) * 4 * size)

@@ -31,6 +31,7 @@ class Watchlist:
         self.memories: dict[tuple[int, ...] | int, int] = {}  # by subject, the bits that a label may forget
         self.radii: dict[tuple[int, ...] | int, float] = {}  # a label with less to go forgets the subject
         self.neighbours: dict[int, set[int]] = {}  # by site: if given, the only vertices that remember it
+        self.once: list[int] = []  # sites that are remembered everywhere
         self.duties: list[Duty] = []
         self.stops: list[Duty] = []
 
@@ -121,9 +122,7 @@ class Watchlist:
             np.array([self.radii[subject] for subject in subjects], np.float64),
             np.bitwise_or.accumulate(forgotten)[::-1].copy(),
             self._kept(),
-            self._words([sum(1 << stop.bit for stop in self.stops)])[
-                0, : None if len(self.stops) > LABELS.most_compared else 0
-            ],
+            self._keyed(),
         )
         numbers = {variable: number for number, variable in enumerate(self._clears)}
         payments = Payments(
@@ -133,6 +132,12 @@ class Watchlist:
             np.array(list(numbers), np.int32),
         )
         return watch, payments
+
+    def _keyed(self) -> np.ndarray:
+        """Labels that differ in many such bits seldom dominate each other, and comparing them all takes longest."""
+        stops = sum(1 << stop.bit for stop in self.stops) if len(self.stops) > LABELS.most_compared else 0
+        keyed = stops or sum(self.memories[site] for site in self.once)
+        return self._words([keyed])[0, : None if keyed else 0]
 
     def _kept(self) -> np.ndarray:
         always = (1 << self._bits) - 1 - sum(self.memories[site] for site in self.neighbours)
