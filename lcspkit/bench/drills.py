@@ -49,6 +49,8 @@ LOCAL = (
 STOPS = ("visits(4)", "visits(40)", "visits(22)", "before(4, 40)", "wish [penalty 30]: visits(13)")
 GROUPS = ("atleast(2, visits(3), visits(30), visits(24), visits(41))", "zone [penalty 5]: not visits(kind=fuel)")
 BUDGETS = ("total(toll) <= 30", "total(hops) <= 12")
+MEMORY = ("[price 3]: changes(toll)", "[price 2]: count(along(1, 2, 12))", "peak(toll, since kind=fuel) <= 18")
+WINDOWS = ("visits(22, at=20..40, stay=2)", "not uses(0, 1, at=0..5)", "total(elapsed) <= 70")
 FLIGHT_RULES = (
     "not visits(B1, fl=200..660)",
     "visits(A1) -> not uses(B0, C0, fl=0..300)",
@@ -102,6 +104,10 @@ DRILLS = [
     Drill(partial(grid, *BUDGETS, discount=9), SEARCHES),
     Drill(partial(grid, *BUDGETS, discount=9, scale=0.1), SEARCHES),
     Drill(partial(grid, "total(toll) <= 45", *(f"[penalty 40]: visits({v})" for v in (3, 12, 30, 24, 41, 22)))),
+    Drill(partial(grid, "total(toll) >= 60", target=0, loop=True), SEARCHES),
+    Drill(partial(grid, *MEMORY), (*NATIVE, *GENERAL)),
+    Drill(partial(grid, *MEMORY, *WINDOWS, clock="toll", walk=True), SEARCHES),
+    Drill(partial(grid, *WINDOWS, clock="toll", discount=9), ("labels", "scip")),
     Drill(partial(query, *LOCAL)),
     Drill(partial(query, *LOCAL, scale=0.1)),
     Drill(partial(flight, *FLIGHT_RULES), SEARCHES + TREES + GENERAL),

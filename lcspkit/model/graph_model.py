@@ -84,6 +84,7 @@ class GraphModel(Model):
         found = Candidate(
             arcs[arcs >= 0].tolist(), self.variables(solution), self.total(cost), int(places[places >= 0][0])
         )
+        found = found._replace(in_model=path.arcs)
         if self._clock is None:
             return found
         return found._replace(

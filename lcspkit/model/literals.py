@@ -144,7 +144,8 @@ class Literals:
             need -= int(places.amounts[places.keys == end].sum())
             places = Entries(*(column[places.keys != end] for column in places))
         most = sum(own.amounts.sum(dtype=np.float64) for own in (places, steps, arcs))
-        if need <= 0 or not most or (most < need and not self.repeats and not self.problem.loop):
+        is_still = len(set(self.scope.ends)) == 1  # the path is its source alone
+        if need <= 0 or is_still or not most or (most < need and not self.repeats and not self.problem.loop):
             return TRUE if need <= 0 else -TRUE
         self.tallies.append(Tally(self.cnf.variable(ATOM), need, Gains(places, steps, arcs)))
         return self.tallies[-1].variable

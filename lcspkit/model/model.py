@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Container, Hashable, Mapping, Sequence
 from collections.abc import Set as AbstractSet
 from functools import cached_property
 from types import MappingProxyType
@@ -95,6 +96,14 @@ class Model(ABC):
         """
         return None
 
+    def without(self, limits: Container[int]) -> Model:
+        """The same, but the atoms of these limits are whatever they are assigned."""
+        other = copy.copy(self)
+        other.limits = [limit for limit in self.limits if limit.variable not in limits]
+        for worked_out in ("limit_of", "numeric"):
+            vars(other).pop(worked_out, None)
+        return other
+
     def rule_name(self, number: int) -> str:
         return label(self.rules[number], number)
 
@@ -107,7 +116,8 @@ class Model(ABC):
             return f"{'break' if literal > 0 else 'keep'} {self.rule_name(self.cnf.rule_of_variable(variable) or 0)}"
         if literal in texts or -literal in texts:
             return texts.get(literal) or f"not {texts[-literal]}"
-        return f"{'not ' * (literal < 0)}part {variable} of {self.rule_name(self.cnf.rule_of_variable(variable) or 0)}"
+        rule = self.cnf.rule_of_variable(variable)
+        return f"{'not ' * (literal < 0)}part {variable} of {'the path' if rule is None else self.rule_name(rule)}"
 
     def atom_texts(self) -> dict[int, str]:
         """By literal."""

@@ -6,7 +6,9 @@ Tables = TypeVar("Tables")
 
 
 def borrowed(tables: Tables) -> Tables:
-    """An argument of a kernel, which its caller keeps alive: an array, or tuples of them. Never return a part of it.
+    """An argument of a kernel, which its caller keeps alive: an array, or tuples of them.
+
+    Only read it: numba would drop a write as dead code. And never return a part of it.
 
     Each time that an inlined function takes a tuple, machine code counts a reference to every array in it, atomically.
     For the label search that is most of its time.
@@ -24,7 +26,7 @@ def teach_numba() -> None:
             array = cgutils.create_struct_proxy(kind)(context, builder, value)
             array.meminfo = cgutils.get_null_value(array.meminfo.type)
             return array._getvalue()  # noqa: SLF001  (numba's manual builds every struct so)
-        for place, member in enumerate(kind if isinstance(kind, types.BaseTuple) else ()):
+        for place, member in enumerate(getattr(kind, "types", ())):
             value = builder.insert_value(
                 value, without_owner(context, builder, member, builder.extract_value(value, place)), place
             )
@@ -34,4 +36,4 @@ def teach_numba() -> None:
     def borrow(_: Any, kind: Any) -> Any:
         return kind(kind), lambda context, builder, _, values: without_owner(context, builder, kind, values[0])
 
-    overload(borrowed, inline="always")(lambda tables: lambda tables: borrow(tables))
+    overload(borrowed, inline="always")(lambda tables: lambda tables: borrow(tables))  # type: ignore[call-arg]

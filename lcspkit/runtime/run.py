@@ -29,6 +29,7 @@ class Candidate(NamedTuple):
     detail: Any = None  # what else this kind of problem needs to know of a path
     times: Sequence[tuple[float, float]] | None = None  # with a clock: when it arrives at each vertex, and leaves
     is_earliest: bool = False  # whether it is known that no other timetable of this path ends earlier
+    in_model: Any = None  # its arcs in the model in which it was found
 
 
 def gap_between(cost: float | None, bound: float | None) -> float | None:

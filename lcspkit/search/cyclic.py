@@ -131,7 +131,7 @@ class Walks:
             self._remember(clause, max([self._step_of.get(-literal, 0) for literal in clause]))
 
     def _thresholds(self, cutoff: float) -> Iterator[float]:
-        """With completion bounds, most labels that A* makes are far too dear. A threshold keeps them from being made."""
+        """With completion bounds, most labels of A* are far too dear. A threshold keeps them from being made."""
         margin = self._prizes.margin if self._prizes else math.inf
         for _ in range(LABELS.thresholds):
             if self.floor + margin < cutoff:

@@ -43,7 +43,6 @@ class Guide(NamedTuple):
     to_stops: np.ndarray  # by measure, vertex and stop
     tours: np.ndarray  # by measure, set of stops made and the last of them: from there through the others to the end
     sets: StopSets  # whose stop 0 is the source
-    made: np.ndarray  # room for a set
     stop_bits: np.ndarray
     costed: np.ndarray  # by measure, whether the cost is a part of it
     rates: np.ndarray  # by measure and resource
@@ -75,8 +74,8 @@ def completion_of(rest: Completions, vertex: int, levels: np.ndarray) -> float:
 
 
 @inlined
-def estimate_of(guide: Guide, vertex: int, mask: np.ndarray, levels: np.ndarray) -> float:
-    """Infinite if a label with this mask and these levels cannot reach the target."""
+def estimate_of(guide: Guide, vertex: int, mask: np.ndarray, levels: np.ndarray, scratch: np.ndarray) -> float:
+    """Infinite if a label with this mask and these levels cannot reach the target. `scratch` has room for a set."""
     estimate, stops, made, missed = 0.0, len(guide.stop_bits), 0, 0
     times = guide.deadlines.times
     if len(times):
@@ -87,11 +86,11 @@ def estimate_of(guide: Guide, vertex: int, mask: np.ndarray, levels: np.ndarray)
         for word in range(guide.deadlines.missed.shape[2]):
             missed |= mask[word] & guide.deadlines.missed[vertex, low, word]
     if stops and not missed:
-        for word in range(len(guide.made)):
-            guide.made[word] = 0
+        for word in range(len(scratch)):
+            scratch[word] = 0
         for stop in range(stops):
-            guide.made[stop // BITS] |= np.int64(not has(mask, guide.stop_bits[stop])) << (stop % BITS)
-        made = int(guide.sets.slots[slot_of(guide.sets.slots, guide.sets.members, guide.made)])
+            scratch[stop // BITS] |= np.int64(not has(mask, guide.stop_bits[stop])) << (stop % BITS)
+        made = int(guide.sets.slots[slot_of(guide.sets.slots, guide.sets.members, scratch)])
     if missed or made < 0:  # it has broken an order
         estimate = np.inf
     for measure in range(len(guide.costed) if estimate < np.inf else 0):

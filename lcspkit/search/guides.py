@@ -104,11 +104,8 @@ class Guides:
         for column, duty in enumerate(duties):
             to_duties[:, column] = np.minimum(self._table(COST, duty.atoms, onwards=True), remaining[0] + duty.price)
         stop_bits, duty_bits = (np.array([duty.bit for duty in own], np.int64) for own in (stops, duties))
-        costed, made = (
-            np.array([measure.costed for measure in measures], np.bool_),
-            np.zeros(sets.members.shape[1], np.int64),
-        )
-        distances = remaining, to_stops, tours, sets, made, stop_bits, costed, rates, allowances, to_duties, duty_bits
+        costed = np.array([measure.costed for measure in measures], np.bool_)
+        distances = remaining, to_stops, tours, sets, stop_bits, costed, rates, allowances, to_duties, duty_bits
         return Guide(*distances, model.potentials.astype(float), self._deadlines(owed), completions)
 
     def _tour(self, owed: list[Duty], orders: set[tuple[int, int]], measures: int) -> tuple[list[Duty], StopSets]:

@@ -133,6 +133,7 @@ def label_search(
     steps, price, keyed, due, kept = resources.steps, resources.price, watch.keyed, watch.due, watch.kept
     rest, newest = guide.completions, np.full(capacity if len(keyed) else target + 1, -1, np.int32)
     before, mask, free_of_charge = np.zeros(width, np.int64), np.zeros(width, np.int64), np.zeros(1)
+    scratch = np.zeros(guide.sets.members.shape[1], np.int64)
     beams = (target + 1) * min(_count(keyed, keyed) + 1, 64) if beam else 0
     extended, nearest = np.zeros(beams, np.int32), np.full(beams, np.inf)
 
@@ -195,7 +196,7 @@ def label_search(
                     return Walk(FULL, floor, relaxations, newest, mask, free_of_charge)
                 for word in range(width):
                     mask[word] = settled[way * width + word]
-                cost, estimate = costs[label] + step_cost + sums[way], estimate_of(guide, head, mask, level)
+                cost, estimate = costs[label] + step_cost + sums[way], estimate_of(guide, head, mask, level, scratch)
                 if not cost + estimate < cutoff:
                     continue
                 forgetting = rank_in(watch.radii, estimate + guide.potentials[head])

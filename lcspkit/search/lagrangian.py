@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lcspkit.graph.distances import descend
+from lcspkit.model.graph_model import GraphModel
 from lcspkit.model.model import Model
 from lcspkit.model.resources import Resource
+from lcspkit.runtime.tolerances import SHAVED
 from lcspkit.search.params import BOUNDS
 
 
@@ -43,6 +45,15 @@ def resource_of(model: Model, literal: int) -> Resource:
 def cap_of(model: Model, literal: int) -> int:
     """The highest level of a limit's resource at the target."""
     return model.limit_of[-literal].need - 1 if literal < 0 else 0
+
+
+def quota_bound(model: GraphModel, values: np.ndarray) -> float:
+    """A path that must gain so much pays at least the best rate of any arc for it. In the true costs."""
+    bound = -np.inf
+    for limit in model.limits if model.weights.min(initial=0) >= 0 else ():
+        if values[limit.variable] > 0 and len(limit.arcs):
+            bound = max(bound, float((model.weights[limit.arcs] / limit.amounts).min()) * limit.need * SHAVED)
+    return bound + model.shift
 
 
 def multipliers(

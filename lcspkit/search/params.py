@@ -35,6 +35,10 @@ class PricingParams(NamedTuple):
     mended: int = 12  # routes of each search whose cycles are ruled out
     first_labels: int = 1 << 16  # that a tour may take before its multipliers are improved
     ascent: int = 25  # subgradient steps between two such attempts
+    attempts: int = 4  # each with four times the labels, and twice the steps; the next has no limit
+    aim: float = 0.05  # of the bound: how far above it a step aims, without an incumbent
+    patience: int = 3  # steps without a better bound, before they get shorter
+    slowing: float = 0.6  # by this factor
 
 
 LABELS, BOUNDS, PRICING = LabelParams(), BoundParams(), PricingParams()

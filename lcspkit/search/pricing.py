@@ -1,10 +1,9 @@
 """Prizes under a resource: the pricing step of vehicle routing, and tours with time windows.
 
 As clauses, the prizes of all vertices would have to be tracked. But a budget or a clock that every cycle draws on keeps
-walks finite, so here they are negative costs. ng-routes then bound the rest of a path: their relaxation tightens where
-its best routes have cycles, and searches alternate between the two ends, each pruned by the one before (Martinelli,
-Pecin and Poggi). Mostly the best route is the answer. If another rule forbids it, the label search takes over with
-those bounds.
+walks finite, so here they are negative costs, and the label search is led by completion bounds. Those come from the
+pulse algorithm, or else from ng-routes: their relaxation tightens where its best routes have cycles, and searches
+alternate between the two ends, each pruned by the one before (Martinelli, Pecin and Poggi).
 
 A vertex that every path visits once can have any prize without changing a cost. Those are Lagrangian multipliers, and
 subgradient steps raise the bound with them (Baldacci, Mingozzi and Roberti).
@@ -14,7 +13,6 @@ from __future__ import annotations
 
 import itertools
 import math
-import os
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -26,7 +24,6 @@ from lcspkit.model.graph_model import GraphModel
 from lcspkit.model.model import Model
 from lcspkit.model.resources import Resource
 from lcspkit.model.root import Root
-from lcspkit.model.windows import earliest_levels
 from lcspkit.runtime.jit import grouped
 from lcspkit.runtime.run import Run
 from lcspkit.runtime.stopping import OutOfRoom
@@ -97,16 +94,15 @@ class Pricing:
     def solve(self, ceiling: float) -> None:
         """Search all the paths below the ceiling."""
         if not self._stops:
-            completions = (
-                self._pulse() if self._steps.literal == CLOCK or os.environ.get("PULSE") else self._alternate()
-            )
+            completions = self._pulse()
+            completions = self._alternate() if completions is None else completions
             return None if completions is None else self._exhaust(ceiling, completions)
         self._drop_skipping_arcs()
         cheapest, graph = np.full(self._graph.size, np.inf), self._graph
         np.minimum.at(cheapest, self._root.model.sites[graph.heads[self._alive]], graph.costs[self._alive])
         self._multipliers[self._sites] = np.nan_to_num(cheapest[self._sites], posinf=0)
         completions = None if self._prizes.any() else np.zeros_like(self._unbounded)
-        for attempt in range(4):
+        for attempt in range(PRICING.attempts):
             if completions is not None:
                 with suppress(OutOfRoom):
                     return self._exhaust(ceiling, completions, PRICING.first_labels << 2 * attempt)
@@ -155,13 +151,13 @@ class Pricing:
             bound = float(routes.costs.min()) + self._all_prizes()
             if best is None or bound > best[0]:
                 best, stalled = (bound, self._multipliers.copy(), routes.reached), 0
-            elif (stalled := stalled + 1) % 3 == 0:
-                self._pace *= 0.6
+            elif (stalled := stalled + 1) % PRICING.patience == 0:
+                self._pace *= PRICING.slowing
             passed = model.sites[way.heads[self._steps_to(routes, int(routes.costs.argmin()))]]
             missing = 1.0 - np.bincount(passed, minlength=self._graph.size)[self._sites]
             if not missing.any():
                 break
-            aim = min(model.cutoff(run), best[0] + 0.05 * abs(model.offset + best[0]))
+            aim = min(model.cutoff(run), best[0] + PRICING.aim * abs(model.offset + best[0]))
             self._multipliers[self._sites] += self._pace * (aim - bound) / (missing @ missing) * missing
         assert best is not None
         self._multipliers = best[1]

@@ -13,12 +13,14 @@ from lcspkit.logic.cnf import Clause
 from lcspkit.logic.conflicts import Checker
 from lcspkit.logic.rows import root_assignment
 from lcspkit.model.enforcement import Enforcement, fixpoint
+from lcspkit.model.graph_model import GraphModel
 from lcspkit.model.model import Model
 from lcspkit.runtime.run import Run
 from lcspkit.runtime.stopping import Stopped
 from lcspkit.search.acyclic import Sweeps, sweeps_for
 from lcspkit.search.cyclic import Prizes, Walks
 from lcspkit.search.guides import Guides
+from lcspkit.search.lagrangian import quota_bound
 from lcspkit.search.masks import Pools
 
 
@@ -111,7 +113,14 @@ def exhaust(
     There is one case, unless a rule leaves it open whether a limit holds. That makes two, cheapest first.
     """
     root, checker, tickets = root_assignment(model.cnf, model.rows), model.checker(run), itertools.count()
-    cases: list[tuple[float, int, tuple[int, ...]]] = [(0.0, next(tickets), ())]
+    floor = (
+        max(quota_bound(model, root) - model.offset, 0.0)
+        if root is not None and isinstance(model, GraphModel) and model.limits
+        else 0.0
+    )
+    cases: list[tuple[float, int, tuple[int, ...]]] = [(floor, next(tickets), ())]
+    if floor:
+        run.prove(model.total(min(floor, ceiling)))
     while root is not None and cases and cases[0][0] < min(model.cutoff(run), ceiling):
         least, _, decisions = heapq.heappop(cases)
         refinement = Refinement(model, run, pools, pricing=pricing)

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from typing import NamedTuple
 
 from lcspkit.backends.registry import OPTIONS, helper, parse_spec
 from lcspkit.model.graph_model import GraphModel
@@ -16,16 +17,34 @@ PLANS = {
     "acyclic": {"bnb": 0.015, "heuristics": 0.5, "cpsat": 0.8, "scip": math.inf},
     "cyclic": {"heuristics": 0.08, "tours": 0.2, "cpsat": 0.3, "scip": math.inf},
     "walk": {"heuristics": 0.08, "tours": 0.12, "bnb": math.inf},
+    "timed": {"heuristics": 0.3, "cpsat": math.inf},
     "logical": {"cpsat": 0.03, "heuristics": 1.0, "scip": math.inf},
     "choices": {"cpsat": 0.005, "heuristics": 1.0, "scip": 30.0},
     "penalties": {"cpsat": 0.005, "scip": math.inf},
 }
 NATIVE, GENERAL = ("labels", "bnb"), ("cpsat", "scip")
 CPSAT_ALONE = ("choices", "penalties")  # small problems of logic: CP-SAT has its model at once, and gets both cores
-WORTH_AN_IMPORT = 0.15  # seconds. Loading OR-Tools takes about one, which a small problem must not wait for.
-SEATS = 2  # for the methods that can prove an answer; the heuristics rest when they make no progress
-SMALL = 3000  # arcs; on larger graphs a general solver needs longer to get anywhere, and so it joins later
-REDUCED = 0.5  # of the arcs: with so few left, it pays to start a backend again
+
+
+class AutoParams(NamedTuple):
+    seats: int = 2  # for the methods that can prove an answer; the heuristics rest when they make no progress
+    head_start: float = 2  # times the building of the model, in which the first method mostly ends if it is left alone
+    worth_an_import: float = 0.15  # seconds. Loading OR-Tools takes about one, which a small problem must not wait for.
+    small: int = 3000  # arcs; on larger graphs a general solver needs longer to get anywhere, and so it joins later
+    lateness: float = 1.5  # the power of the size by which it does
+    reduced: float = 0.5  # of the arcs: with so few left, it pays to start a backend again
+    wait_for_tours: float = 2  # seconds; a general solver starts better with what they rule out
+    wait_for_dives: float = 2.5  # seconds more for the heuristics, where the tree improves the path on the second core
+    wait_for_pricing: float = 1  # seconds more for all others, where the labels have prizes, and find paths too
+    trailing: float = 2  # labels that trail the tours are stopped once the race is so many times as old as their start
+    narrow: float = 4  # arcs across a gap of the order, up to which a graph is a chain of choices
+    many: int = 20  # penalties or free variables, from which they can make a problem one of logic
+    penalty_share: float = 0.5  # of the vertices: they must also be so many penalties,
+    free_share: float = 0.1  # or so many free variables
+    small_formula: int = 60_000  # arcs and clauses, up to which CP-SAT has its model at once
+
+
+AUTO = AutoParams()
 
 
 class Auto:
@@ -41,10 +60,10 @@ class Auto:
         kind, plan = self._plan(race)
         for name, due in plan.items():
             seated = _seated(race)
-            vacant = len(seated) < SEATS and any("stopped_by" in run.stats for run in race.runs.values())
+            vacant = len(seated) < AUTO.seats and any("stopped_by" in run.stats for run in race.runs.values())
             if name not in race.runs and (race.seconds >= due or vacant):
                 natives = [run for run in seated if run.name in NATIVE]
-                if name in OPTIONS and natives and (len(seated) >= SEATS or kind in CPSAT_ALONE):
+                if name in OPTIONS and natives and (len(seated) >= AUTO.seats or kind in CPSAT_ALONE):
                     min(natives, key=lambda run: run.bound).stop()
                 self._enter(race, name, **{"by_cores": True} if (name, kind) == ("cpsat", "choices") else {})
         if "tours" in race.runs and kind == "cyclic":
@@ -63,11 +82,15 @@ class Auto:
         if floors is not None and model and race.standing.best and race.standing.best.cost < self._left_at:
             self._left, self._left_at = float((floors < (cost := race.standing.best.cost) - model.offset).mean()), cost
         for name, given in list(self._given.items()):
-            if name in OPTIONS and self._left < REDUCED * given and (name == "labels" or not race.runs[name].ended):
+            if (
+                name in OPTIONS
+                and self._left < AUTO.reduced * given
+                and (name == "labels" or not race.runs[name].ended)
+            ):
                 race.runs[name].stop()
                 self._enter(race, name)
         labels = race.runs["labels"]
-        if "cpsat" in race.runs and labels.bound < tours.bound and race.seconds > 2 * labels.started:
+        if "cpsat" in race.runs and labels.bound < tours.bound and race.seconds > AUTO.trailing * labels.started:
             labels.stop()
 
     def _plan(self, race: Race) -> tuple[str, dict[str, float]]:
@@ -76,20 +99,19 @@ class Auto:
         model = race.task.latest
         if not isinstance(model, GraphModel):  # until it is built, a second thread would only wait for it
             return "", {}
-        kind, delay = _kind_of(model), max(len(model.graph.tails) * self._left / SMALL, 1) ** 1.5
-        # A second thread slows the first, which mostly needs less time to search than it needed to build the model.
-        head_start, tours = 2 * race.task.built_after, race.runs.get("tours")
+        kind, delay = _kind_of(model), max(len(model.graph.tails) * self._left / AUTO.small, 1) ** AUTO.lateness
+        head_start, tours = AUTO.head_start * race.task.built_after, race.runs.get("tours")
         plan = {name: due * delay if name in GENERAL else due + head_start for name, due in PLANS[kind].items()}
-        if kind == "cyclic" and not (tours and tours.ended):  # a general solver starts better with what they rule out
-            plan["cpsat"] = max(plan["cpsat"], 2 + head_start)
+        if kind == "cyclic" and not (tours and tours.ended):
+            plan["cpsat"] = max(plan["cpsat"], AUTO.wait_for_tours + head_start)
         if kind == "cyclic" and tours and tours.ended and race.runs["labels"].bound < tours.bound:
             plan["cpsat"] = 0
-        if kind == "acyclic" and race.standing.best:  # the tree's dives improve it too, and both cores are busy
-            plan["heuristics"] += 2.5
+        if kind == "acyclic" and race.standing.best:
+            plan["heuristics"] += AUTO.wait_for_dives
         if "cpsat" in plan and "ortools.sat.python.cp_model" not in sys.modules:
-            plan["cpsat"] = max(plan["cpsat"], WORTH_AN_IMPORT)
-        if model.forgone and model.limits:  # labels have a method of their own for this, and it finds paths too
-            plan = {name: due + 1 for name, due in plan.items() if name != "tours"}
+            plan["cpsat"] = max(plan["cpsat"], AUTO.worth_an_import)
+        if model.forgone and (model.limits or model.clock):
+            plan = {name: due + AUTO.wait_for_pricing for name, due in plan.items() if name != "tours"}
         return kind, plan
 
 
@@ -102,9 +124,15 @@ def _kind_of(model: GraphModel) -> str:
     graph, cnf = model.graph, model.cnf
     if not model.simple:
         return "walk"
-    chain_of_choices = model.acyclic and model.width <= 4 and not model.limits
+    if model.clock:
+        return "timed"
+    chain_of_choices = model.acyclic and model.width <= AUTO.narrow and not model.limits
     penalties = len(cnf.penalties) - len(model.forgone)
-    if chain_of_choices or penalties >= max(graph.size / 2, 20) or len(cnf.free) >= max(graph.size / 10, 20):
-        is_small = len(graph.tails) + len(cnf.clauses) <= 20 * SMALL
+    if (
+        chain_of_choices
+        or penalties >= max(graph.size * AUTO.penalty_share, AUTO.many)
+        or len(cnf.free) >= max(graph.size * AUTO.free_share, AUTO.many)
+    ):
+        is_small = len(graph.tails) + len(cnf.clauses) <= AUTO.small_formula
         return "logical" if not is_small else "choices" if chain_of_choices else "penalties"
     return "acyclic" if model.acyclic else "cyclic"

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 from lcspkit.backends.registry import Spec
+from lcspkit.errors import Refusal
 from lcspkit.model.task import Task
 from lcspkit.problem.result import Result
 from lcspkit.runtime.backlog import backlog
@@ -122,6 +123,8 @@ class Race:
             run.stats["stopped_by"] = "memory"
         except Stopped:
             pass
+        except Refusal as refusal:  # it is the answer only if no other method is at work
+            outcome = refusal if run is self.entered[0] else None
         except BaseException as error:
             outcome = error
         run.stopwatch.pause()

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from lcspkit.errors import InputError
+from lcspkit.errors import Refusal
 from lcspkit.graph.distances import descend, sweep_back
 from lcspkit.graph.heap_search import HeapSearch
 from lcspkit.graph.levels import flat
@@ -27,7 +27,7 @@ def routing_for(model: Model, run: Run, search: str | None) -> Routing:
     """A model whose costs are not exact registers its own."""
     if not model.sweepable:
         if search not in (None, "astar"):
-            raise InputError(
+            raise Refusal(
                 f"search={search} needs a graph without cycles and rules without totals, so that deleting arcs can "
                 "enforce every atom; on this instance use search=astar"
             )

@@ -9,6 +9,7 @@ from random import Random
 
 import numpy as np
 
+from lcspkit.backends.heuristics.params import HEURISTICS
 from lcspkit.graph.digraph import Digraph
 from lcspkit.logic.cnf import PENALTY
 from lcspkit.model.root import Root
@@ -17,29 +18,25 @@ from lcspkit.runtime.stopping import OutOfRoom
 from lcspkit.search.masks import Pools
 from lcspkit.search.refinement import Refinement
 
-NARROWEST, WIDEST = 2, 64  # labels that a vertex extends in a beam search
-LEAST_MEGABYTES = 4  # of a search. So little room also keeps it short, and the other heuristics waiting no longer.
-BYTES_PER_VERTEX = 5000  # for each label of a beam's width
-
 
 def dives(root: Root, rng: Random) -> Iterator[None]:
     """Mend what the best path breaks by fixing a literal of each such clause, and never take that back."""
     while True:
-        yield from _attempt(root, rng, root.alive, NARROWEST, 1)
+        yield from _attempt(root, rng, root.alive, HEURISTICS.narrowest, 1)
         yield
 
 
 def beams(root: Root, rng: Random) -> Iterator[None]:
     """Track every clause that a path breaks, but keep few labels, and more each time."""
-    beam = NARROWEST
-    while beam <= WIDEST:
+    beam = HEURISTICS.narrowest
+    while beam <= HEURISTICS.widest:
         yield from _attempt(root, rng, root.alive, beam, math.inf)
         beam *= 2
 
 
 def neighbourhoods(root: Root, rng: Random) -> Iterator[None]:
     """Solve again with the incumbent's arcs and those around one or two of its vertices. That area grows while easy."""
-    graph, size = root.model.graph, 20.0
+    graph, size = root.model.graph, HEURISTICS.first_area
     while True:
         if best := root.run.standing.best:
             within = root.model.arcs_of(best)
@@ -47,15 +44,17 @@ def neighbourhoods(root: Root, rng: Random) -> Iterator[None]:
             centres = np.array(rng.choices(on_path, k=rng.choice([1, 1, 2])), np.int32)
             near = _around(graph, root.alive, centres, int(size * rng.uniform(0.5, 1.5)))
             within = root.alive & (within | (near[graph.tails] & near[graph.heads]))
-            finished = yield from _attempt(root, rng, within, 0, 40)
-            size = min(size * 1.1, graph.size) if finished else max(size * 0.7, 6.0)
+            finished = yield from _attempt(root, rng, within, 0, HEURISTICS.rounds)
+            size = min(max(size * HEURISTICS.growth[finished], HEURISTICS.least_area), graph.size)
         yield
 
 
 def _attempt(root: Root, rng: Random, within: np.ndarray, beam: int, patience: float) -> Generator[None, None, bool]:
     """Refine for `patience` rounds, then fix literals, and so on. Returns whether it got by without fixing any."""
-    per_vertex = BYTES_PER_VERTEX * (beam or 0.04) * (1 if root.model.exact_costs else 20)  # those carry more
-    megabytes = min(max(LEAST_MEGABYTES, root.model.graph.size * per_vertex / 2**20), 256)
+    per_vertex = (
+        HEURISTICS.bytes_per_vertex * (beam or 0.04) * (1 if root.model.exact_costs else 20)
+    )  # those carry more
+    megabytes = float(np.clip(root.model.graph.size * per_vertex / 2**20, *HEURISTICS.megabytes))
     values, decisions, pools = root.values, list[int](), Pools(root.run, megabytes)
     for fixed in count():
         while True:  # on a contradiction, go on with half of the decisions
@@ -83,7 +82,7 @@ def _attempt(root: Root, rng: Random, within: np.ndarray, beam: int, patience: f
 def _mend(root: Root, clause: list[int], rng: Random) -> int:
     """Mostly by avoiding an atom, which leaves far more paths than requiring one."""
     kinds = root.model.cnf.kinds
-    weights = [8 if literal < 0 else 2 if kinds[literal] == PENALTY else 1 for literal in clause]
+    weights = [HEURISTICS.mending[0 if literal < 0 else 1 if kinds[literal] == PENALTY else 2] for literal in clause]
     return rng.choices(clause, weights)[0]
 
 

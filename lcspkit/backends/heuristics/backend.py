@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from random import Random
 
 from lcspkit.backends.heuristics.attempts import beams, dives, neighbourhoods
+from lcspkit.backends.heuristics.lengthening import lengthenings, quotas_of
+from lcspkit.backends.heuristics.params import HEURISTICS
 from lcspkit.backends.tours.errands import errands_of
 from lcspkit.backends.tours.legs import Legs
 from lcspkit.backends.tours.touring import touring
@@ -14,9 +16,6 @@ from lcspkit.model.root import Root
 from lcspkit.model.task import Task
 from lcspkit.runtime.run import Ending, Run
 from lcspkit.search.params import BOUNDS
-
-EAGER = 0.3  # seconds without a better path before the first rest
-LONGEST_REST = 8  # times the work before it
 
 
 @dataclass
@@ -40,12 +39,23 @@ def solve(task: Task, run: Run) -> Ending:
         spent = watch.seconds - start
         heuristic.charged += (spent + 1e-4) / heuristic.share
         if run.improvements > known:
-            heuristic.share, improved = min(1.5 * heuristic.share, 10), watch.seconds
-        stalled = (watch.seconds - improved) / max(improved - started, EAGER) - 1
-        run.rest(spent * min(stalled, LONGEST_REST if run.standing.best else 1))
+            heuristic.share, improved = (
+                min(HEURISTICS.reward * heuristic.share, HEURISTICS.largest_share),
+                watch.seconds,
+            )
+        stalled = (watch.seconds - improved) / max(improved - started, HEURISTICS.eager) - 1
+        run.rest(spent * min(stalled, HEURISTICS.longest_rest if run.standing.best else 1))
 
 
 def heuristics_for(root: Root) -> list[Heuristic]:
+    heuristics = _general(root)
+    if root.model.simple and quotas_of(root):
+        detours = lengthenings(root, Random(0), lambda relaxed: [own.steps for own in _general(relaxed)])
+        heuristics.insert(0, Heuristic(detours, HEURISTICS.largest_share))
+    return heuristics
+
+
+def _general(root: Root) -> list[Heuristic]:
     model, rng = root.model, Random(0)
     heuristics = [Heuristic(neighbourhoods(root, rng), 1), Heuristic(dives(root, rng), 0.5)]
     if not model.exact_costs:
@@ -56,4 +66,4 @@ def heuristics_for(root: Root) -> list[Heuristic]:
     ):  # the estimates of a beam know of no more
         heuristics.insert(0, Heuristic(beams(root, rng), 1))
     tours = touring(root, errands, Legs(root, errands, model.graph.costs), rng)
-    return [Heuristic(tours, 10 if len(errands.needs) else 1), *heuristics]
+    return [Heuristic(tours, HEURISTICS.largest_share if len(errands.needs) else 1), *heuristics]
