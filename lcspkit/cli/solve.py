@@ -114,6 +114,8 @@ def solve_each(
     **reading: Any,
 ) -> None:
     specs, session = specs_of([*map(_program, programs), *backends], bool(report)), Session(time_limit, gap, as_json)
+    if as_json and any(spec.options.get("log") for spec in specs):
+        raise InputError("a solver's log goes to stdout, where --json allows nothing else")
     session.may_leave_out, session.certificate = backends is COMPARED, certificate
     reported, mapped, gap_line = list[list[Result]](), list[tuple[Atlas, Result]](), ""
     for path in paths:

@@ -174,11 +174,11 @@ def level_rows(linear: LinearModel, level: Level, at: list[int]) -> Iterator[Row
     lifts, caps = [Terms() for _ in at], [Terms() for _ in at]
     links = zip(linear.steps(), level.latest.tolist(), level.floors.tolist(), level.amounts.tolist(), strict=True)
     for (taken, u, v), latest, floor, amount in compress(links, usable):
-        if (relief := highest[u] + amount - lowest[v]) > 0:
+        if (relief := highest[u] + amount - lowest[v]) > level.noise:
             yield _guarded({at[v]: 1, at[u]: -1, taken: -relief}, amount - relief, level.guard, relief)
-        if floor > lowest[v]:
+        if floor > lowest[v] + level.noise:
             lifts[v][taken] = lowest[v] - floor
-        if latest < highest[u]:
+        if latest < highest[u] - level.noise:
             caps[u][taken] = latest - highest[u]
     for vertex, own in enumerate(at):  # a path enters and leaves by one link at most, so one row serves for all
         for terms, sign, bound in ((lifts[vertex], 1, lowest[vertex]), (caps[vertex], -1, -highest[vertex])):

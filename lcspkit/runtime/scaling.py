@@ -89,7 +89,7 @@ def level_unit(numbers: np.ndarray, span: float, bits: int, noise: float) -> tup
     finest = max(math.ldexp(1, math.frexp(span)[1] - bits), math.ulp(0))
     if not (numbers > noise).any():
         return finest, not numbers.any()
-    unit = _common_unit(numbers[numbers > noise], max(span / 2**SCALING.limit_bits, 100 * noise), noise)
+    unit = _common_unit(numbers[numbers > noise], max(span / 2**SCALING.limit_bits, 10 * noise), noise)
     return (unit, True) if unit and span <= unit * 2**bits else (finest, False)
 
 

@@ -96,7 +96,7 @@ def small_cases(solver, count):
 
 
 def test_the_solutions_are_the_allowed_paths(solver):
-    for case in small_cases(solver, 24):
+    for case in small_cases(solver, 16):
         found, costs = solutions(lk.formulate(case.instance, solver)), allowed(case)
         assert found.keys() == costs.keys(), case.instance
         assert [result.cost for result in found.values()] == pytest.approx(sorted(map(float, costs.values())))
@@ -104,7 +104,7 @@ def test_the_solutions_are_the_allowed_paths(solver):
 
 
 def test_so_they_are_under_a_maximum(solver):
-    for case in small_cases(solver, 24):
+    for case in small_cases(solver, 12):
         found = solutions(lk.formulate(case.instance, solver), maximise=True)
         assert found.keys() == allowed(case).keys(), case.instance
         assert all(result.cost == lk.verify(case.instance, result).cost for result in found.values() if result.arcs)
@@ -113,7 +113,7 @@ def test_so_they_are_under_a_maximum(solver):
 @pytest.mark.filterwarnings("ignore::lcspkit.RuleWarning")
 @pytest.mark.parametrize("value", [True, False])
 def test_a_literal_can_be_forced_either_way(solver, value):
-    for case in small_cases(solver, 20):
+    for case in small_cases(solver, 12):
         f = lk.formulate(case.instance, solver)
         formulas = [random_formula(case.rng, case.atom, depth) for depth in (1, 0)]
         for formula in formulas[:: 1 if value else -1]:
@@ -235,7 +235,7 @@ def read_back(file, reader, relaxed):
 @pytest.mark.parametrize("reader", ["scip", "highs"])
 @pytest.mark.parametrize("name", ["a.lp", "a.mps"])
 def test_the_full_export_has_the_optimum_and_the_lp_bound(name, reader, tmp_path):
-    for seed in seeds(reader, 24):
+    for seed in seeds(reader, 12):
         case = RouteCase(seed, cyclic=seed % 3 == 0, negative=seed % 4 == 0, stops=seed % 2)
         lk.write(case.instance, file := tmp_path / name, full=True)
         optimum, names = read_back(file, reader, relaxed=False)

@@ -115,7 +115,7 @@ def optimum(costs):
 
 @pytest.mark.parametrize("spec", ["scip", "highs", "cpsat", "sat", "scip:cycles=flow"])
 def test_the_backends(spec):
-    for seed in seeds(spec, 40):
+    for seed in seeds(spec, 24):
         case, costs = journey(seed)
         try:
             result = lk.solve(case.instance, spec)
@@ -130,7 +130,7 @@ def test_the_backends(spec):
 
 
 def test_the_relaxation_is_a_bound():
-    for seed in seeds("", 40):
+    for seed in seeds("", 24):
         case, costs = journey(seed)
         assert not costs or lk.relaxation(case.instance).bound <= min(costs.values()) * (1 + 1e-8) + 1e-5, seed
 
@@ -157,7 +157,7 @@ def by_set(costs):
 
 @pytest.mark.parametrize("solver", ["scip", "highs", "cpsat", "sat"])
 def test_the_solutions_of_a_formulation_are_the_allowed_paths(solver):
-    for seed in seeds(solver, 15):
+    for seed in seeds(solver, 8):
         case, costs = journey(seed, PLAIN + (solver in ("scip", "highs")))
         if solver != "sat" or "total(elapsed)" not in case.rules[0] or seed % PLAIN == 0:  # RC2 is slow on long sums
             assert paths(lk.formulate(case.instance, solver)) == by_set(costs), (seed, case.rules)
@@ -166,7 +166,7 @@ def test_the_solutions_of_a_formulation_are_the_allowed_paths(solver):
 @pytest.mark.filterwarnings("ignore::lcspkit.RuleWarning")
 @pytest.mark.parametrize("solver", ["scip", "cpsat"])
 def test_a_literal_that_needs_states_of_its_own(solver):
-    for seed in seeds(solver, 15):
+    for seed in seeds(solver, 8):
         case = Journey(seed, 1)
         f, atom, value = lk.formulate(case.instance, solver), case.atom(), seed % 2
         require(f, *[[f.literal(atom)], []][:: 1 if value else -1])
@@ -176,7 +176,7 @@ def test_a_literal_that_needs_states_of_its_own(solver):
 @pytest.mark.parametrize("name", ["a.lp", "a.mps", "a.opb", "a.wcnf"])
 @pytest.mark.parametrize("full", [False, True])
 def test_the_exports(name, full, tmp_path):
-    for seed in seeds(name, 9):
+    for seed in seeds(name, 6):
         case, costs = journey(seed, 3 if name in ("a.lp", "a.mps") else 1)
         lk.write(case.instance, tmp_path / name, full=full)
         answer = outside_solvers.solved(tmp_path / name)

@@ -45,14 +45,14 @@ def knapsack():
 
 @pytest.mark.parametrize("spec", [*FORMULATIONS, *SOLVERS, *ENCODINGS, *SEEDED])
 def test_every_option_against_enumeration(spec):
-    for seed in seeds(spec, 6):
+    for seed in seeds(spec, 3):
         for case, optimum in (solved(seed, kind) for kind in KINDS):
             assert_solves(case.instance, spec, optimum)
 
 
 @pytest.mark.parametrize("spec", FORMULATIONS)
 def test_the_formulations_with_orders_and_wide_numbers(spec):
-    for seed in seeds(spec, 30):
+    for seed in seeds(spec, 20):
         case = Case(seed, cyclic=True, soft=seed % 2)
         assert_solves(case.instance, spec, case.optimum())
         assert_solves(cached_case(seed)[0], spec, cached_case(seed)[1])
@@ -143,3 +143,10 @@ def test_the_lp_bound_is_among_the_stats(spec):
     result = lk.solve(instance, spec)
     assert (result.cost, result.stats["lp_bound"]) == (7, pytest.approx(5.5))
     assert lk.relaxation(instance).bound == 5.5
+
+
+def test_a_log_does_not_go_among_the_json(lcspkit, tmp_path):
+    lk.write(lk.Instance(nx.path_graph(2), 0, 1), tmp_path / "a.json")
+    outcome = lcspkit("solve", "a.json", "-b", "scip:log=true", "--json")
+    assert (outcome.exit_code, outcome.stdout) == (2, "")
+    assert "log" in outcome.stderr

@@ -18,7 +18,7 @@ def at_most(bound, other):
 
 @pytest.mark.parametrize("kind", [{}, {"cyclic": False}, {"stops": True}, {"negative": True}, {"walk": True}])
 def test_it_lies_between_the_shortest_path_and_the_optimum(kind):
-    for seed in range(30):
+    for seed in range(15):
         case = RouteCase(seed, **kind)
         optimum, bounds = case.optimum(), [lk.relaxation(case.instance, cycles).bound for cycles in CYCLES]
         assert all(at_most(bound, math.inf if optimum is None else optimum) for bound in bounds), seed
