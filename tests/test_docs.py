@@ -32,7 +32,7 @@ RUN_PAGES = [
     "models/README.md",
     *(
         f"docs/{name}.md"
-        for name in ("tutorial", "rules", "backends", "modelling", "flights", "reference", "lesson", "validation")
+        for name in "tutorial rules time backends modelling flights reference lesson validation".split()  # noqa: SIM905
     ),
 ]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$(?:\s*^```text\n(.*?)^```$)?", re.MULTILINE | re.DOTALL)
