@@ -10,7 +10,9 @@ from benchmarks.common.cases import streets
 from benchmarks.common.timing import agree, figure
 
 
-@pytest.mark.parametrize("name", ["handwritten", "anywhere", "peers", "backends", "queries", "paper", "world"])
+@pytest.mark.parametrize(
+    "name", ["handwritten", "anywhere", "peers", "backends", "queries", "paper", "pricing", "world"]
+)
 def test_a_script_imports(name):
     assert importlib.import_module(f"benchmarks.{name}").main
 

@@ -1,15 +1,19 @@
 """Each worked model runs, and its answer is checked in its own terms, without a solver."""
 
 import ast
+import functools
 import itertools
+import math
 import runpy
 from pathlib import Path
 from types import SimpleNamespace
 
 import nbformat
 import networkx as nx
+import numpy as np
 import pytest
 from nbclient import NotebookClient
+from scipy.optimize import linprog
 
 import lcspkit as lk
 import lcspkit.flight
@@ -30,6 +34,12 @@ PRINTS = {
     "soft_conflicts": "optimal, cost 13",
     "turn_bans": "As a walk: 520 m in 6 streets",
     "toll_budget": "Up to 16 in tolls: 108 minutes",
+    "electric_car": "24 kWh: 207 minutes",
+    "left_turns": "At 20 s a turn: 313 s of riding, and 1 left",
+    "metro": "28 minutes, changes: 1",
+    "evening_run": "10.4 km: Door > ",
+    "appointments": "Back at 12:12, with the penalty for: nothing",
+    "vehicle_routing": "LP bound 232.00; the best plan has 3 vans that drive 235 minutes",
 }
 
 
@@ -205,3 +215,107 @@ def test_no_other_bridges_are_cheaper():
         costs[built] = travel + sum(map(own.BRIDGES.get, built))
     cost, chosen, _ = own.plan(own.build())
     assert cost == pytest.approx(costs[tuple(chosen)]) == min(costs.values())
+
+
+@pytest.mark.parametrize("battery", [40, 24, 18, 12])
+def test_the_electric_car_takes_the_best_chain_of_legs_within_its_range(battery):
+    own = model("electric_car")
+    roads, legs = own.road_map(), nx.MultiDiGraph()
+    plugs = [f"{town} charger" for town in own.CHARGERS]
+    legs.add_nodes_from(["Lakeside", "Harbour"])
+    for a, b in itertools.product(["Lakeside", *plugs], [*plugs, "Harbour"]):
+        for path in nx.all_simple_paths(roads, a, b):
+            drawn = [roads.edges[step]["kwh"] for step in itertools.pairwise(path)]
+            if max(itertools.accumulate(drawn, lambda level, more: max(level + more, 0), initial=0)) <= battery:
+                legs.add_edge(a, b, weight=nx.path_weight(roads, path, "minutes"))
+    assert lk.solve(own.build(battery)).cost == nx.single_source_dijkstra_path_length(legs, "Lakeside").get("Harbour")
+
+
+@pytest.mark.parametrize("price", [1, 20, 120])
+def test_the_cyclist_pays_what_a_search_of_the_line_graph_does(price):
+    own = model("left_turns")
+    streets = own.town().to_directed()
+    at, turns = {corner: complex(*pos) for corner, pos in streets.nodes(data="pos")}, nx.DiGraph()
+    for (a, b), (_, c) in nx.line_graph(streets).edges:
+        is_left = a == c or np.angle((at[c] - at[b]) / (at[b] - at[a])) > math.pi / 4
+        turns.add_edge((a, b), (b, c), weight=streets[b][c]["seconds"] + price * is_left)
+    turns.add_weighted_edges_from(("home", (a, b), took) for a, b, took in streets.out_edges(own.HOME, "seconds"))
+    turns.add_weighted_edges_from((street, "work", 0) for street in streets.in_edges(own.WORK))
+    assert lk.solve(own.build(price)).cost == nx.dijkstra_path_length(turns, "home", "work")
+
+
+def test_the_metro_trips_are_the_best_over_every_choice_of_lines():
+    own, trips = model("metro"), []
+    tracks = own.network()
+    for path in nx.all_simple_paths(tracks, "Airport", "Campus"):
+        for lines in itertools.product(*[tracks.edges[step]["line"] for step in itertools.pairwise(path)]):
+            trips.append((nx.path_weight(tracks, path, "minutes"), len(list(itertools.groupby(lines))) - 1))
+    for price in (2, 10):
+        least = min(minutes + price * changes for minutes, changes in trips)
+        assert lk.solve(own.build(f"[price {price}]: changes(line)")).cost == least
+    assert lk.solve(own.build("changes(line) <= 1")).cost == min(minutes for minutes, changes in trips if changes <= 1)
+
+
+def test_the_run_is_the_best_of_all_cycles():
+    own, costs = model("evening_run"), []
+    ways = nx.Graph((a, b, {"km": km, "cost": km * (3 if kind == "main" else 1)}) for a, b, km, kind in own.WAYS)
+    for cycle in nx.simple_cycles(ways):
+        if "Door" in cycle and {*own.FOUNTAINS} & {*cycle} and nx.path_weight(ways, [*cycle, cycle[0]], "km") > 9.99:
+            costs.append(nx.path_weight(ways, [*cycle, cycle[0]], "cost"))
+    assert lk.solve(own.build()).cost == pytest.approx(min(costs))
+
+
+def test_the_nurse_is_back_as_early_as_any_order_of_calls_allows():
+    own, minutes = model("appointments"), nx.DiGraph()  # a vertex for each corner in each minute
+    streets, day = own.town(), range(own.START, 13 * 60)
+    minutes.add_edges_from(((corner, now), (corner, now + 1)) for corner in streets for now in day)
+    for (a, b, took), now in itertools.product(streets.to_directed().edges(data="minutes"), day):
+        if {a, b} != {*own.SCHOOL_STREET} or not own.SCHOOL_RUN[0] < now < own.SCHOOL_RUN[1]:
+            steps = [[0, took]] if took == own.SIDE_STREET else took
+            for edge in (now - 0.5, now + 0.5):
+                minutes.add_edge((a, now), (b, now + [took for since, took in steps if since < edge][-1]))
+
+    @functools.cache
+    def arrivals(corner, now):
+        reached = nx.descendants(minutes, (corner, now)) if now in day else ()
+        return dict(sorted(reached, reverse=True))
+
+    def back(stops):
+        here, now = own.PRACTICE, own.START
+        for there, (opens, closes), stay in [*stops, (own.PRACTICE, (0, math.inf), 0)]:
+            begins = max(arrivals(here, now).get(there, math.inf), opens)
+            here, now = there, begins + stay if begins <= closes else math.inf
+        return now
+
+    extras = [([], 15), *[([(corner, (own.OPEN_FROM, math.inf), 5)], 0) for corner in own.PHARMACIES]]
+    ends = [
+        back(order) + fine for more, fine in extras for order in itertools.permutations([*own.CALLS.values(), *more])
+    ]
+    assert lk.solve(own.build()).cost == min(ends) - own.START
+
+
+def every_route(own, roads):
+    """By each set of customers that one van can serve, the least that it drives."""
+    least, partial = {}, [((own.DEPOT,), 0, 0)]
+    for path, now, driven in partial:
+        home = roads[path[-1]][own.DEPOT]["minutes"] if path[1:] else math.inf
+        if now + home <= own.SHIFT:
+            least[frozenset(path[1:])] = min(least.get(frozenset(path[1:]), math.inf), driven + home)
+        for customer in set(roads).difference(path):
+            (opens, closes), leg = roads.nodes[customer]["window"], roads[path[-1]][customer]["minutes"]
+            if now + leg <= closes and sum(roads.nodes[c]["load"] for c in (*path, customer)) <= own.CAPACITY:
+                partial.append(((*path, customer), max(now + leg, opens) + own.SERVICE, driven + leg))
+    return least
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_column_generation_reaches_the_bound_and_the_optimum_of_all_routes(seed):
+    own = model("vehicle_routing")
+    roads = own.town(10, seed)
+    van, routes, customers = own.build(roads), every_route(own, roads), list(range(1, 11))
+    master = {"c": list(routes.values()), "A_eq": [[c in r for r in routes] for c in customers], "b_eq": [1] * 10}
+    assert own.relax(van, [])[0] == pytest.approx(linprog(**master).fun)
+    minutes, chosen = own.plan(van)
+    assert minutes == pytest.approx(linprog(**master, integrality=1).fun)
+    assert minutes == pytest.approx(sum(nx.path_weight(roads, route.path, "minutes") for route in chosen))
+    assert sorted(customer for route in chosen for customer in route.path[1:-1]) == customers
