@@ -37,6 +37,10 @@ class Trip:
         """
         return _MEANINGS[key[0]](self, *key[1])
 
+    def values(self) -> dict[AtomKey, Any]:
+        """Of all the atoms of the rules."""
+        return {key: _MEANINGS[key[0]](self, *key[1]) for key in self.statement.atoms}
+
     def positions(self, place: Any) -> list[int]:
         """Where on the path a vertex stands, or those that match a selector."""
         if type(place) is Selector:
@@ -76,13 +80,13 @@ def _var(trip: Trip, name: str) -> bool:
     return bool(trip.variables.get(name))
 
 
-@means(atoms.Visits, atoms.VisitsWith)
-def _visits(trip: Trip, place: Any) -> list[int]:
-    return trip.positions(place)
+means(atoms.Visits, atoms.VisitsWith)(Trip.positions)
 
 
 @means(atoms.Uses)
 def _uses(trip: Trip, tail: Any, head: Any, *key: Any) -> list[int]:
+    if not trip.positions(tail):  # as for most arcs that rules name
+        return []
     steps = _along(trip, tail, head) + ([] if trip.graph.directed else _along(trip, head, tail))
     return [step for step in steps if has_key(trip.graph, trip.route.arcs[step], *key)] if key else steps
 

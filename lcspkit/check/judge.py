@@ -24,19 +24,20 @@ def judge(trip: Trip) -> Verdict:
 
 def broken_by(trip: Trip) -> list[int]:
     """The positions of the rules that do not hold."""
-    rules, value_of = trip.statement.rules, trip.value
-    values = {key: value_of(key) for key in trip.statement.atoms}
+    rules, values = trip.statement.rules, trip.values()
     true = {key for key, value in values.items() if value}
     if undecided := {key for key, value in values.items() if value is None}:
         true |= _best_picks([rule for rule in rules if not undecided.isdisjoint(inner(rule).keys)], true, undecided)
-    return failing([pair for pair in enumerate(rules) if pair[1].price is None], true)
+    return failing(enumerate(rules), true)
 
 
 def charges_of(trip: Trip) -> dict[int, float]:
     """By the position of each rule with a price, what it adds to the cost."""
-    priced = [(number, rule, rule.formula) for number, rule in enumerate(trip.statement.rules) if rule.price]
-    amounts = {number: trip.quantity(atom.measure) for number, _, atom in priced if isinstance(atom, Priced)}
-    return {number: (rule.price or 0) * _whole(amounts[number]) for number, rule, _ in priced if amounts[number]}
+    charges = {}
+    for number, rule in trip.statement.soft_rules.items():
+        if rule.price and isinstance(atom := rule.formula, Priced) and (amount := trip.quantity(atom.measure)):
+            charges[number] = rule.price * _whole(amount)
+    return charges
 
 
 def _whole(amount: float) -> float:

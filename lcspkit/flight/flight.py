@@ -6,7 +6,6 @@ import math
 import numbers
 from collections.abc import Iterable
 
-import lcspkit.flight.model.task  # noqa: F401  (which makes flights solvable)
 from lcspkit.errors import InputError, suggestion
 from lcspkit.flight.aircraft.altitudes import altitudes_of
 from lcspkit.flight.aircraft.pedricair import Aircraft, PedRicAir

@@ -16,13 +16,15 @@ BATCH = 1 << 15
 
 
 def add_rules(cnf: Cnf, rules: Sequence[Rule], check: Callable[[], None], skipped: Container[int] = ()) -> None:
-    """As `Cnf.add_rule` for each that is not `skipped`, though not in order. `check` is called now and then."""
+    """As `Cnf.add_rule` for each but the soft ones that are `skipped`, though not in order. `check` is called now and then."""
     by_shape, singles = defaultdict[str, list[int]](list), []
     for number, rule in enumerate(rules):
-        if number not in skipped:
-            by_shape[inner(rule).shape if rule.penalty is None else ""].append(number)
+        if rule.penalty is rule.price:  # both are None
+            by_shape[inner(rule).shape].append(number)
+        elif number not in skipped:
+            singles.append(number)
     for shape, numbers in by_shape.items():
-        alike = shape and "@" not in shape and len(numbers) >= FEWEST_ALIKE  # an order brings clauses of its own
+        alike = "@" not in shape and len(numbers) >= FEWEST_ALIKE  # an order brings clauses of its own
         template = _template(rules[numbers[0]], cnf.distributes) if alike else None
         if template is None:
             singles += numbers

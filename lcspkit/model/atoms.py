@@ -26,7 +26,7 @@ def _var(literals: Literals, name: str) -> int:
 
 @encodes(atoms.Visits)
 def _visits(literals: Literals, place: int) -> int:
-    return literals.at(place)
+    return literals.visit(place) if literals.states.is_plain else literals.at(place)
 
 
 @encodes(atoms.VisitsWith)

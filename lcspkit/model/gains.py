@@ -90,7 +90,7 @@ class Fees(NamedTuple):
 def fees_of(problem: GraphProblem, repeats: bool, acyclic: bool) -> Fees:
     """A path that repeats nothing pays a penalty for one vertex or arc just where it would pay a weight."""
     rules, terms, time_price, singles = set[int](), list[tuple[str, Any, float]](), 0.0, []
-    for number, rule in enumerate(problem.rules):
+    for number, rule in problem.soft_rules.items():
         if rule.price is not None:
             _, word, subject = problem.meanings[inner(rule).keys[0]]
             rules.add(number)

@@ -17,7 +17,7 @@ from lcspkit.model.copies import expansion_of
 from lcspkit.model.costs import Costs
 from lcspkit.model.graph_model import GraphModel, Query
 from lcspkit.model.model import Model
-from lcspkit.model.task import Task, solves
+from lcspkit.model.task import Task
 from lcspkit.problem.graph_problem import GraphProblem
 from lcspkit.problem.result import Result
 from lcspkit.runtime.run import Candidate, Run
@@ -35,7 +35,6 @@ class CorridorParams(NamedTuple):
 CORRIDORS = CorridorParams()
 
 
-@solves(GraphProblem)
 class GraphTask(Task):
     problem: GraphProblem
 

@@ -80,7 +80,7 @@ class Literals:
 
     def at(self, place: Place) -> int:
         """The path is there at some time."""
-        return self.visit(place) if self.states.is_plain and isinstance(place, int) else self._any(self.vertices(place))
+        return self._any(self.vertices(place))
 
     def vertices(self, place: Place) -> Members:
         return tuple(self.states.at((place,) if isinstance(place, int) else place).tolist())

@@ -93,7 +93,7 @@ class Preprocessing:
     @cached_property
     def fees(self) -> Fees:
         problem = self.problem
-        is_soft = any(rule.penalty for rule in problem.rules)
+        is_soft = any(rule.penalty for rule in problem.soft_rules.values())
         return fees_of(problem, self.repeats, is_soft and problem.clock is None and self.plain.ranks is not None)
 
     @cached_property

@@ -6,6 +6,7 @@ import math
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator
+from pkgutil import resolve_name
 from typing import Any, TypeVar
 
 import numpy as np
@@ -98,14 +99,6 @@ class Task(ABC):
             return self._made[key]
 
 
-_TASKS: dict[type, Callable[[Any], Task]] = {}
-
-
-def solves(kind: type) -> Callable[[type[Made]], type[Made]]:
-    """Marks the task for a kind of problem. A problem does not know it, so that the checker reaches no solver."""
-    return lambda task: _TASKS.setdefault(kind, task)  # type: ignore[arg-type, return-value]
-
-
 def task_for(problem: Problem) -> Task:
     """A new solve."""
-    return _TASKS[type(problem)](problem)
+    return resolve_name(problem.task_name)(problem)

@@ -40,7 +40,7 @@ class GraphProblem(Statement):
     route: tuple[Sequence[int], Sequence[Sequence[int]]] | None = None  # the only places, and the steps between them
     shared: Queries | None = None  # with the other queries on this graph and these rules
 
-    result_type = Result
+    result_type, task_name = Result, "lcspkit.model.graph_task:GraphTask"
 
     def __post_init__(self) -> None:
         if self.loop and self.walk:
@@ -85,9 +85,9 @@ class GraphProblem(Statement):
         return is_open
 
     def _query(self, **changes: Any) -> GraphProblem:
-        """A copy with the same rules, whose atoms need not be listed again."""
+        """A copy with the same rules, which need not be gone through again."""
         other = replace(self, **changes)
-        vars(other)["atoms"] = self.atoms
+        vars(other).update(atoms=self.atoms, soft_rules=self.soft_rules)
         return other
 
     def cancelled(self, candidate: Candidate | None = None) -> float:

@@ -29,6 +29,10 @@ class Problem(Protocol):
     def setup_seconds(self) -> float:
         """What matching the rules to the problem took. That is part of encoding, so every solve is charged for it."""
 
+    @property
+    def task_name(self) -> str:
+        """Where its `Task` is. It goes by name, so that a problem imports nothing that solves it."""
+
     def with_rules(self, rules: tuple[Rule, ...]) -> Self: ...
 
     def cancelled(self, candidate: Candidate | None = None) -> float:
@@ -47,7 +51,7 @@ Stated = Facade[Problem]  # a problem as the user holds it
 
 def problem_of(stated: Stated) -> Problem:
     try:
-        if hasattr(inner(stated), "cancelled"):
+        if hasattr(inner(stated), "task_name"):
             return inner(stated)
     except AttributeError:
         pass

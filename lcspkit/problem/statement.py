@@ -31,6 +31,11 @@ class Statement:
         """Each atom of the rules, once."""
         return dict.fromkeys(chain.from_iterable([inner(rule).keys for rule in self.rules]))
 
+    @cached_property
+    def soft_rules(self) -> dict[int, Rule]:
+        """By their positions, those with a penalty or a price."""
+        return {number: rule for number, rule in enumerate(self.rules) if rule.penalty is not rule.price}
+
     def means_time(self, measure: Measure) -> bool:
         """Whether this is the built-in `total(elapsed)`. An attribute of that name wins."""
         data = self.graph.attributes

@@ -42,7 +42,7 @@ class FlightProblem:
     track: Track | None
     unruled: dict[str, Any] = field(default_factory=dict)  # what a solve has found that holds under any rules
 
-    result_type = FlightResult
+    result_type, task_name = FlightResult, "lcspkit.flight.model.task:FlightTask"
     setup_seconds = 0.0  # the rules are indexed before any solve, and for any number of flights
 
     @property

@@ -26,7 +26,7 @@ from lcspkit.flight.model.tabled import Tabled
 from lcspkit.flight.network.filing import filed_route
 from lcspkit.flight.result import FlightResult, Leg
 from lcspkit.model.model import Model
-from lcspkit.model.task import Task, solves
+from lcspkit.model.task import Task
 from lcspkit.runtime.facade import inner
 from lcspkit.runtime.run import Candidate, Run
 from lcspkit.runtime.stopping import Stoppable
@@ -45,7 +45,6 @@ CORRIDORS = CorridorParams()
 searches.register()
 
 
-@solves(FlightProblem)
 class FlightTask(Task):
     problem: FlightProblem
 
