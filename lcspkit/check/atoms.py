@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping
-from functools import cache
 from typing import Any, TypeVar
 
 from lcspkit.check.paths import Route, by
@@ -25,10 +24,8 @@ class Trip:
 
     def __init__(self, statement: Statement, route: Route, variables: Mapping[str, bool]) -> None:
         self.statement, self.graph, self.route, self.variables = statement, statement.graph, route, variables
-        self._at: dict[int, list[int]] = {}
-        for position, vertex in enumerate(route.vertices):
-            self._at.setdefault(vertex, []).append(position)
-        self.quantity = cache(self._quantity)
+        self.positions = _Positions(statement.graph, route.vertices)
+        self._quantities: dict[Measure, float] = {}
 
     def value(self, key: AtomKey) -> Any:
         """True or false, as Python takes it; but None where a path may have it either way.
@@ -41,14 +38,26 @@ class Trip:
         """Of all the atoms of the rules."""
         return {key: _MEANINGS[key[0]](self, *key[1]) for key in self.statement.atoms}
 
-    def positions(self, place: Any) -> list[int]:
-        """Where on the path a vertex stands, or those that match a selector."""
-        if type(place) is Selector:
-            return sorted(at for vertex in vertices_with(self.graph, place) for at in self._at.get(vertex, ()))
-        return self._at.get(self.graph.find(place), [])
+    def quantity(self, measure: Measure) -> float:
+        if measure not in self._quantities:
+            self._quantities[measure] = _QUANTITIES[measure.word](self, measure.subject, measure.selector)
+        return self._quantities[measure]
 
-    def _quantity(self, measure: Measure) -> float:
-        return _QUANTITIES[measure.word](self, measure.subject, measure.selector)
+
+class _Positions(dict[Any, list[int]]):
+    """By the name of a vertex or by a selector: where on the path it stands, or those that match."""
+
+    def __init__(self, graph: ArcList, path: list[int]) -> None:
+        self._graph, self._at = graph, dict[int, list[int]]()
+        for position, vertex in enumerate(path):
+            self._at.setdefault(vertex, []).append(position)
+
+    def __missing__(self, place: Any) -> list[int]:
+        if type(place) is Selector:
+            self[place] = sorted(at for vertex in vertices_with(self._graph, place) for at in self._at.get(vertex, ()))
+        else:
+            self[place] = self._at.get(self._graph.find(place), [])
+        return self[place]
 
 
 def means(*kinds: type[Atom]) -> Callable[[Definition], Definition]:
@@ -80,12 +89,14 @@ def _var(trip: Trip, name: str) -> bool:
     return bool(trip.variables.get(name))
 
 
-means(atoms.Visits, atoms.VisitsWith)(Trip.positions)
+@means(atoms.Visits, atoms.VisitsWith)
+def _visits(trip: Trip, place: Any) -> list[int]:
+    return trip.positions[place]
 
 
 @means(atoms.Uses)
 def _uses(trip: Trip, tail: Any, head: Any, *key: Any) -> list[int]:
-    if not trip.positions(tail):  # as for most arcs that rules name
+    if not trip.positions[tail]:  # as for most arcs that rules name
         return []
     steps = _along(trip, tail, head) + ([] if trip.graph.directed else _along(trip, head, tail))
     return [step for step in steps if has_key(trip.graph, trip.route.arcs[step], *key)] if key else steps
@@ -105,23 +116,23 @@ def _uses_with(trip: Trip, selector: Selector) -> list[int]:
 
 @means(atoms.Along)
 def _along(trip: Trip, first: Any, *others: Any) -> list[int]:
-    starts = trip.positions(first)
+    starts = trip.positions[first]
     for offset, place in enumerate(others if starts else (), 1):
-        there = set(trip.positions(place))
+        there = set(trip.positions[place])
         starts = [start for start in starts if start + offset in there]
     return starts
 
 
 @means(atoms.Before)
 def _before(trip: Trip, first: Any, second: Any) -> bool:
-    return min(trip.positions(first), default=math.inf) < min(trip.positions(second), default=-1)
+    return min(trip.positions[first], default=math.inf) < min(trip.positions[second], default=-1)
 
 
 @means(atoms.Via)
 def _via(trip: Trip, *places: Any) -> bool:
     reached: float = -1
     for place in places:
-        reached = min((at for at in trip.positions(place) if at > reached), default=math.inf)
+        reached = min((at for at in trip.positions[place] if at > reached), default=math.inf)
     return reached < math.inf
 
 
@@ -173,7 +184,7 @@ def _changes(trip: Trip, name: str, _: None) -> int:
 def _peak(trip: Trip, name: str, since: Selector | None) -> float:
     amounts, resets = (
         amounts_of(trip.graph, name, None, signed=True),
-        set(() if since is None else trip.positions(since)),
+        set(() if since is None else trip.positions[since]),
     )
     on_arcs, level, highest = [0.0, *trip.route.by_step(amounts.forward, amounts.backward)], 0.0, 0.0
     for position, vertex in enumerate(trip.route.vertices):

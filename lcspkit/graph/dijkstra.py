@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lcspkit.graph.digraph import Digraph
-from lcspkit.graph.heap import put, remove
-from lcspkit.runtime.jit import kernel
+from lcspkit.graph.heap import pop, push
+from lcspkit.runtime.jit import kernel, span
 
+GOAL, SETTLED = 1, 2
 _NO_NUMBERS, _NO_GOALS = np.empty(0), np.empty(0, np.int32)
 
 
@@ -89,33 +90,37 @@ def _search(
     fees: np.ndarray,
     settled_below: float,
 ) -> tuple[np.ndarray, np.ndarray]:
+    """A vertex whose key falls goes into the heap again. Estimates must be consistent, up to rounding."""
     first_in, in_arcs, tails, costs, count = graph.first_in, graph.in_arcs, graph.tails, graph.costs, len(distances)
-    keys, items, places, size = np.empty(count), np.empty(count, np.int32), np.full(count, -1, np.int32), 0
+    keys, items, size = np.empty(count + len(tails)), np.empty(count + len(tails), np.int32), 0
     parents, settled, done = np.full(count, -1, np.int32), np.empty(count, np.int32), 0
-    is_goal, is_settled = np.zeros(count, np.bool_), np.zeros(count, np.bool_)
+    states, is_plain = np.zeros(count, np.uint8), not len(estimates) and not len(fees)
     for goal in goals:
-        is_goal[goal] = True
+        states[goal] = GOAL
     for vertex in range(count):
         if settled_below <= distances[vertex] < np.inf:
-            size = put(
-                keys, items, places, size, distances[vertex] + (estimates[vertex] if len(estimates) else 0.0), vertex
-            )
+            size = push(keys, items, size, distances[vertex] + (estimates[vertex] if len(estimates) else 0.0), vertex)
     while size and keys[0] <= radius:
-        head = items[0]
-        size = remove(keys, items, places, size, head)
-        if not is_settled[head]:  # rounding in the estimates can bring a vertex back
-            is_settled[head], settled[done], done = True, head, done + 1
-        if is_goal[head]:
+        head = np.uint32(items[0])
+        size = pop(keys, items, size)
+        if states[head] == SETTLED:
+            continue
+        settled[done], done, here = head, done + 1, distances[head]
+        if states[head] == GOAL:
             break
-        for i in range(first_in[head], first_in[head + 1]):
-            arc = in_arcs[i]
-            tail = tails[arc]
-            distance = distances[head] + costs[arc] + (fees[tail] if len(fees) else 0.0)
-            if alive[arc] and distance < distances[tail]:
-                key = distance + (estimates[tail] if len(estimates) else 0.0)
-                if key < np.inf:
-                    distances[tail], parents[tail] = distance, arc
-                    size = put(keys, items, places, size, key, tail)
+        states[head] = SETTLED
+        for i in span(first_in[head], first_in[head + 1]):
+            arc = np.uint32(in_arcs[i])
+            tail = np.uint32(tails[arc])
+            key = distance = here + costs[arc]
+            if distance < distances[tail] and alive[arc]:
+                if not is_plain:
+                    distance += fees[tail] if len(fees) else 0.0
+                    key = distance + (estimates[tail] if len(estimates) else 0.0)
+                    if distance >= distances[tail] or key == np.inf or states[tail] == SETTLED:
+                        continue
+                distances[tail], parents[tail] = distance, arc
+                size = push(keys, items, size, key, tail)
     return parents, settled[:done]
 
 

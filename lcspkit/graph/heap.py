@@ -47,3 +47,27 @@ def remove(keys: np.ndarray, items: np.ndarray, places: np.ndarray, size: int, i
         if at < size:
             _settle(keys, items, places, size, at, keys[size], np.int64(items[size]))
     return size
+
+
+@inlined
+def push(keys: np.ndarray, items: np.ndarray, size: int, key: float, item: int) -> int:
+    """With `pop`, for a heap without places, whose keys never change and whose ties fall as they may."""
+    at = size
+    while at and keys[np.uint64((at - 1) >> 1)] > key:
+        above = np.uint64((at - 1) >> 1)
+        keys[np.uint64(at)], items[np.uint64(at)], at = keys[above], items[above], (at - 1) >> 1
+    keys[np.uint64(at)], items[np.uint64(at)] = key, item
+    return size + 1
+
+
+@inlined
+def pop(keys: np.ndarray, items: np.ndarray, size: int) -> int:
+    size, at = size - 1, 0
+    key, item = keys[np.uint64(size)], items[np.uint64(size)]
+    while 2 * at + 1 < size:
+        below = 2 * at + 1 + (keys[np.uint64(2 * at + 2)] < keys[np.uint64(2 * at + 1)])
+        if key <= keys[np.uint64(below)]:
+            break
+        keys[np.uint64(at)], items[np.uint64(at)], at = keys[np.uint64(below)], items[np.uint64(below)], below
+    keys[np.uint64(at)], items[np.uint64(at)] = key, item
+    return size

@@ -16,7 +16,7 @@ BATCH = 1 << 15
 
 
 def add_rules(cnf: Cnf, rules: Sequence[Rule], check: Callable[[], None], skipped: Container[int] = ()) -> None:
-    """As `Cnf.add_rule` for each but the soft ones that are `skipped`, though not in order. `check` is called now and then."""
+    """As `Cnf.add_rule` for each, but not in order, and without the `skipped` soft ones. `check` may stop it."""
     by_shape, singles = defaultdict[str, list[int]](list), []
     for number, rule in enumerate(rules):
         if rule.penalty is rule.price:  # both are None

@@ -34,16 +34,14 @@ def _visits_with(literals: Literals, *places: int) -> int:
     return literals.at(places)
 
 
-@encodes(atoms.Uses)
-def _uses(literals: Literals, *arcs: int) -> int:
-    return literals.use(arcs)
+encodes(atoms.Uses)(Literals.use)
 
 
 @encodes(atoms.UsesWith)
 def _uses_with(literals: Literals, *arcs: int) -> int:
     """Without cycles every atom must be decided at one gap of the order, so there each arc gets its own."""
     if literals.scope.acyclic:
-        return literals.cnf.any_of([literals.use((arc,)) for arc in arcs])
+        return literals.cnf.any_of([literals.use(arc) for arc in arcs])
     return literals.marking(literals.on_arcs, arcs, wide=True)
 
 
@@ -65,7 +63,7 @@ def _along(literals: Literals, *places: Any) -> int:
     graph, each = literals.problem.graph, []
     for tail, arcs in zip(places, graph.between_each(places[:-1], places[1:]), strict=False):
         steps = tuple(arc if graph.tails.item(arc) == tail else arc + len(graph) for arc in arcs)
-        each.append(literals.use(steps) if graph.directed and steps else literals.marking(literals.on_steps, steps))
+        each.append(literals.use(*steps) if graph.directed and steps else literals.marking(literals.on_steps, steps))
     return literals.cnf.all_of(each)
 
 

@@ -66,7 +66,8 @@ class Costs:
     @cached_property
     def _tables(self) -> tuple[np.ndarray, np.ndarray | None]:
         graph, states, gains = self.graph, self.structure.states, self.structure.surcharges
-        weights = picked(step_weights(graph), states.steps, 0)
+        weights = step_weights(graph)
+        weights = weights if states.is_plain and len(weights) == len(states.steps) else picked(weights, states.steps, 0)
         if self.structure.is_endless:
             _refuse_negative(graph, weights, states.steps)
         time = states.clock.time if states.clock and states.clock.time.price else None

@@ -65,9 +65,8 @@ class Encoding(Literals):
 
         This is failed-literal probing: to be at the place and not to meet the window contradicts the rules.
         """
-        rows, states = self.compiled.rows, self.states
-        root = root_assignment(self.cnf, rows) if self.passages else None
-        if root is None:
+        states = self.states
+        if not self.passages or (root := root_assignment(self.cnf, rows := self.compiled.rows)) is None:
             return None
         arcs_of, useless = {atom: arcs for arcs, atom in self.on_states.items()}, np.zeros(len(states.tails), np.bool_)
         count, known = (

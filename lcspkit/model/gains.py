@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,11 +11,9 @@ from lcspkit.logic import atoms
 from lcspkit.model.states import StateGraph
 from lcspkit.problem.amounts import amounts_of
 from lcspkit.problem.arcs import ArcList
+from lcspkit.problem.binding import Meaning
+from lcspkit.problem.graph_problem import GraphProblem
 from lcspkit.runtime.facade import inner
-
-if TYPE_CHECKING:
-    from lcspkit.problem.binding import Meaning
-    from lcspkit.problem.graph_problem import GraphProblem
 
 
 class FeeParams(NamedTuple):
@@ -33,13 +31,13 @@ class Entries(NamedTuple):
     keys: np.ndarray
     amounts: np.ndarray
 
-    @classmethod
-    def of(cls, keys: Sequence[int] | np.ndarray, amounts: Sequence[float] | np.ndarray) -> Entries:
-        return cls(np.array(keys, np.int32), np.array(amounts, np.float64))
-
     def dense(self, size: int) -> np.ndarray:
         """By key, with a spare last entry of 0 for the key -1."""
         return np.bincount(self.keys, self.amounts, size + 1).astype(np.float64)
+
+
+_NOTHING = Entries(np.empty(0, np.int32), np.empty(0))
+_AT_PLACES = atoms.Visits.word, atoms.VisitsWith.word
 
 
 class Gains(NamedTuple):
@@ -52,30 +50,41 @@ class Gains(NamedTuple):
 
 def gains_of(graph: ArcList, states: StateGraph, terms: Sequence[tuple[str, Any, float]]) -> Gains:
     """Of a sum of quantities. Each term has the word and the subject of one, and a factor."""
-    places, steps, events = [Entries.of([], [])], [Entries.of([], [])], list[tuple[Any, float]]()
-    at_places, on_arcs = list[tuple[int, float]](), list[tuple[int, float]]()
+    places, steps, events = list[Entries](), list[Entries](), list[tuple[Any, float]]()
+    at_places, on_arcs = list[tuple[Meaning, float]](), list[tuple[Meaning, float]]()
     for word, subject, factor in terms:
         if word == atoms.Total.word:
             amounts = amounts_of(graph, *subject)
             by_step = amounts.forward if graph.directed else np.concatenate([amounts.forward, amounts.backward])
             for entries, own in ((places, amounts.of_vertices), (steps, by_step)):
-                entries.append(Entries.of(keys := own.nonzero()[0], own[keys] * factor))
+                keys = np.flatnonzero(own != 0).astype(np.int32)
+                entries.append(Entries(keys, (own if len(keys) == len(own) else own[keys]) * factor))
         elif word == atoms.Changes.word:
             events.append(((word, subject), factor))
         elif subject[0] == atoms.Along.word:
             events.append((subject, factor))
         else:
-            (at_places if is_at_places(subject) else on_arcs).extend([(member, factor) for member in subject[1:]])
-    on_arcs += [] if graph.directed else [(arc + len(graph), factor) for arc, factor in on_arcs]
-    for entries, pairs in ((places, at_places), (steps, on_arcs)):
-        entries.append(Entries.of([key for key, _ in pairs], [factor for _, factor in pairs]))
-    which, arcs = states.arcs_with([event for event, _ in events]) if events else np.empty((2, 0), np.int32)
-    joined = [Entries(*map(np.concatenate, zip(*entries, strict=True))) for entries in (places, steps)]
-    return Gains(joined[0], joined[1], Entries.of(arcs, np.array([factor for _, factor in events])[which]))
+            (at_places if subject[0] in _AT_PLACES else on_arcs).append((subject, factor))
+    places += [_members(at_places)] if at_places else []
+    steps += [counted := _members(on_arcs)] if on_arcs else []
+    steps += [counted._replace(keys=counted.keys + len(graph))] if on_arcs and not graph.directed else []
+    if not events:
+        return Gains(_joined(places), _joined(steps), _NOTHING)
+    which, arcs = states.arcs_with([event for event, _ in events])
+    return Gains(_joined(places), _joined(steps), Entries(arcs, np.array([own for _, own in events], float)[which]))
+
+
+def _members(counts: list[tuple[Meaning, float]]) -> Entries:
+    keys = np.array([member for meaning, _ in counts for member in meaning[1:]], np.int32)
+    return Entries(keys, np.array([factor for _, factor in counts], float).repeat([len(own) - 1 for own, _ in counts]))
+
+
+def _joined(entries: list[Entries]) -> Entries:
+    return entries[0] if len(entries) == 1 else Entries(*map(np.concatenate, zip(_NOTHING, *entries, strict=True)))
 
 
 def is_at_places(meaning: Meaning) -> bool:
-    return meaning[0] in (atoms.Visits.word, atoms.VisitsWith.word)
+    return meaning[0] in _AT_PLACES
 
 
 class Fees(NamedTuple):

@@ -1,14 +1,14 @@
 """The model of an instance with an explicit graph."""
 
 from collections.abc import Hashable
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from lcspkit.graph.digraph import digraph, trimmed
 from lcspkit.graph.distances import from_source, potentials
-from lcspkit.graph.lookup import lookup_of, matches
+from lcspkit.graph.lookup import Lookup, lookup_of, matches
 from lcspkit.graph.marks import Marks, marks_of
 from lcspkit.logic.builders import before, visits
 from lcspkit.logic.cnf import PENALTY, TRUE
@@ -201,11 +201,13 @@ class GraphModel(Model):
 
     def _marks(self) -> Marks:
         encoding, entered = self._encoding, self._states[self.graph.heads]
-        own = np.zeros(encoding.states.size + 1, np.int32)
-        own[list(encoding.visits)] = list(encoding.visits.values())
-        visiting = own[entered].nonzero()[0].astype(np.int32)
         keys = zip(self._markers, (entered, self.origins, self._steps, self._arcs), strict=True)
-        found = [(visiting, own[entered[visiting]]), *[matches(table, members) for table, members in keys if table]]
+        found = [matches(table, members) for table, members in keys if table] or [(np.empty(0, np.int32),) * 2]
+        if encoding.visits:
+            own = np.zeros(encoding.states.size + 1, np.int32)
+            own[np.fromiter(encoding.visits, np.int32)] = np.fromiter(encoding.visits.values(), np.int32)
+            visiting = np.flatnonzero(own[entered] > 0).astype(np.int32)
+            found.append((visiting, own[entered[visiting]]))
         tables = encoding.visits, encoding.at_vertices, encoding.on_arcs, encoding.on_steps, encoding.on_states
         atoms = np.array([atom for table in tables for atom in table.values()], np.int32)
         return marks_of(self.graph, len(self.cnf.kinds), atoms, *map(np.concatenate, zip(*found, strict=True)))
@@ -213,14 +215,22 @@ class GraphModel(Model):
     def _limits(self, run: Run) -> list[Limit]:
         given, limits = self.problem.graph, []
         sizes = len(given.vertices), 2 * len(given), len(self._encoding.states.tails)
-        keys = (self.vertices[self.graph.heads], self._steps, self._arcs) if self._encoding.tallies else ()
-        tables = list(map(lookup_of, keys, sizes))
+
+        @cache
+        def table(kind: int) -> Lookup:
+            """The arcs of the model by the keys of one of the three kinds of gain."""
+            return lookup_of(
+                (self._steps, self._arcs)[kind - 1] if kind else self.vertices[self.graph.heads], sizes[kind]
+            )
+
         for tally in self._encoding.tallies:
             run.check()
-            found = [(matches(table, own.keys), own.amounts) for table, own in zip(tables, tally.gains, strict=True)]
-            gained = np.concatenate([amounts[entries] for (entries, _), amounts in found])
-            amounts = np.bincount(np.concatenate([arcs for (_, arcs), _ in found]), gained)
-            arcs = amounts.nonzero()[0].astype(np.int32)
+            amounts = np.zeros(len(self.origins))
+            for kind, gains in enumerate(tally.gains):
+                if len(gains.keys):
+                    entries, arcs = matches(table(kind), gains.keys)
+                    amounts += np.bincount(arcs, gains.amounts[entries], len(amounts))
+            arcs = np.flatnonzero(amounts > 0).astype(np.int32)
             limits.append(
                 Limit(tally.variable, arcs, np.minimum(amounts[arcs], tally.need).astype(np.int64), tally.need)
             )

@@ -88,17 +88,18 @@ class Literals:
     def marking(self, table: dict[Members, int], members: Members, wide: bool = False) -> int:
         if not members:
             return -TRUE
-        if members not in table:
-            table[members] = self.cnf.variable(ATOM)
+        atom = table.get(members)
+        if atom is None:
+            atom = table[members] = self.cnf.variable(ATOM)
         if wide:
-            self.wide.add(table[members])
-        return table[members]
+            self.wide.add(atom)
+        return atom
 
     def event(self, event: object) -> int:
         """The path takes an arc with this event of the state graph."""
-        return self.marking(self.on_states, tuple(self.states.arcs_with([event])[1].tolist()), wide=True)
+        return self.marking(self.on_states, tuple(self.states.arcs_of(event).tolist()), wide=True)
 
-    def use(self, arcs: Members) -> int:
+    def use(self, *arcs: int) -> int:
         """The path takes one of these arcs of the instance, which are parallel."""
         kept = self.scope.kept
         if kept is not None and not (kept[arcs[0]] or any(kept[arc] for arc in arcs[1:])):
@@ -138,9 +139,11 @@ class Literals:
     def reaches(self, gains: Gains, limit: float, inclusive: bool) -> int:
         """The path's gains pass the limit, or with `inclusive` meet it."""
         whole, need = in_whole_numbers(np.concatenate([own.amounts for own in gains]), limit, inclusive)
-        amounts = np.split(whole, np.cumsum([len(own.keys) for own in gains[:2]]))
-        places, steps, arcs = (Entries(own.keys, numbers) for own, numbers in zip(gains, amounts, strict=True))
-        for end in set(self.scope.ends):
+        first, last = len(gains.places.keys), len(whole) - len(gains.arcs.keys)
+        places, steps, arcs = map(
+            Entries, [own.keys for own in gains], (whole[:first], whole[first:last], whole[last:])
+        )
+        for end in set(self.scope.ends) if len(places.keys) else ():
             need -= int(places.amounts[places.keys == end].sum())
             places = Entries(*(column[places.keys != end] for column in places))
         most = sum(own.amounts.sum(dtype=np.float64) for own in (places, steps, arcs))

@@ -160,8 +160,7 @@ class Model(ABC):
             for time, atom in zip(self.steps_of_atoms(arcs), atoms.tolist(), strict=True):
                 times[atom].append(time)
         others = [atom for atom, order in self.sequences.items() if order.holds(times)]
-        passages = np.bincount(arcs, minlength=len(self.graph.tails) if self.limits else 0).astype(np.float64)
-        others += [limit.variable for limit in self.limits if passages[limit.arcs] @ limit.amounts >= limit.need]
+        others += [limit.variable for limit in self.limits if limit.is_reached(arcs)]
         others += [atom for atom, level in self.peaks.items() if not level.allows(arcs)]
         return np.concatenate([atoms, np.array(others, np.int32)])
 

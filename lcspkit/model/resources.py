@@ -15,9 +15,13 @@ class Limit(NamedTuple):
     """
 
     variable: int
-    arcs: np.ndarray  # of the model, each at most once
+    arcs: np.ndarray  # of the model, rising
     amounts: np.ndarray  # int64
     need: int
+
+    def is_reached(self, path: np.ndarray) -> bool:
+        at = np.minimum(self.arcs.searchsorted(path), len(self.arcs) - 1)
+        return bool(len(self.arcs)) and self.amounts[at[self.arcs[at] == path]].sum(dtype=np.float64) >= self.need
 
 
 class Resource(NamedTuple):
@@ -79,7 +83,7 @@ class Clock(NamedTuple):
 
 def picked(values: np.ndarray, positions: np.ndarray, virtual: float) -> np.ndarray:
     """`values[positions]`, but `virtual` at the position -1."""
-    found = values[positions] if len(values) else np.zeros(len(positions), values.dtype)
+    found = values.take(positions) if len(values) else np.zeros(len(positions), values.dtype)
     found[positions < 0] = virtual
     return found
 

@@ -48,12 +48,18 @@ class StateGraph:
 
     def at(self, places: Sequence[int]) -> np.ndarray:
         """The vertices that stand for these places."""
-        wanted = np.array(places, np.int32)
-        return wanted if self.is_plain else matches(self._by_place, wanted)[1]
+        if self.is_plain:
+            return np.array(places, np.int32)
+        first, vertices = self._by_place
+        return np.concatenate([_NONE, *[vertices[first[place] : first[place + 1]] for place in places]])
 
     def ends(self, sources: Sequence[int], targets: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         starts = np.array(sources, np.int32) if self.starts is None else self.starts
         return starts, self.at(targets) if self.finishes is None else self.finishes.nonzero()[0].astype(np.int32)
+
+    def arcs_of(self, event: Hashable) -> np.ndarray:
+        (first, arcs), number = self._by_event, self.events[event]
+        return arcs[first[number] : first[number + 1]]
 
     def arcs_with(self, events: Iterable[Hashable]) -> tuple[np.ndarray, np.ndarray]:
         """For each arc that has one of these events: the event's position among them, and the arc."""

@@ -54,14 +54,14 @@ def bind(statement: Statement) -> dict[AtomKey, Meaning]:
                 if type(key := stated[1][0]) is not tuple:
                     continue
             op, names, band = key
-            if band or Atom.types[op].of_flights:
-                raise InputError("flight levels, departs, arrives and enters apply to flights only")
-            if op == "visits":  # the commonest two have a short way
+            if op == "visits" and not band:  # the commonest two have a short way
                 meanings[key] = op, find(names[0])
-            elif op == "uses":
+            elif op == "uses" and not band:
                 tails.append(find(names[0]))
                 heads.append(find(names[1]))
                 on_arcs.append((stated, key))
+            elif band or Atom.types[op].of_flights:
+                raise InputError("flight levels, departs, arrives and enters apply to flights only")
             else:
                 meanings[key] = op, *_resolved(arcs, op, names)
         for (stated, key), parallel in zip(on_arcs, arcs.between_each(tails, heads) if on_arcs else (), strict=True):  # noqa: B007

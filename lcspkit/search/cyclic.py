@@ -101,7 +101,7 @@ class Walks:
             return None
         self._note(walk.arcs, walk.to_go, walk.cost)
         forgone = [own for own, visit in model.forgone.items() if visit not in self._step_of] if prizes else []
-        return model.path_of(walk.arcs), np.append(payments.paid(walk.mask), np.array(forgone, np.int32))
+        return model.path_of(walk.arcs), np.concatenate([payments.paid(walk.mask), np.array(forgone, np.int32)])
 
     def repair(self, walk: Path) -> bool:
         """Whether the last walk is simple and agrees with the assignment. If not, the next will not fail likewise."""
@@ -161,7 +161,7 @@ class Walks:
                 resource.floors,
                 resource.amounts,
             )
-            self._alive = self._alive & alive
+            self._alive = self._alive if alive is self._alive else self._alive & alive
         price = model.clock.price if model.clock else 0.0
         noise = IMPROVEMENT * abs(model.offset) if price and not model.exact_sums else 0.0
         self._levels = Levels(steps, np.array([resource.start for resource, _ in resources], np.float64), price, noise)

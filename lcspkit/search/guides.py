@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from lcspkit.model.windows import latest_levels, tightened
 from lcspkit.runtime.run import Run
 from lcspkit.runtime.tolerances import ROUNDING
 from lcspkit.search.estimates import NO_DEADLINES, Completions, Deadlines, Guide
-from lcspkit.search.held_karp import StopSets, held_karp, stop_sets
+from lcspkit.search.held_karp import NO_STOPS, StopSets, held_karp, stop_sets
 from lcspkit.search.lagrangian import COST, Measure, cap_of, multipliers, resource_of
 from lcspkit.search.masks import Pools
 from lcspkit.search.params import BOUNDS
@@ -39,7 +38,9 @@ class Guides:
     def __init__(self, model: Model, run: Run, alive: np.ndarray, pools: Pools) -> None:
         self._model, self._run, self._alive = model, run, alive
         self._most_tables = int(min(BOUNDS.most_cells, pools.table_bytes / 24) // model.graph.size)
-        self.resource, self.last_chances = cache(self._resource), cache(self._last_chances)
+        self._resources: dict[int, tuple[Resource, np.ndarray]] = {}
+        self._chances: dict[int, np.ndarray] = {}
+        self._potentials = model.potentials.astype(float)
         self._measured: dict[Measure, tuple[np.ndarray, np.ndarray]] = {}
         self._multipliers: dict[int, list[Measure]] = {}
         self._tables: dict[tuple[Measure, tuple[int, ...], bool], np.ndarray] = {}
@@ -76,8 +77,8 @@ class Guides:
             [] if has_prizes else [COST, *[own for literal in limits for own in self._measures(literal, bool(owed))]]
         )
         stops, sets = self._tour([] if model.acyclic or has_prizes else owed, orders, len(measures))
-        covered = {stop.atoms for stop in stops}
-        duties = [own for own in duties if not (own in owed and own.atoms in covered)][
+        covered, is_stop = {stop.atoms for stop in stops}, set(owed).__contains__
+        duties = [own for own in duties if not (is_stop(own) and own.atoms in covered)][
             : 0 if has_prizes else self._most_tables
         ]
 
@@ -106,10 +107,12 @@ class Guides:
         stop_bits, duty_bits = (np.array([duty.bit for duty in own], np.int64) for own in (stops, duties))
         costed = np.array([measure.costed for measure in measures], np.bool_)
         distances = remaining, to_stops, tours, sets, stop_bits, costed, rates, allowances, to_duties, duty_bits
-        return Guide(*distances, model.potentials.astype(float), self._deadlines(owed), completions)
+        return Guide(*distances, self._potentials, self._deadlines(owed), completions)
 
     def _tour(self, owed: list[Duty], orders: set[tuple[int, int]], measures: int) -> tuple[list[Duty], StopSets]:
         """As many of the stops as a table of tours has room for. A stage of an order also makes its own stop."""
+        if not owed:
+            return [], NO_STOPS
         ordered = {bit for pair in orders for bit in pair}
         staged = {stop.atoms for stop in owed if stop.bit in ordered}
         useful = [stop for stop in owed if stop.bit in ordered or stop.atoms not in staged]
@@ -146,19 +149,26 @@ class Guides:
                         orders.add((earlier, later))
         return orders
 
-    def _resource(self, literal: int) -> tuple[Resource, np.ndarray]:
+    def resource(self, literal: int) -> tuple[Resource, np.ndarray]:
         """With the arcs that it leaves. The measures of a limit tell as much as tighter windows would."""
-        model = self._model
-        resource = resource_of(model, literal) if literal != CLOCK else model.clock
-        assert resource is not None
-        return (
-            (resource, self._alive) if abs(literal) in model.limit_of else tightened(model.graph, self._alive, resource)
-        )
+        if literal not in self._resources:
+            model = self._model
+            resource = resource_of(model, literal) if literal != CLOCK else model.clock
+            assert resource is not None
+            is_limit = abs(literal) in model.limit_of
+            self._resources[literal] = (
+                (resource, self._alive) if is_limit else tightened(model.graph, self._alive, resource)
+            )
+        return self._resources[literal]
 
-    def _last_chances(self, atom: int) -> np.ndarray:
+    def last_chances(self, atom: int) -> np.ndarray:
         """By vertex, the latest time from which a path can still meet the atom."""
-        self._run.check()
-        return latest_levels(self._model.graph, self._alive, self.resource(CLOCK)[0], self.arcs([atom]))
+        if atom not in self._chances:
+            self._run.check()
+            self._chances[atom] = latest_levels(
+                self._model.graph, self._alive, self.resource(CLOCK)[0], self.arcs([atom])
+            )
+        return self._chances[atom]
 
     def _deadlines(self, stops: list[Duty]) -> Deadlines:
         if not self._model.clock or not stops:

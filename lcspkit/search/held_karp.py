@@ -22,6 +22,9 @@ class StopSets(NamedTuple):
     slots: np.ndarray  # a hash table of the sets' numbers
 
 
+NO_STOPS = StopSets(np.zeros((1, 1), np.int64), np.full((1, 2), -1, np.int32), np.zeros(1, np.int32))
+
+
 class Tours(NamedTuple):
     rest: np.ndarray  # by set and last site, the cost from there to the target; infinite where no tour gets
     around: np.ndarray  # by leg, the least that the rest of a tour with that leg costs
@@ -52,8 +55,9 @@ def best_tour(sets: StopSets, stops: np.ndarray, lengths: np.ndarray, unpaid: np
 
 
 def _words(rows: np.ndarray) -> np.ndarray:
-    padded = np.pad(rows, ((0, 0), (0, BITS - rows.shape[1] % BITS))).reshape(len(rows), -1, BITS)
-    return np.ascontiguousarray(padded @ (1 << np.arange(BITS, dtype=np.int64)))
+    padded = np.zeros((len(rows), (rows.shape[1] // BITS + 1) * BITS), np.int64)
+    padded[:, : rows.shape[1]] = rows
+    return (padded.reshape(len(rows), -1, BITS) << np.arange(BITS)).sum(axis=2)
 
 
 @inlined

@@ -15,6 +15,7 @@ from lcspkit.search.params import LABELS
 
 ALWAYS, DOOMED = 0, 1  # two bits that hard clauses without a positive literal share, for being open and being owed
 NEVER = DOOMED  # as a condition: no label that lives has this bit
+_NO_MASKS = np.empty((0, 1), np.int64)
 
 
 class Watchlist:
@@ -137,11 +138,13 @@ class Watchlist:
         """Labels that differ in many such bits seldom dominate each other, and comparing them all takes longest."""
         stops = sum(1 << stop.bit for stop in self.stops) if len(self.stops) > LABELS.most_compared else 0
         keyed = stops or sum(self.memories[site] for site in self.once)
-        return self._words([keyed])[0, : None if keyed else 0]
+        return self._words([keyed])[0] if keyed else _NO_MASKS.reshape(0)
 
     def _kept(self) -> np.ndarray:
+        if not self.neighbours:
+            return _NO_MASKS
         always = (1 << self._bits) - 1 - sum(self.memories[site] for site in self.neighbours)
-        kept = [always] * self._model.graph.size if self.neighbours else []
+        kept = [always] * self._model.graph.size
         for site, vertices in self.neighbours.items():
             for vertex in vertices:
                 kept[vertex] |= self.memories[site]
