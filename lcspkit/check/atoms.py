@@ -34,9 +34,8 @@ class Trip:
         """
         return _MEANINGS[key[0]](self, *key[1])
 
-    def values(self) -> dict[AtomKey, Any]:
-        """Of all the atoms of the rules."""
-        return {key: _MEANINGS[key[0]](self, *key[1]) for key in self.statement.atoms}
+    def true_atoms(self) -> set[AtomKey]:
+        return {key for key in self.statement.atoms if _MEANINGS[key[0]](self, *key[1])}
 
     def quantity(self, measure: Measure) -> float:
         if measure not in self._quantities:
@@ -53,11 +52,13 @@ class _Positions(dict[Any, list[int]]):
             self._at.setdefault(vertex, []).append(position)
 
     def __missing__(self, place: Any) -> list[int]:
+        graph = self._graph
         if type(place) is Selector:
-            self[place] = sorted(at for vertex in vertices_with(self._graph, place) for at in self._at.get(vertex, ()))
+            found = sorted(at for vertex in vertices_with(graph, place) for at in self._at.get(vertex, ()))
         else:
-            self[place] = self._at.get(self._graph.find(place), [])
-        return self[place]
+            found = self._at.get(graph.find_quickly(place) or graph.find(place), [])
+        self[place] = found
+        return found
 
 
 def means(*kinds: type[Atom]) -> Callable[[Definition], Definition]:

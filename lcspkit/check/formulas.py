@@ -1,21 +1,23 @@
 """What the connectives mean, given the atoms that are true."""
 
 from collections.abc import Container, Iterable
+from collections.abc import Set as AbstractSet
 
 from lcspkit.logic.formula import AtomKey, Formula
 from lcspkit.logic.rule import Rule
 from lcspkit.runtime.facade import inner
 
 
-def failing(rules: Iterable[tuple[int, Rule]], true_atoms: Container[AtomKey]) -> list[int]:
+def failing(rules: Iterable[tuple[int, Rule]], true_atoms: AbstractSet[AtomKey]) -> list[int]:
     """The numbers of the rules that do not hold. Of those with one skeleton and the same truths, one is evaluated."""
-    failed, is_true, known = [], true_atoms.__contains__, dict[tuple[int, ...], bool]()
+    failed, is_true, known = [], true_atoms.__contains__, dict[object, bool]()
     for number, rule in rules:
         anatomy = inner(rule)
         if anatomy.skeleton is None:
             value = holds(rule.formula, true_atoms)
         else:
-            case = id(anatomy.skeleton), *map(is_true, anatomy.keys)
+            keys, shape = anatomy.keys, id(anatomy.skeleton)
+            case = shape if true_atoms.isdisjoint(keys) else (shape, *map(is_true, keys))
             if case not in known:
                 known[case] = holds(rule.formula, true_atoms)
             value = known[case]

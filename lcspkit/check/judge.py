@@ -8,7 +8,7 @@ from lcspkit.check.atoms import Trip
 from lcspkit.check.formulas import failing, holds
 from lcspkit.check.paths import weights_along
 from lcspkit.check.verdict import Verdict, verdict_of
-from lcspkit.logic.atoms import Priced
+from lcspkit.logic.atoms import Priced, Window
 from lcspkit.logic.formula import AtomKey
 from lcspkit.logic.polarity import polarities
 from lcspkit.logic.rule import Rule
@@ -24,9 +24,9 @@ def judge(trip: Trip) -> Verdict:
 
 def broken_by(trip: Trip) -> list[int]:
     """The positions of the rules that do not hold."""
-    rules, values = trip.statement.rules, trip.values()
-    true = {key for key, value in values.items() if value}
-    if undecided := {key for key, value in values.items() if value is None}:
+    rules, true = trip.statement.rules, trip.true_atoms()
+    windows = [key for key in trip.statement.other_atoms if key[0] == Window.word and key not in true]
+    if undecided := {key for key in windows if trip.value(key) is None}:
         true |= _best_picks([rule for rule in rules if not undecided.isdisjoint(inner(rule).keys)], true, undecided)
     return failing(enumerate(rules), true)
 

@@ -93,7 +93,10 @@ class Encoding(Literals):
         meanings = [self.problem.meanings[formula.key] if formula.key else ("",) for formula in formulas]
         if any(meaning[0] not in (atoms.Visits.word, atoms.Uses.word) for meaning in meanings):
             return None
-        terms = [(atoms.Count.word, meaning, 1) for meaning in meanings]
+        terms = [
+            (atoms.Count.word, (word, *[member for own in meanings if own[0] == word for member in own[1:]]), 1)
+            for word in (atoms.Visits.word, atoms.Uses.word)
+        ]
         return self.reaches(gains_of(self.problem.graph, self.states, terms), need, inclusive=True)
 
     def _forbid_turning_back(self) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,7 +76,7 @@ def gains_of(graph: ArcList, states: StateGraph, terms: Sequence[tuple[str, Any,
 
 
 def _members(counts: list[tuple[Meaning, float]]) -> Entries:
-    keys = np.array([member for meaning, _ in counts for member in meaning[1:]], np.int32)
+    keys = np.fromiter(chain.from_iterable([meaning[1:] for meaning, _ in counts]), np.int32)
     return Entries(keys, np.array([factor for _, factor in counts], float).repeat([len(own) - 1 for own, _ in counts]))
 
 

@@ -132,7 +132,7 @@ class GraphTask(Task):
         edges: list[tuple] = list(pairwise(path))
         if graph.multigraph:
             edges = [(*edge, graph.key_of(arc)) for edge, arc in zip(edges, arcs, strict=True)]
-        names = [str(key[1][0]) for key in self.problem.atoms if key[0] == atoms.Var.word]
+        names = [str(key[1][0]) for key in self.problem.other_atoms if key[0] == atoms.Var.word]
         variables = {name: candidate.variables.get(name, False) for name in names}
         times = list(trip.route.times) or None
         return Result(
@@ -165,7 +165,7 @@ class GraphTask(Task):
 
 
 def _totals(trip: Trip) -> dict[str, float]:
-    keys = trip.statement.atoms
+    keys = trip.statement.other_atoms
     compared = [atoms.Measure(op, *names[:2]) for op, names, _ in keys if op in atoms.QUANTITIES]
     priced = [atoms.Measure(names[2], *names[:2]) for op, names, _ in keys if op == atoms.Priced.word]
     if len(priced) > MOST_LISTED:

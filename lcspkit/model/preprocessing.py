@@ -38,7 +38,8 @@ class Preprocessing:
         self.problem, self.lock = problem, threading.RLock()
         self._encodings: dict[tuple[bool, bool], Encoding] = {}
         self._kinds: dict[str, list[Meaning]] = defaultdict(list)
-        for meaning in problem.meanings.values():
+        for key in problem.other_atoms:
+            meaning = problem.meanings[key]
             self._kinds[meaning[0]].append(meaning)
 
     @classmethod
@@ -122,11 +123,11 @@ class Preprocessing:
 
     def _stretches(self) -> dict[Hashable, list[Stretch]]:
         """Those that need states. On a simple path, any other `along` is no more than its steps."""
-        counted = {subject for word, subject in self._quantities if word == atoms.Count.word}
+        counted = dict.fromkeys(subject for word, subject in self._quantities if word == atoms.Count.word)
         every = self.repeats or self.problem.loop
         return {
             meaning: self._matching(meaning[1:]) if tuple in map(type, meaning) else [meaning[1:]]
-            for meaning in self._kinds[atoms.Along.word]
+            for meaning in [*self._kinds[atoms.Along.word], *[own for own in counted if own[0] == atoms.Along.word]]
             if every or meaning in counted or tuple in map(type, meaning)
         }
 
@@ -165,7 +166,7 @@ class Preprocessing:
     def _wanted(self) -> dict[tuple[Meaning, bool], None]:
         """Each comparison and window, with each value that a rule may want of it. Refuses what no search can give."""
         problem, wanted = self.problem, dict[tuple[Meaning, bool], None]()
-        relevant = {key for key, meaning in problem.meanings.items() if meaning[0] in _ONE_SIDED}
+        relevant = {key for key in problem.other_atoms if problem.meanings[key][0] in _ONE_SIDED}
         concerned = [not relevant.isdisjoint(inner(rule).keys) for rule in problem.rules] if relevant else []
         for number, rule in compress(enumerate(problem.rules), concerned):
             for key, value in polarities(rule.formula):

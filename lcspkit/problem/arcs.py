@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import math
 import unicodedata
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, count
@@ -150,6 +150,11 @@ class ArcList:
             both = " and ".join(repr(self.vertices[v]) for v in matches[:2])
             raise InputError(f"the name {str(name)!r} is ambiguous: it matches the vertices {both}")
         return matches[0]
+
+    @cached_property
+    def find_quickly(self) -> Callable[[Hashable], int | None]:
+        """As `find` for the commonest case, and at no cost of a call; None or 0 means to ask `find`."""
+        return (self.number if self._all_text else {}).get
 
     def between(self, tail: int, head: int) -> list[int]:
         """The arcs from one vertex number to another, in order; in an undirected graph, either way."""

@@ -45,7 +45,7 @@ def bind(statement: Statement) -> dict[AtomKey, Meaning]:
     if arcs.has_namesakes:  # equal keys may then be an exact object in one rule and ambiguous text in another
         keys = chain.from_iterable([inner(rule).keys for rule in rules])
     meanings: dict[AtomKey, Meaning] = {}
-    on_arcs, tails, heads, later, find = [], [], [], [], arcs.find
+    on_arcs, tails, heads, later, find, get = [], [], [], [], arcs.find, arcs.find_quickly
     try:
         for stated in keys:
             key = stated
@@ -55,10 +55,10 @@ def bind(statement: Statement) -> dict[AtomKey, Meaning]:
                     continue
             op, names, band = key
             if op == "visits" and not band:  # the commonest two have a short way
-                meanings[key] = op, find(names[0])
+                meanings[key] = op, get(names[0]) or find(names[0])
             elif op == "uses" and not band:
-                tails.append(find(names[0]))
-                heads.append(find(names[1]))
+                tails.append(get(names[0]) or find(names[0]))
+                heads.append(get(names[1]) or find(names[1]))
                 on_arcs.append((stated, key))
             elif band or Atom.types[op].of_flights:
                 raise InputError("flight levels, departs, arrives and enters apply to flights only")
@@ -73,7 +73,8 @@ def bind(statement: Statement) -> dict[AtomKey, Meaning]:
     except InputError as error:
         index = next(i for i, rule in enumerate(rules) if stated in inner(rule).keys)
         raise InputError(f"{whereabouts(rules[index], index)}: {Atom(*stated)}: {error}") from None
-    _warn_of_broken_stretches(arcs, meanings)
+    if statement.other_atoms:
+        _warn_of_broken_stretches(arcs, meanings)
     return meanings
 
 

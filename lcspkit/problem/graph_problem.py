@@ -87,7 +87,7 @@ class GraphProblem(Statement):
     def _query(self, **changes: Any) -> GraphProblem:
         """A copy with the same rules, which need not be gone through again."""
         other = replace(self, **changes)
-        vars(other).update(atoms=self.atoms, soft_rules=self.soft_rules)
+        vars(other).update(atoms=self.atoms, other_atoms=self.other_atoms, soft_rules=self.soft_rules)
         return other
 
     def cancelled(self, candidate: Candidate | None = None) -> float:

@@ -172,7 +172,7 @@ class Instance:
 def _with_rules(problem: GraphProblem, given: RuleLike | Iterable[RuleLike] | None) -> GraphProblem:
     rules = as_rules(given)
     problem = problem.with_rules((*rules, BY_TIME) if problem.by_time and BY_TIME not in rules else rules)
-    if any(key[0] == "var" for key in problem.atoms):
+    if any(key[0] == "var" for key in problem.other_atoms):
         warn_of_lone_variables(rules)
     return problem
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
-from lcspkit.logic.atoms import Measure, Total
+from lcspkit.logic.atoms import Measure, Total, Uses, Visits
 from lcspkit.logic.formula import AtomKey
 from lcspkit.logic.rule import Rule
 from lcspkit.problem.arcs import ArcList
@@ -30,6 +30,12 @@ class Statement:
     def atoms(self) -> dict[AtomKey, None]:
         """Each atom of the rules, once."""
         return dict.fromkeys(chain.from_iterable([inner(rule).keys for rule in self.rules]))
+
+    @cached_property
+    def other_atoms(self) -> list[AtomKey]:
+        """Those that are no `visits` or `uses` of named vertices, which large sets of rules mostly consist of."""
+        commonest = Visits.word, Uses.word
+        return [key for key in self.atoms if key[0] not in commonest]
 
     @cached_property
     def soft_rules(self) -> dict[int, Rule]:

@@ -1,6 +1,7 @@
 """A public class shows users what is promised, and holds one internal object that has the rest under ordinary names."""
 
-from typing import Protocol, TypeVar
+from operator import attrgetter
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 Inner = TypeVar("Inner", covariant=True)
 Public = TypeVar("Public")
@@ -11,9 +12,14 @@ class Facade(Protocol[Inner]):
     def _inner(self) -> Inner: ...
 
 
-def inner(public: Facade[Inner]) -> Inner:
-    """The object behind a public one."""
-    return public._inner  # noqa: SLF001
+if TYPE_CHECKING:
+
+    def inner(public: Facade[Inner]) -> Inner:
+        """The object behind a public one."""
+        return public._inner  # noqa: SLF001
+
+else:
+    inner = attrgetter("_inner")  # it is called for each of many thousand rules
 
 
 def wrapped(kind: type[Public], held: object) -> Public:
