@@ -164,7 +164,9 @@ class Walks:
             self._alive = self._alive if alive is self._alive else self._alive & alive
         price = model.clock.price if model.clock else 0.0
         noise = IMPROVEMENT * abs(model.offset) if price and not model.exact_sums else 0.0
-        self._levels = Levels(steps, np.array([resource.start for resource, _ in resources], np.float64), price, noise)
+        starts = np.array([resource.start for resource, _ in resources], np.float64)
+        last_wait = float(resources[0][0].floors.max(initial=starts[0])) if price else 0.0
+        self._levels = Levels(steps, starts, price, noise, last_wait)
         if max(literals, default=0) > 0 and size <= LABELS.small_graph and model.simple:
             for site in model.sites.tolist():  # else a quota is met by circling, perhaps a billion times
                 self._list.add_site(site)
@@ -190,7 +192,7 @@ class Walks:
 
     def _note(self, arcs: np.ndarray, seemed: np.ndarray, cost: float) -> None:
         model = self._model
-        self._to_go, self._mean_arc = np.minimum.accumulate(seemed).tolist(), (model.offset + cost) / len(arcs)
+        self._to_go, self._mean_arc = np.minimum.accumulate(seemed).tolist(), (model.offset + cost) / (len(arcs) or 1)
         steps, atoms = model.steps_of_atoms(arcs), model.true_atoms(arcs).tolist()
         self._step_of = dict(zip(reversed(atoms[: len(steps)]), reversed(steps), strict=True))
         for atom in atoms[len(steps) :]:

@@ -48,6 +48,7 @@ class Levels(NamedTuple):
     start: np.ndarray
     price: float  # of waiting
     noise: float  # what rounding may do to a cost from which the price of its time is taken
+    last_wait: float  # no label waits beyond this time. Else circling for less than the price would win without end.
 
 
 class Walk(NamedTuple):
@@ -209,7 +210,8 @@ def label_search(
                 while other >= 0 and not beaten:
                     dearer = cost - costs[other]
                     if price:  # whoever is earlier may have to wait for the difference
-                        dearer -= price * (level[0] - levels[other, 0])
+                        ours, theirs = min(level[0], resources.last_wait), min(levels[other, 0], resources.last_wait)
+                        dearer -= price * (ours - theirs)
                     ours_may_win, theirs_may_win, word = dearer <= resources.noise, -dearer <= resources.noise, 0
                     if links[other, VERTEX] != head:
                         ours_may_win = theirs_may_win = False
