@@ -61,7 +61,7 @@ BACKENDS = {
         compared=True,
     ),
     "highs": Backend("general.highs", {"cycles": CYCLES, "seed": SEEDS, "log": bool}, parameters=True),
-    "enumerate": Backend("enumeration"),
+    "enumerate": Backend("enumeration.backend"),
     "tours": Backend("tours.backend", helper=True),
     "heuristics": Backend("heuristics.backend", helper=True),
 }

@@ -36,6 +36,7 @@ class AuditParams(NamedTuple):
 
 AUDIT = AuditParams()
 HANGING = 10  # seconds, by default
+CRASH = "crash"
 WRONG = ("forbidden", "missed", "bound")  # kinds of fault that one slip can turn into each other as its case shrinks
 
 
@@ -129,7 +130,9 @@ class Audit:
                 kind, features = small.kind, small.case.features
                 self._faults = [own for own in self._faults if own.kind != kind or not features < own.case.features]
                 self._faults.append(small)
-            self._explained += [(own.kind, small.case.features) for own in (fault, small)]
+            # Where a function crashes tells its faults apart better than the features do.
+            features = frozenset() if small.kind.startswith(CRASH) else small.case.features
+            self._explained += [(own.kind, features) for own in (fault, small)]
 
     def _is_explained(self, kind: str, case: Case) -> bool:
         return any(kind == known and features <= case.features for known, features in self._explained)
@@ -194,7 +197,7 @@ def _failure(error: BaseException, prefix: str, name: str) -> tuple[str, str]:
         ) else "bound" if "bound" in reason else "forbidden", reason
     frame = traceback.extract_tb(error.__traceback__)[-1]
     place = f"{os.path.basename(frame.filename)}, line {frame.lineno}"
-    return f"{type(error).__name__} in {place}", f"it crashed in {place}, with {error!r}"
+    return f"{CRASH}: {type(error).__name__} in {place}", f"it crashed in {place}, with {error!r}"
 
 
 def _mistake(expected: Result, got: Result, highest_bound: float) -> tuple[str, str]:
@@ -226,12 +229,14 @@ class _Witness:
         found, bound = progress.found, progress.bound
 
         def note_path(arcs: Iterable[int], *details: Any, **named: Any) -> None:
-            self.arcs = list(arcs)
-            found(self.arcs, *details, **named)
+            self.arcs = arcs = list(arcs)
+            with _no_refusal():
+                found(arcs, *details, **named)
 
         def note_bound(cost: float) -> None:
+            with _no_refusal():
+                bound(cost)
             self.bound = max(self.bound, cost)
-            bound(cost)
 
         assert self._function
         vars(progress).update(found=note_path, bound=note_bound)
@@ -240,6 +245,15 @@ class _Witness:
                 return self._function(instance, progress)
             finally:
                 self.was_late = progress.stopped
+
+
+@contextmanager
+def _no_refusal() -> Iterator[None]:
+    """A wrong call of `Progress` is bad input, and would pass for one."""
+    try:
+        yield
+    except InputError as error:
+        raise VerificationError(str(error)) from None
 
 
 @contextmanager

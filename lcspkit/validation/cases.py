@@ -18,17 +18,17 @@ from lcspkit.problem.instance import Instance
 
 FEATURES = (
     *("cycles", "parallel", "keys", "undirected", "closed", "negative", "floats", "ends", "soft", "variables"),
-    *("cardinality", "order", "totals", "walks"),
+    *("cardinality", "order", "totals", "walks", "loops", "memory", "time"),
 )
 LARGEST_PLAIN = 1000  # a number beyond it needs the feature "floats"
 
 _IN_RULES = {
     "variables": r"var\(",
     "cardinality": r"atmost|atleast|exactly|->",
-    "order": r"before|along|via",
-    "totals": r"total\((?!elapsed)",
+    "order": r"before|(?<!count\()along|via",
+    "totals": r"total\((?!elapsed)[^)]*\) [<>]",
     "memory": r"count|changes|peak|kind=|(visits|uses)\(\w+[<=>]|\w[<>]=?\d|price.*total\((?!elapsed)",
-    "floats": r"\d\.\d|\d{4}",
+    "floats": r"\d\.\d*[1-9]|\d{4}|\de[-+]",
 }
 
 

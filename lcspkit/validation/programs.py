@@ -142,14 +142,16 @@ class _Program:
             return status == "infeasible"
         if claim.path is None and claim.arcs is None:
             raise self._failure(f"gave the status {status}, but neither arcs nor a path")
-        candidate, verdict = completed(
-            problem, claim.path, claim.arcs, claim.variables, None if problem.clock is None else claim.times
-        )
+        times = None if problem.clock is None else claim.times
+        try:
+            candidate, verdict = completed(problem, claim.path, claim.arcs, claim.variables, times)
+        except InputError as error:  # which would pass for a refusal
+            raise self._failure(f"gave an answer that cannot be judged: {error}") from None
         if candidate is None or not verdict or verdict.cost is None:
             why = verdict.fault or f"it breaks {verdict.violated[0]}"
             named = " > ".join(map(printable, claim.path)) if claim.path else f"the arcs {claim.arcs}"
             raise VerificationError(f"{self.__name__} gave {_quoted(named)}, which is not allowed: {why}")
-        progress.found(candidate.arcs, candidate.variables)
+        progress.found(candidate.arcs, candidate.variables, candidate.times)
         stated, cost, scale = claim.cost, verdict.cost, problem.cancelled()
         if stated is not None and (
             exceeds(cost, stated, scale) or (status == "optimal" and exceeds(stated, cost, scale))

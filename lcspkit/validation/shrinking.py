@@ -53,8 +53,8 @@ def _with_one(items: tuple[Item, ...], position: int, item: Item) -> tuple[Item,
     return (*items[:position], item, *items[position + 1 :])
 
 
-def _with_rule(case: Case, position: int, formula: Formula, penalty: float | None) -> Case:
-    return replace(case, rules=_with_one(case.rules, position, Rule(formula, None, penalty)))
+def _with_rule(case: Case, position: int, formula: Formula, penalty: float | None, price: float | None = None) -> Case:
+    return replace(case, rules=_with_one(case.rules, position, Rule(formula, None, penalty, price)))
 
 
 def _fewer_rules(case: Case) -> Iterator[Case]:
@@ -106,7 +106,8 @@ def _shorter(formula: Formula) -> Iterator[Formula]:
 def _merged(case: Case) -> Iterator[Case]:
     """An arc that the path needs can still go, if its two ends become one vertex."""
     for arc in case.arcs:
-        for kept, gone in (arc[:2], arc[1::-1]) if arc.tail != arc.head else ():
+        ways = [arc[:2], arc[1::-1]] if arc.tail != arc.head else []
+        for kept, gone in sorted(ways, key=lambda way: way[1] in case.sources + case.targets):
             names = {name: kept if name == gone else name for name in case.vertices}
             others = [own for own in case.arcs if {own.tail, own.head} != {kept, gone}]
             yield replace(
@@ -128,13 +129,17 @@ def _rounder(case: Case) -> Iterator[Case]:
     for i, rule in enumerate(case.rules):
         for penalty in _plainer(rule.penalty):
             yield _with_rule(case, i, rule.formula, penalty)
+        for price in _plainer(rule.price):
+            yield _with_rule(case, i, rule.formula, None, price)
 
 
 def _plainer_data(data: Mapping[str, Any], case: Case) -> Iterator[dict[str, Any]]:
     return ({**data, name: value} for name in data if name in case.named for value in _plainer(data[name]))
 
 
-def _plainer(number: object) -> list[float]:
+def _plainer(number: object) -> list[Any]:
+    if isinstance(number, list):  # of lines, or of steps
+        return [own[1] if isinstance(own, list) else own for own in number]
     if not isinstance(number, int | float):
         return []
     options: list[float] = [0, 1, 2, *([-1] if number < 0 else []), *([round(number)] if math.isfinite(number) else [])]

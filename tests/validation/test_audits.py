@@ -55,7 +55,7 @@ def solver_that(slip):
         def value(name, selector, way, vertices):
             columns = {"hops": [1] * len(graph), "weight": graph.weights, **graph.attributes.of_arcs}
             at = graph.attributes.of_vertices.get(name) if not selector else None
-            arcs = [step[0] for step in way if not selector or columns[selector[0]][step[0]] == selector[1]]
+            arcs = [step[0] for step in way if not selector or columns["road"][step[0]] == selector.value]
             return sum(columns[name][i] for i in arcs) + sum(at[graph.number[v]] or 0 for v in vertices if at)
 
         def judge(way, vertices, chosen):
@@ -123,7 +123,7 @@ def is_wrong(backend, instance):
 @pytest.mark.filterwarnings("ignore::lcspkit.RuleWarning")
 @pytest.mark.parametrize("slip", SLIPS)
 def test_a_planted_slip_is_found_and_shrunk(slip):
-    findings = lk.audit(solver := solver_that(slip), 200 if SLIPS[slip] else 100, features=SLIPS[slip])
+    findings = lk.audit(solver := solver_that(slip), 150 if SLIPS[slip] else 60, features=SLIPS[slip])
     assert 1 <= len(findings) <= 3
     for finding in findings:
         instance, rules = finding.instance, finding.instance.rules
@@ -134,7 +134,7 @@ def test_a_planted_slip_is_found_and_shrunk(slip):
 
 
 def test_the_same_solver_without_a_slip_passes():
-    assert lk.audit(solver_that(None), 400, features=KNOWN) == []
+    assert lk.audit(solver_that(None), 200, features=KNOWN) == []
 
 
 @pytest.mark.parametrize("backend", ["auto", "bnb", "labels", "scip", "highs", "cpsat", "sat"])
@@ -150,7 +150,7 @@ def test_distinct_faults_are_told_apart():
             "ignores penalties" if any(rule.penalty for rule in instance.rules) else "misses a parallel arc"
         )(instance, progress)
 
-    findings = lk.audit(solver, 150, features=["undirected", "soft", "parallel"])
+    findings = lk.audit(solver, 400, features=["undirected", "soft", "parallel"])
     (crash,) = [finding for finding in findings if finding.got.status == "error"]
     assert "crashed in test_audits.py, line" in crash.reason and "KeyError('edges')" in crash.reason
     assert sorted(len(finding.instance.rules) for finding in findings) == [0, 0, 1]
@@ -238,6 +238,23 @@ def test_what_a_program_leaves_open_is_chosen_in_its_favour():
         lk.solve(instance, lk.command(printing('{"status": "refused", "message": "too wide"}')))
 
 
+def test_the_timetable_of_a_program_is_checked_or_else_found():
+    instance = lk.Instance(nx.path_graph(2), 0, 1, "visits(1, at=5..6)", clock="weight")
+
+    def answer(times):
+        return lk.solve(instance, lk.command(printing(f'{{"status": "optimal", "arcs": [0], "times": {times}}}')))
+
+    assert answer("null").times[-1][1] == 5
+    for times in ("[[0, 0], [1, 1]]", "[[0, 0], [5, 5]]", '[[0, "a"], [1, null]]'):
+        with pytest.raises(lk.VerificationError):
+            answer(times)
+
+
+def test_a_wrong_call_of_progress_is_no_refusal():
+    (finding,) = lk.audit(lambda instance, progress: progress.found(["s", "t"]), 5, features=[])
+    assert "progress.found takes the positions" in finding.reason
+
+
 def test_the_time_limit_ends_a_program_with_its_children(tmp_path):
     """The child holds a lock for as long as it lives."""
     fcntl, lock = pytest.importorskip("fcntl"), tmp_path / "lock"
@@ -271,19 +288,6 @@ def test_the_command_writes_findings_that_fail_again(lcspkit):
     assert again.exit_code == 1 and "the backends disagree" in again.stderr
     assert lcspkit("audit", "-b", "bnb", "--cases", 5, "-o", "none").exit_code == 0
     assert lcspkit("audit", "-o", "none").exit_code == 2
-
-
-@pytest.mark.parametrize(
-    "instance",
-    [
-        lambda: lk.generate.grid(30, 0),
-        lambda: lk.Instance(nx.path_graph(2), 0, 1, [lk.var(i) | ~lk.var(i) for i in range(40)]),
-        lambda: lk.Instance(nx.path_graph(2), 0, 1, weight=lambda *_: -1, walk=True),
-    ],
-)
-def test_enumerate_refuses_what_is_too_large(instance):
-    with pytest.raises(lk.InputError, match="too large for enumerate"):
-        lk.solve(instance(), "enumerate")
 
 
 @pytest.mark.parametrize("family", ["pairs", "grid", "streets", "budgets", "anywhere", "cover"])

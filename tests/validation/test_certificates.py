@@ -57,7 +57,7 @@ def test_every_random_acyclic_instance_is_certified(file):
 def test_any_other_is_certified_or_refused(file):
     seen = Counter()
     for seed in range(300):
-        instance = awkward(seed, always=["cycles"]).instance
+        instance = awkward(seed, f"{ACYCLIC},undirected,walks", ["cycles"]).instance
         try:
             Program(inner(instance))
         except Refusal:
@@ -65,6 +65,19 @@ def test_any_other_is_certified_or_refused(file):
         assert_certified(instance, file)
         seen.update(walk=instance.walk, undirected=not instance.directed, all=1)
     assert min(seen.values()) > 5
+
+
+def test_selectors_and_prices_on_totals_are_certified_and_the_rest_of_memory_and_time_refused(file):
+    priced = 0
+    for seed in range(300):
+        case = awkward(seed, ["floats", "soft", "ends", *["time", "loops"] * (seed < 30)], ["memory"], size=4)
+        text = str(case.rules)
+        if case.options or re.search(r"count|changes|peak", text):
+            with pytest.raises(Refusal):
+                Program(inner(case.instance))
+        else:
+            priced += assert_certified(case.instance, file).cost is not None and any(rule.price for rule in case.rules)
+    assert priced
 
 
 @pytest.mark.parametrize("walk", [False, True])
@@ -211,6 +224,8 @@ def test_a_damaged_file_gets_a_message_and_never_proves_anything_else():
         ("stop: visits(1)", 1, r"rule 'stop': on a graph with cycles a rule may only forbid.*visits\(1\)"),
         ("total(hops) >= 3", 1, "may only forbid"),
         ("not before(1, 2)", 1, r"no rows for before\(1, 2\) on a graph with cycles"),
+        ("count(visits(1)) <= 0", 1, "no rows for count"),
+        ("[price 2]: count(visits(1))", 1, "no rows for a price on count"),
         ("not visits(1)", -1, "has a negative weight"),
     ],
 )

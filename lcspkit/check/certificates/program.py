@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 from lcspkit.check.atoms import compares, has_key
 from lcspkit.errors import Refusal
-from lcspkit.logic.formula import Atom, Formula, Selector
+from lcspkit.logic import atoms
+from lcspkit.logic.formula import Atom, AtomKey, Formula
 from lcspkit.logic.rule import Rule, whereabouts
 from lcspkit.problem.amounts import amounts_of
 from lcspkit.problem.selection import arcs_with, vertices_with
@@ -68,6 +69,7 @@ class Program:
         self.entering, self.leaving = defaultdict[int, list[int]](list), defaultdict[int, list[int]](list)
         self._on_arc = defaultdict[int, list[int]](list)
         self._known_gates: dict[tuple[frozenset, int], int] = {}
+        self._literals: dict[AtomKey, Literal] = {}
         if problem.loop or problem.clock is not None:
             raise Refusal(f"there is no certificate for {'a loop' if problem.loop else 'an instance with a clock'}")
         self._add_steps()
@@ -133,8 +135,12 @@ class Program:
                 self._charge(variable, weights[step.backwards][step.arc])
 
     def _add_rule(self, rule: Rule, index: int) -> None:
-        if rule.price is not None:
-            raise Refusal("the program has no rows for a price")
+        if isinstance(priced := rule.formula, atoms.Priced):
+            if priced.measure.word != atoms.Total.word:
+                raise Refusal(f"the program has no rows for a price on {priced}")
+            for step, amount in self._amounts(priced.measure).items():
+                self._charge(step, amount * exact(rule.price or 0))
+            return
         holds = self._literal(rule.formula, frozenset([True]))
         if rule.penalty is None:
             self.required.append(holds)
@@ -168,40 +174,42 @@ class Program:
         raise Refusal(f"the program has no rows for {op!r}")
 
     def _atom(self, atom: Atom, wanted: frozenset[bool]) -> Literal:
-        if atom.op == "var":
+        if isinstance(atom, atoms.Var):
             name = str(atom.names[0])
             if name not in self.free:
                 self.free[name] = self._variable(f"free{len(self.free)}")
             return self.free[name]
-        holds = self._on_path(atom)
+        if atom.key not in self._literals:
+            self._literals[atom.key] = self._on_path(atom)
+        holds = self._literals[atom.key]
         # A cycle beside the path could make a gate 1, and a walk might need one for it.
         if self.depths is None and (holds >= 0) in wanted:
             raise Refusal(f"on a graph with cycles a rule may only forbid, but this one may ask for more of {atom}")
         return holds
 
     def _on_path(self, atom: Atom) -> Literal:
-        kind, graph = atom.op, self.problem.graph
-        if kind in ("visits_with", "uses_with"):
-            matching = (vertices_with if kind == "visits_with" else arcs_with)(graph, atom.names[0])
-            return self._visits(matching) if kind == "visits_with" else self._uses(matching)
-        if Selector in map(type, atom.names[: atom.place_count]):
-            raise Refusal(f"the program has no rows for a selector in {atom}")
-        named = list(map(graph.find, atom.vertices))
-        if kind == "visits":
-            return self._visits(named)
-        if kind == "uses":
-            return self._uses(
-                arc for arc in graph.between(*named) if all(has_key(graph, arc, key) for key in atom.names[2:])
-            )
-        if kind == "total":
-            return self._total(atom)
-        if kind == "along" and not (self.problem.walk and self.depths is None):
-            moves = [[step for step in self.leaving[u] if self.steps[step].head == v] for u, v in pairwise(named)]
-            return self._at_least("and", len(moves), [self._at_least("uses", 1, move) for move in moves])
-        if kind in ("before", "via") and self.depths is not None:
-            in_order = all(self.depths[u] < self.depths[v] for u, v in pairwise(named))
-            return self._at_least("and", len(named), [self._visits([vertex]) for vertex in named if in_order])
-        raise Refusal(f"the program has no rows for {atom}" + " on a graph with cycles" * (self.depths is None))
+        graph, depths = self.problem.graph, self.depths
+        named = [graph.find(name) for name in atom.vertices]
+        is_plain = len(named) == len(atom.names)  # it has no selector
+        match atom:
+            case atoms.Visits():
+                return self._visits(named)
+            case atoms.VisitsWith():
+                return self._visits(vertices_with(graph, atom.names[0]))
+            case atoms.Uses():
+                key = atom.names[2:]
+                return self._uses(arc for arc in graph.between(*named) if not key or has_key(graph, arc, *key))
+            case atoms.UsesWith():
+                return self._uses(arcs_with(graph, atom.names[0]))
+            case atoms.Total():
+                return self._total(atom)
+            case atoms.Along() if is_plain and not (self.problem.walk and depths is None):
+                moves = [[step for step in self.leaving[u] if self.steps[step].head == v] for u, v in pairwise(named)]
+                return self._at_least("and", len(moves), [self._at_least("uses", 1, move) for move in moves])
+            case atoms.Before() | atoms.Via() if is_plain and depths is not None:
+                in_order = all(depths[u] < depths[v] for u, v in pairwise(named))
+                return self._at_least("and", len(named), [self._visits([vertex]) for vertex in named if in_order])
+        raise Refusal(f"the program has no rows for {atom}" + " on a graph with cycles" * (is_plain and depths is None))
 
     def _uses(self, arcs: Iterable[int]) -> Literal:
         return self._at_least("uses", 1, [step for arc in arcs for step in self._on_arc[arc]])
@@ -209,14 +217,18 @@ class Program:
     def _visits(self, vertices: Iterable[int]) -> Literal:
         return self._at_least("visits", 1, [step for vertex in vertices for step in self.entering[vertex]])
 
-    def _total(self, atom: Atom) -> Literal:
-        """Amounts are whole in some unit. Bisection finds the sum at which the checker's own comparison turns."""
-        name, selector, comparison, limit = atom.names
-        forward, backward, of_vertices = (own.tolist() for own in amounts_of(self.problem.graph, name, selector)[:3])
+    def _amounts(self, total: atoms.Measure) -> Terms:
+        """What each step adds to a total: its arc, and the vertex that it enters."""
+        forward, backward, of_vertices = (own.tolist() for own in amounts_of(self.problem.graph, *total[1:])[:3])
         amounts: Terms = {}
         for variable, (_, head, arc, backwards) in self.steps.items():
             of_arc = 0 if arc is None else exact((backward if backwards else forward)[arc])
             amounts[variable] = of_arc + (0 if head == EXIT else exact(of_vertices[head]))
+        return amounts
+
+    def _total(self, atom: atoms.Total) -> Literal:
+        """Amounts are whole in some unit. Bisection finds the sum at which the checker's own comparison turns."""
+        amounts, (comparison, limit) = self._amounts(atom.measure), atom.names[2:]
         scale = math.lcm(*[amount.denominator for amount in amounts.values()])
         terms = {variable: int(amount * scale) for variable, amount in amounts.items() if amount}
         low, high, is_floor = 0, sum(terms.values()) + 1, ">" in comparison
@@ -258,12 +270,12 @@ class Program:
         self.rows.append((name, Row({variable: c for variable, c in terms.items() if c}, sense, side)))
         return len(self.rows) - 1
 
-    def _charge(self, variable: int, cost: float) -> None:
+    def _charge(self, variable: int, cost: float | Fraction) -> None:
         if cost:
             self.objective[variable] = self.objective.get(variable, 0) + exact(cost)
 
 
-def exact(number: float) -> Number:
+def exact(number: float | Fraction) -> Number:
     """The very number that a float holds, so 0.1 is 3602879701896397/36028797018963968."""
     return int(number) if number == int(number) else Fraction(number)
 

@@ -11,11 +11,11 @@ from typing import NamedTuple
 from lcspkit.check.atoms import Trip
 from lcspkit.check.certificates.program import AT_LEAST, AT_MOST, EQUAL, Number, Program, Row, Terms
 from lcspkit.check.certificates.words import Words
-from lcspkit.check.judge import judge as judge_trip
-from lcspkit.check.paths import follow
-from lcspkit.check.verdict import Verdict
+from lcspkit.check.judge import judge
+from lcspkit.check.paths import follow, weights_along
 from lcspkit.errors import VerificationError
 from lcspkit.problem.statement import Statement
+from lcspkit.runtime.tolerances import EQUAL as SAME_COST
 
 ABSURD = Row({}, AT_LEAST, 1)
 
@@ -120,13 +120,11 @@ class _Checker:
         problem, steps = self.program.problem, self.program.path_in(point)
         arcs = [step.arc for step in steps if step.arc is not None]
         variables = {name: variable in point for name, variable in self.program.free.items()}
-        verdict = judge(problem, arcs, steps[0].head, variables)
+        route = follow(problem, arcs, steps[0].head)
+        verdict = judge(Trip(problem, route, variables))
         self._need(verdict.allowed, "the path of the solution is not allowed")
-        cost, claim = float(verdict.cost or 0), float(self.best or 0)
-        self._need(
-            math.isclose(cost, claim, abs_tol=1e-9 * -float(problem.graph.weights.min(initial=0))),
-            f"its path costs {verdict.cost}",
-        )
+        cost, claim, size = verdict.cost or 0, self.best or 0, math.fsum(map(abs, weights_along(problem, route)))
+        self._need(math.isclose(cost, claim, abs_tol=SAME_COST * size), f"its path costs {cost}")
         return arcs
 
     def _derive(self) -> None:
@@ -180,7 +178,3 @@ class _Checker:
         if self.best is None:
             raise VerificationError(f"{self.words.place}: there is no solution to improve on")
         return Row(self.program.objective, AT_MOST, self.best - _is_whole(self.program.objective))
-
-
-def judge(problem: Statement, arcs: list[int], start: int, variables: dict[str, bool]) -> Verdict:
-    return judge_trip(Trip(problem, follow(problem, arcs, start), variables))
