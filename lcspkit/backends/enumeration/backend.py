@@ -2,6 +2,7 @@
 
 from collections import defaultdict, deque
 from collections.abc import Hashable, Iterator
+from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
@@ -65,7 +66,7 @@ def _paths(problem: Statement, moves: Moves, run: Run) -> Iterator[Route]:
 
 def _walks(problem: Statement, moves: Moves, memory: Memory, run: Run) -> Iterator[Route]:
     """There is no end to them, so one is dropped if an earlier one is as good however the two go on."""
-    queue, tried, kept = deque(moves.beginnings()), 0, defaultdict[Hashable, list[list[float]]](list)
+    queue, tried, kept = deque(moves.beginnings()), 0, defaultdict[Hashable, list[list[Fraction | float]]](list)
     while queue:
         run.check()
         route, tried = queue.popleft(), tried + 1

@@ -30,7 +30,7 @@ class Memory:
         minded = any(key[0] == atoms.Window.word and "visits" in key[1][0][0] and not wanted for key, wanted in wishes)
         self._horizon = self._last_change() + 1 if minded else -math.inf
 
-    def of(self, route: Route) -> tuple[Hashable, list[float]]:
+    def of(self, route: Route) -> tuple[Hashable, list[Fraction | float]]:
         """What must be the same in two walks, and what must be no larger in the one that is kept."""
         trip, now = Trip(self._problem, route, {}), route.times[-1][0] if route.times else 0
         same: list[Hashable] = [*route.vertices[-self._recall :], min(now, self._horizon)]
@@ -80,7 +80,7 @@ class Memory:
 
     def _level(self, trip: Trip, measure: Measure) -> float:
         amounts, route, level = amounts_of(trip.graph, measure.subject, None, signed=True), trip.route, 0.0
-        resets = [] if measure.selector is None else trip.positions(measure.selector)
+        resets = [] if measure.selector is None else trip.positions[measure.selector]
         for position, of_arc in enumerate([0.0, *route.by_step(amounts.forward, amounts.backward)]):
             level = max(max(level + of_arc, 0) + amounts.of_vertices.item(route.vertices[position]), 0)
             level = 0.0 if position in resets else level
