@@ -6,11 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 from pysat.card import CardEnc, EncType
 
 from lcspkit.logic.cnf import TRUE, Clause, Count
+from lcspkit.logic.params import ENCODING
 from lcspkit.runtime.polling import polled
-
-PAIRWISE = 6  # up to so many literals, "at most one" needs no new variable
-SMALL_COUNTER = 2000  # a sequential counter has about literals times bound cells; past this a network is smaller
-LARGEST_NETWORK = 3000  # literals; PySAT cannot be stopped while it builds one, so beyond this adders take over
 
 
 class Encoding:
@@ -26,7 +23,7 @@ class Encoding:
 
     def at_most_one(self, literals: list[int]) -> None:
         """Sinz's sequential counter, which PySAT builds in quadratic time."""
-        if len(literals) <= PAIRWISE:
+        if len(literals) <= ENCODING.pairwise:
             self.clauses += [[-one, -other] for i, one in enumerate(literals) for other in literals[:i]]
             return
         earlier = literals[0]  # true if any literal so far is
@@ -39,7 +36,7 @@ class Encoding:
         """The guard holds, or at least `need` of the literals do."""
         self._check()
         spare = len(literals) - need
-        if need <= 0 or spare < 0 or (spare > 1 and len(literals) > LARGEST_NETWORK):
+        if need <= 0 or spare < 0 or (spare > 1 and len(literals) > ENCODING.largest_network):
             return self._add_up(guard, literals, [1] * len(literals), need)
         # Fresh inputs, because the encoders expect each variable once.
         misses = [self.variable() for _ in literals]
@@ -50,7 +47,7 @@ class Encoding:
         elif spare == 1:
             self.at_most_one(misses)
         else:
-            kind = EncType.seqcounter if spare * len(misses) <= SMALL_COUNTER else EncType.kmtotalizer
+            kind = EncType.seqcounter if spare * len(misses) <= ENCODING.small_counter else EncType.kmtotalizer
             encoded = CardEnc.atmost(misses, spare, self.top, encoding=kind)
             self.clauses += encoded.clauses
             self.top = max(self.top, encoded.nv)

@@ -7,11 +7,10 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from lcspkit.logic.formula import COUNTS, AtomKey, Formula
+from lcspkit.logic.params import ENCODING
 
 TRUE = 1  # the variable that always holds, so that constants are literals too
 CONSTANT, ATOM, FREE, GATE, PENALTY = range(5)
-MOST_DISTRIBUTED = 8  # a disjunction that would multiply out to more clauses gets gates instead
-
 Clause = list[int]
 
 
@@ -65,7 +64,7 @@ class Cnf:
         self._marks: list[tuple[int, int, int]] = []  # a rule's number, and the clauses and variables up to its end
         self._known_gates: dict[tuple[int, ...], int] = {}
         self.distributes = distribute
-        self._most_clauses = MOST_DISTRIBUTED if distribute else 1
+        self._most_clauses = ENCODING.most_distributed if distribute else 1
 
     def variable(self, kind: int) -> int:
         self.kinds.append(kind)
@@ -82,9 +81,9 @@ class Cnf:
             return
         clauses = self._rule_clauses(formula)
         if penalty is not None and clauses:
-            excuse = self.variable(PENALTY)
-            self.penalties[excuse] = penalty
-            clauses = [[*clause, excuse] for clause in clauses]
+            relaxer = self.variable(PENALTY)
+            self.penalties[relaxer] = penalty
+            clauses = [[*clause, relaxer] for clause in clauses]
         for clause in clauses:
             if len(clause) == 2 and abs(clause[0]) != abs(clause[1]):  # the commonest by far
                 self.clauses.append(clause)

@@ -1,4 +1,4 @@
-"""Checking a path against the formula: directly where that settles it, and with a SAT solver otherwise."""
+"""Propagation, and a path's conflicts with the clauses: found directly where that settles it, else by a SAT solver."""
 
 from __future__ import annotations
 
@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from lcspkit.logic.cnf import ATOM, FREE, PENALTY, Clause, Cnf
+from lcspkit.logic.params import CORES
 from lcspkit.logic.rows import Rows, propagate, pure_literals, rows_of
-from lcspkit.logic.violations import Circuit, blame, complete, excused
+from lcspkit.logic.violations import Circuit, blame, complete, relax_violated
 from lcspkit.runtime import clock
 from lcspkit.runtime.stopping import Stoppable
 
@@ -45,11 +46,10 @@ class Finding(NamedTuple):
         return [literals[start:end] for start, end in pairwise(starts)]
 
 
-LONGEST_LEARNED = 30  # a longer clause would hardly ever propagate
 _NOTHING, _NO_CUTS = np.empty(0, np.int32), np.zeros(1, np.int32)
 
 
-class Checker:
+class Propagator:
     def __init__(self, cnf: Cnf, rows: Rows, circuit: Circuit, run: Stoppable) -> None:
         self.rows, self.circuit = rows, circuit
         self._learned: list[Clause] = []  # the negations of cores, which hold under every assignment
@@ -88,7 +88,7 @@ class Checker:
             if undecided.all():
                 return self._ask_oracle(values, full, violated)
             starts, literals, _ = blame(self.rows, self.circuit, values, full, violated[~undecided], whole)
-        payable = len(self._penalties) and excused(self.rows, self.circuit.kinds, full, violated, values)
+        payable = len(self._penalties) and relax_violated(self.rows, self.circuit.kinds, full, violated, values)
         return Finding(full if payable else None, violated, starts, literals)
 
     @cached_property
@@ -105,7 +105,7 @@ class Checker:
         if solution is not None:
             return Finding(solution, _NOTHING, _NO_CUTS, _NOTHING)
         core = self._oracle.core(set(given))
-        if 0 < len(core) <= LONGEST_LEARNED:
+        if 0 < len(core) <= CORES.longest_learned:
             self._learned.append([-literal for literal in core])
         cut = [-literal for literal in core if not values[abs(literal)]]
         if any(kinds[abs(literal)] == PENALTY for literal in cut):

@@ -5,10 +5,9 @@ from pysat.solvers import Solver
 
 from lcspkit.logic.cardinality import as_clauses
 from lcspkit.logic.cnf import TRUE, Cnf
+from lcspkit.logic.params import CORES
 from lcspkit.runtime.polling import polled
 from lcspkit.runtime.stopping import Stoppable, Stopped
-
-SHRINK_CONFLICTS = 200  # per attempt to drop a literal from a core
 
 
 class Oracle:
@@ -38,7 +37,7 @@ class Oracle:
             if literal in core:
                 self._run.check()
                 rest = [other for other in core if other != literal]
-                self._solver.conf_budget(SHRINK_CONFLICTS)
+                self._solver.conf_budget(CORES.shrink_conflicts)
                 if self._solver.solve_limited(rest, expect_interrupt=True) is False:
                     core = self._solver.get_core() or []
         return core

@@ -8,11 +8,9 @@ import numpy as np
 
 from lcspkit.logic.cnf import ATOM, TRUE, Clause, Cnf
 from lcspkit.logic.formula import Atom, Formula
+from lcspkit.logic.params import ENCODING
 from lcspkit.logic.rule import Rule
 from lcspkit.runtime.facade import inner
-
-FEWEST_ALIKE = 24  # below this, arrays cost more than they save
-BATCH = 1 << 15
 
 
 def add_rules(cnf: Cnf, rules: Sequence[Rule], check: Callable[[], None], skipped: Container[int] = ()) -> None:
@@ -24,14 +22,14 @@ def add_rules(cnf: Cnf, rules: Sequence[Rule], check: Callable[[], None], skippe
         elif number not in skipped:
             singles.append(number)
     for shape, numbers in by_shape.items():
-        alike = "@" not in shape and len(numbers) >= FEWEST_ALIKE  # an order brings clauses of its own
+        alike = "@" not in shape and len(numbers) >= ENCODING.fewest_alike  # an order brings clauses of its own
         template = _template(rules[numbers[0]], cnf.distributes) if alike else None
         if template is None:
             singles += numbers
             continue
-        for start in range(0, len(numbers), BATCH):
+        for start in range(0, len(numbers), ENCODING.batch):
             check()
-            _add_alike(cnf, template, rules, numbers[start : start + BATCH])
+            _add_alike(cnf, template, rules, numbers[start : start + ENCODING.batch])
     for done, number in enumerate(sorted(singles)):
         if not done & 1023:
             check()

@@ -129,7 +129,7 @@ def blame(
 
 
 @kernel
-def excused(rows: Rows, kinds: np.ndarray, full: np.ndarray, violated: np.ndarray, values: np.ndarray) -> bool:
+def relax_violated(rows: Rows, kinds: np.ndarray, full: np.ndarray, violated: np.ndarray, values: np.ndarray) -> bool:
     """Set an open penalty variable in `full` for each violated row. Returns False if some row has none."""
     for row in violated:
         last = rows.literals[rows.first[row + 1] - 1]

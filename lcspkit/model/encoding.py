@@ -14,6 +14,7 @@ from lcspkit.logic import atoms
 from lcspkit.logic.cnf import TRUE, Cnf
 from lcspkit.logic.compiled import Compiled
 from lcspkit.logic.formula import AtomKey, Formula
+from lcspkit.logic.params import ENCODING
 from lcspkit.logic.rows import propagate, root_assignment
 from lcspkit.logic.templates import add_rules
 from lcspkit.model.atoms import ENCODERS
@@ -21,8 +22,6 @@ from lcspkit.model.gains import gains_of
 from lcspkit.model.literals import Literals, Members, Scope
 from lcspkit.model.states import StateGraph
 from lcspkit.problem.graph_problem import GraphProblem
-
-FEWEST_TALLIED = 16  # atoms in a count from which it is carried as a number; fewer propagate better as a gate
 
 
 class Encoding(Literals):
@@ -88,7 +87,7 @@ class Encoding(Literals):
 
     def _count(self, need: int, formulas: tuple[Formula, ...]) -> int | None:
         """A simple path meets each vertex and arc once at most, so a count of such atoms is a sum over its arcs."""
-        if len(formulas) < FEWEST_TALLIED or self.repeats or self.problem.loop or not self.cnf.distributes:
+        if len(formulas) < ENCODING.fewest_tallied or self.repeats or self.problem.loop or not self.cnf.distributes:
             return None
         meanings = [self.problem.meanings[formula.key] if formula.key else ("",) for formula in formulas]
         if any(meaning[0] not in (atoms.Visits.word, atoms.Uses.word) for meaning in meanings):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lcspkit.graph.marks import deleted_atoms, enforce
-from lcspkit.logic.conflicts import Checker
+from lcspkit.logic.conflicts import Propagator
 from lcspkit.model.model import Model
 
 
@@ -22,15 +22,15 @@ class Enforcement:
 
 
 def fixpoint(
-    checker: Checker, enforcement: Enforcement, values: np.ndarray, literals: np.ndarray, cutoff: float = math.inf
+    propagator: Propagator, enforcement: Enforcement, values: np.ndarray, literals: np.ndarray, cutoff: float = math.inf
 ) -> np.ndarray | None:
     """Assign the literals and all that follows, in place. Returns the arcs that are left, or None on a conflict."""
     alive, assigned = None, 0
-    while checker.propagate(values, literals):
+    while propagator.propagate(values, literals):
         # Atoms that lost their arcs change nothing in the graph unless something follows from them.
         if alive is not None and np.count_nonzero(values) == assigned + len(literals):
             return alive
-        alive = enforcement.arcs(values, cutoff - checker.paid(values))
+        alive = enforcement.arcs(values, cutoff - propagator.paid(values))
         if alive is None:
             break
         literals, assigned = deleted_atoms(enforcement.model.marks, values, alive), int(np.count_nonzero(values))

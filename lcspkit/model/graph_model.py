@@ -20,6 +20,7 @@ from lcspkit.model.resources import Limit, Resource, picked
 from lcspkit.problem.amounts import amounts_of
 from lcspkit.problem.graph_problem import GraphProblem
 from lcspkit.runtime.run import Candidate, Run, Standing
+from lcspkit.runtime.tolerances import SHAVED
 
 
 class Query(NamedTuple):
@@ -100,7 +101,7 @@ class GraphModel(Model):
         if cutoff == np.inf or not len(graph.tails):
             return np.zeros(len(graph.tails), np.bool_)
         reached = from_source(graph, np.ones(len(graph.tails), np.bool_), self.acyclic)
-        return (reached[graph.tails] + graph.costs) * (1 if self.exact_sums else 1 - 1e-12) >= cutoff
+        return (reached[graph.tails] + graph.costs) * (1 if self.exact_sums else SHAVED) >= cutoff
 
     @cached_property
     def visits(self) -> dict[int, int]:

@@ -18,7 +18,7 @@ from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.marks import Marks, atoms_on
 from lcspkit.logic.cnf import PENALTY, Cnf
 from lcspkit.logic.compiled import Compiled
-from lcspkit.logic.conflicts import Checker
+from lcspkit.logic.conflicts import Propagator
 from lcspkit.logic.formula import Atom
 from lcspkit.logic.rows import Rows
 from lcspkit.logic.rule import Rule, label
@@ -144,8 +144,8 @@ class Model(ABC):
         """By variable, its penalty or 0."""
         return self.compiled.prices
 
-    def checker(self, run: Run) -> Checker:
-        return Checker(self.cnf, self.rows, self.compiled.circuit, run)
+    def propagator(self, run: Run) -> Propagator:
+        return Propagator(self.cnf, self.rows, self.compiled.circuit, run)
 
     def variables(self, solution: np.ndarray) -> dict[str, bool]:
         return {name: bool(solution[variable] > 0) for name, variable in self.cnf.free.items()}

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from lcspkit.logic.conflicts import Checker
+from lcspkit.logic.conflicts import Propagator
 from lcspkit.logic.rows import root_assignment
 from lcspkit.model.enforcement import Enforcement, fixpoint
 from lcspkit.model.model import Model
@@ -28,16 +28,16 @@ class Root(NamedTuple):
 
     model: Model
     run: Run
-    checker: Checker
+    propagator: Propagator
     values: np.ndarray
     alive: np.ndarray
 
     @classmethod
     def of(cls, model: Model, run: Run) -> Root | None:
         """None if the rules plainly allow no path."""
-        values, checker = root_assignment(model.cnf, model.rows), model.checker(run)
-        alive = None if values is None else fixpoint(checker, Enforcement(model), values, np.empty(0, np.int32))
-        return None if values is None or alive is None else cls(model, run, checker, values, alive)
+        values, propagator = root_assignment(model.cnf, model.rows), model.propagator(run)
+        alive = None if values is None else fixpoint(propagator, Enforcement(model), values, np.empty(0, np.int32))
+        return None if values is None or alive is None else cls(model, run, propagator, values, alive)
 
     @property
     def budgets(self) -> list[Limit]:
@@ -60,13 +60,13 @@ class Root(NamedTuple):
     def offer(self, arcs: np.ndarray) -> Appraisal:
         """Offer this walk from the source to the target if it is allowed."""
         model, atoms = self.model, self.model.true_atoms(arcs)
-        finding = self.checker.check(self.values, atoms)
+        finding = self.propagator.check(self.values, atoms)
         unwanted = [[-literal for literal in cut if literal < 0] for cut in finding.cuts()]
         unwanted += [[atom] for atom in atoms[self.values[atoms] < 0].tolist()]
         if finding.solution is None or not model.is_possible(arcs) or not model.agrees(arcs, self.values):
             return Appraisal(math.inf, unwanted)
         path = model.path_of(arcs)
-        cost = path.cost + self.checker.paid(finding.solution)
+        cost = path.cost + self.propagator.paid(finding.solution)
         if cost < model.cutoff(self.run) or self.run.standing.wanted:
             self.run.offer(model.candidate(path, finding.solution, cost))
         return Appraisal(cost, unwanted)

@@ -10,6 +10,7 @@ from lcspkit.logic.cnf import Clause
 from lcspkit.logic.rows import flattened
 from lcspkit.model.model import Model, Path
 from lcspkit.runtime.run import Run
+from lcspkit.runtime.tolerances import IMPROVEMENT
 from lcspkit.search import sweep
 from lcspkit.search.masks import Payments, Pools
 from lcspkit.search.params import LABELS
@@ -55,7 +56,7 @@ class Sweeps:
         schedule, payments = lay_out(self._starts, self._literals, model.marks.gaps, model.prices, self._farthest)
         while self.floor < cutoff:
             start = max(self.floor, self._least_threshold)
-            step = max(self._margin, LABELS.headroom * (self.floor - self._remaining[0]), 1e-12 * self.floor)
+            step = max(self._margin, LABELS.headroom * (self.floor - self._remaining[0]), 10 * IMPROVEMENT * self.floor)
             cost, found = self._pass(schedule, payments, min(start + step, cutoff, LARGEST))
             self._run.count("searches")
             if found:

@@ -47,8 +47,8 @@ class Guide(NamedTuple):
     costed: np.ndarray  # by measure, whether the cost is a part of it
     rates: np.ndarray  # by measure and resource
     allowances: np.ndarray  # by measure: what the caps of its resources are worth
-    duties: np.ndarray  # by vertex and owed clause: the cost to the target by way of satisfying it
-    duty_bits: np.ndarray
+    obligations: np.ndarray  # by vertex and owed clause: the cost to the target by way of satisfying it
+    obligation_bits: np.ndarray
     potentials: np.ndarray  # by vertex: what reducing the costs has taken from the distance to the target
     deadlines: Deadlines
     completions: Completions
@@ -108,9 +108,9 @@ def estimate_of(guide: Guide, vertex: int, mask: np.ndarray, levels: np.ndarray,
         least -= guide.allowances[measure]
         if least > estimate:
             estimate = least if guide.costed[measure] else np.inf
-    for duty in range(len(guide.duty_bits)):
-        if has(mask, guide.duty_bits[duty]):
-            estimate = max(estimate, guide.duties[vertex, duty])
+    for obligation in range(len(guide.obligation_bits)):
+        if has(mask, guide.obligation_bits[obligation]):
+            estimate = max(estimate, guide.obligations[vertex, obligation])
     if len(guide.completions.bounds) and estimate < np.inf:
         estimate = completion_of(guide.completions, vertex, levels)
     return estimate

@@ -23,7 +23,7 @@ from lcspkit.search.params import BOUNDS
 CLOCK = 0  # stands for it among the literals of resources
 
 
-class Duty(NamedTuple):
+class Obligation(NamedTuple):
     """A clause that a label may owe. A *stop* is one that is owed from the start, has one atom and has no penalty."""
 
     bit: int  # which says so
@@ -49,10 +49,21 @@ class Guides:
             self._alive = self.resource(CLOCK)[1]
 
     def guide(
-        self, duties: list[Duty], stops: list[Duty], carried: list[int], values: np.ndarray, completions: Completions
+        self,
+        obligations: list[Obligation],
+        stops: list[Obligation],
+        carried: list[int],
+        values: np.ndarray,
+        completions: Completions,
     ) -> Guide:
         """`carried` are the literals of the resources. Completion bounds take the place of all bounds on the cost."""
-        wanted = list(duties), list(stops), self._orders(stops, values), list(carried), bool(len(completions.bounds))
+        wanted = (
+            list(obligations),
+            list(stops),
+            self._orders(stops, values),
+            list(carried),
+            bool(len(completions.bounds)),
+        )
         if self._last is None or self._last[0] != wanted:
             self._last = None  # its memory is needed for the next
             self._last = wanted, self._guide(*wanted, completions)
@@ -65,8 +76,8 @@ class Guides:
 
     def _guide(
         self,
-        duties: list[Duty],
-        owed: list[Duty],
+        obligations: list[Obligation],
+        owed: list[Obligation],
         orders: set[tuple[int, int]],
         carried: list[int],
         has_prizes: bool,
@@ -78,14 +89,14 @@ class Guides:
         )
         stops, sets = self._tour([] if model.acyclic or has_prizes else owed, orders, len(measures))
         covered, is_stop = {stop.atoms for stop in stops}, set(owed).__contains__
-        duties = [own for own in duties if not (is_stop(own) and own.atoms in covered)][
+        obligations = [own for own in obligations if not (is_stop(own) and own.atoms in covered)][
             : 0 if has_prizes else self._most_tables
         ]
 
         size, count = model.graph.size, len(measures)
         remaining, to_stops = np.empty((count, size)), np.empty((count, size, len(stops)))
         tours, rates = np.empty((count, len(sets.members), len(stops) + 2)), np.zeros((count, len(carried)))
-        allowances, to_duties = np.zeros(count), np.empty((size, len(duties)))
+        allowances, to_obligations = np.zeros(count), np.empty((size, len(obligations)))
         for number, measure in enumerate(measures):
             remaining[number] = self._lengths(measure)[1]
             for column, stop in enumerate(stops):
@@ -102,14 +113,31 @@ class Guides:
                 cap, start = cap_of(model, measure.literal), self.resource(measure.literal)[0].start
                 rates[number, carried.index(measure.literal)] = measure.rate
                 allowances[number] = measure.rate * (cap + ROUNDING * (cap + start) * measure.costed)
-        for column, duty in enumerate(duties):
-            to_duties[:, column] = np.minimum(self._table(COST, duty.atoms, onwards=True), remaining[0] + duty.price)
-        stop_bits, duty_bits = (np.array([duty.bit for duty in own], np.int64) for own in (stops, duties))
+        for column, obligation in enumerate(obligations):
+            to_obligations[:, column] = np.minimum(
+                self._table(COST, obligation.atoms, onwards=True), remaining[0] + obligation.price
+            )
+        stop_bits, obligation_bits = (
+            np.array([obligation.bit for obligation in own], np.int64) for own in (stops, obligations)
+        )
         costed = np.array([measure.costed for measure in measures], np.bool_)
-        distances = remaining, to_stops, tours, sets, stop_bits, costed, rates, allowances, to_duties, duty_bits
+        distances = (
+            remaining,
+            to_stops,
+            tours,
+            sets,
+            stop_bits,
+            costed,
+            rates,
+            allowances,
+            to_obligations,
+            obligation_bits,
+        )
         return Guide(*distances, self._potentials, self._deadlines(owed), completions)
 
-    def _tour(self, owed: list[Duty], orders: set[tuple[int, int]], measures: int) -> tuple[list[Duty], StopSets]:
+    def _tour(
+        self, owed: list[Obligation], orders: set[tuple[int, int]], measures: int
+    ) -> tuple[list[Obligation], StopSets]:
         """As many of the stops as a table of tours has room for. A stage of an order also makes its own stop."""
         if not owed:
             return [], NO_STOPS
@@ -132,7 +160,7 @@ class Guides:
             self._run.check()
         raise AssertionError("the subsets of the free stops always fit")
 
-    def _orders(self, stops: Sequence[Duty], values: np.ndarray) -> set[tuple[int, int]]:
+    def _orders(self, stops: Sequence[Obligation], values: np.ndarray) -> set[tuple[int, int]]:
         """The bits of each two stops of which the first must come before the second."""
         orders = {(stop.after, stop.bit) for stop in stops if stop.after >= 0}
         firsts = {stop.atoms[0]: stop.bit for stop in stops if stop.after < 0}
@@ -170,7 +198,7 @@ class Guides:
             )
         return self._chances[atom]
 
-    def _deadlines(self, stops: list[Duty]) -> Deadlines:
+    def _deadlines(self, stops: list[Obligation]) -> Deadlines:
         if not self._model.clock or not stops:
             return NO_DEADLINES
         words = max(stop.bit for stop in stops) // 64 + 1
@@ -227,7 +255,7 @@ class Guides:
             self._tables[key] = dijkstra(graph._replace(costs=lengths), self._alive, distances).distances
         return self._tables[key]
 
-    def _legs(self, stops: Sequence[Duty], to_stops: np.ndarray, remaining: np.ndarray) -> np.ndarray:
+    def _legs(self, stops: Sequence[Obligation], to_stops: np.ndarray, remaining: np.ndarray) -> np.ndarray:
         """Between the sites of a tour: the source, the stops and the target."""
         arcs, legs = [self.arcs(stop.atoms) for stop in stops], np.full((len(stops) + 2, len(stops) + 2), np.inf)
         shared, onward = [set(own.tolist()) for own in arcs], np.column_stack([to_stops, remaining])

@@ -20,10 +20,10 @@ Answer = TypeVar("Answer", bound=tuple[Any, ...])
 
 
 class Payments(NamedTuple):
-    """The penalties that excuse each tracked clause. They are numbered from 0 here."""
+    """The penalties that relax each tracked clause. They are numbered from 0 here."""
 
-    first: np.ndarray  # by clause, into `excuses`
-    excuses: np.ndarray
+    first: np.ndarray  # by clause, into `relaxers`
+    relaxers: np.ndarray
     prices: np.ndarray
     clears: np.ndarray  # a row for each penalty: the bits of all its clauses
     variables: np.ndarray
@@ -107,17 +107,17 @@ def settle(
             sums[kept] = sums[done]
             kept += 1
         else:
-            for excuse in payments.excuses[payments.first[clause] : payments.first[clause + 1]]:
+            for relaxer in payments.relaxers[payments.first[clause] : payments.first[clause + 1]]:
                 if count > most:
                     sums[0] = FULL
                     return masks, sums[:1]
                 if count == len(sums):
                     masks, sums = doubled(masks), doubled(sums)
                 for word in range(width):
-                    cleared = payments.clears[excuse, word] if word < words else 0
+                    cleared = payments.clears[relaxer, word] if word < words else 0
                     masks[count * width + word] = masks[done * width + word] & ~cleared
-                masks[count * width + words + (excuse >> 6)] |= bit(excuse)
-                sums[count] = sums[done] + payments.prices[excuse]
+                masks[count * width + words + (relaxer >> 6)] |= bit(relaxer)
+                sums[count] = sums[done] + payments.prices[relaxer]
                 count += 1
         done += 1
     return masks, sums[:kept]

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lcspkit.logic.cnf import Clause
-from lcspkit.logic.conflicts import Checker
+from lcspkit.logic.conflicts import Propagator
 from lcspkit.logic.rows import root_assignment
 from lcspkit.model.enforcement import Enforcement, fixpoint
 from lcspkit.model.graph_model import GraphModel
@@ -37,15 +37,22 @@ class Refinement:
         self.undecided = 0  # the literal of a limit on which it came to depend; labels cannot track that in a clause
         self.cuts: list[Clause] = []  # the clauses that the last path broke
 
-    def start(self, checker: Checker, values: np.ndarray, decisions: Sequence[int], within: np.ndarray | None) -> bool:
+    def start(
+        self, propagator: Propagator, values: np.ndarray, decisions: Sequence[int], within: np.ndarray | None
+    ) -> bool:
         """False on a contradiction. `within` are the arcs that it may use; `values` is extended."""
         model, run, pools, enforcement = self._model, self._run, self._pools, Enforcement(self._model)
         if within is not None:
             enforcement.base = within
-        alive = fixpoint(checker, enforcement, values, np.array(decisions, np.int32))
+        alive = fixpoint(propagator, enforcement, values, np.array(decisions, np.int32))
         if alive is None:
             return False
-        self._checker, self._values, self._alive, self._unavoidable = checker, values, alive, checker.paid(values)
+        self._propagator, self._values, self._alive, self._unavoidable = (
+            propagator,
+            values,
+            alive,
+            propagator.paid(values),
+        )
         if model.sweepable:
             self.search = sweeps_for(model, run, alive, pools)
         else:
@@ -71,11 +78,11 @@ class Refinement:
             path = grown[1]
             if not self._alive[path.arcs].all():
                 return True
-        model, checker, sound = self._model, self._checker, self.search.repair(path)
-        finding = checker.check(self._values, np.concatenate([model.true_atoms(path.arcs), paid]))
+        model, propagator, sound = self._model, self._propagator, self.search.repair(path)
+        finding = propagator.check(self._values, np.concatenate([model.true_atoms(path.arcs), paid]))
         run.observer(model, path, finding, self.floor, run)
         if sound and finding.solution is not None and not grown:
-            run.offer(model.candidate(path, finding.solution, path.cost + checker.paid(finding.solution)))
+            run.offer(model.candidate(path, finding.solution, path.cost + propagator.paid(finding.solution)))
         self.cuts = cuts = finding.cuts()
         if (sound and not cuts and not grown) or not all(cuts):
             return False
@@ -93,7 +100,7 @@ class Refinement:
         (tracked, margin), floor, self._model = self.search.state(), self.floor, larger
         self._run.stats.update(larger.sizes())
         values = root_assignment(larger.cnf, larger.rows)
-        if values is None or not self.start(larger.checker(self._run), values, (), None):
+        if values is None or not self.start(larger.propagator(self._run), values, (), None):
             return False
         still_open = [cut for cut in tracked if all(values.item(abs(literal)) * literal <= 0 for literal in cut)]
         self.search.resume(still_open, margin, floor - self._unavoidable)
@@ -112,7 +119,7 @@ def exhaust(
 
     There is one case, unless a rule leaves it open whether a limit holds. That makes two, cheapest first.
     """
-    root, checker, tickets = root_assignment(model.cnf, model.rows), model.checker(run), itertools.count()
+    root, propagator, tickets = root_assignment(model.cnf, model.rows), model.propagator(run), itertools.count()
     floor = (
         max(quota_bound(model, root) - model.offset, 0.0)
         if root is not None and isinstance(model, GraphModel) and model.limits
@@ -124,7 +131,7 @@ def exhaust(
     while root is not None and cases and cases[0][0] < min(model.cutoff(run), ceiling):
         least, _, decisions = heapq.heappop(cases)
         refinement = Refinement(model, run, pools, pricing=pricing)
-        if not refinement.start(checker, root.copy(), decisions, within):
+        if not refinement.start(propagator, root.copy(), decisions, within):
             continue
         others = min(cases[0][0] if cases else math.inf, ceiling)
         try:

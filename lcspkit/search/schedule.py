@@ -60,28 +60,31 @@ def lay_out(
     count, size = len(starts) - 1, len(farthest)
     opens, dues = np.full(count, size, np.int32), np.zeros(count, np.int32)
     number, variables, penalties = np.full(len(prices), -1, np.int32), np.empty(len(literals), np.int32), 0
-    first_excuse, excuses = np.zeros(count + 1, np.int32), np.empty(len(literals), np.int32)
+    first_relaxer, relaxers = np.zeros(count + 1, np.int32), np.empty(len(literals), np.int32)
     earliest, latest = np.full(len(literals), size, np.int32), np.zeros(len(literals), np.int32)
     for clause in range(count):
-        end = first_excuse[clause]
+        end = first_relaxer[clause]
         for literal in literals[starts[clause] : starts[clause + 1]]:
             if prices[abs(literal)] > 0:
                 if number[literal] < 0:
                     number[literal], variables[penalties] = penalties, literal
                     penalties += 1
-                excuses[end] = number[literal]
+                relaxers[end] = number[literal]
                 end += 1
             else:
                 opens[clause] = min(opens[clause], gaps[abs(literal)])
                 dues[clause] = max(dues[clause], gaps[abs(literal)])
-        first_excuse[clause + 1] = end
-        for excuse in excuses[first_excuse[clause] : end]:
-            earliest[excuse], latest[excuse] = min(earliest[excuse], dues[clause]), max(latest[excuse], dues[clause])
+        first_relaxer[clause + 1] = end
+        for relaxer in relaxers[first_relaxer[clause] : end]:
+            earliest[relaxer], latest[relaxer] = (
+                min(earliest[relaxer], dues[clause]),
+                max(latest[relaxer], dues[clause]),
+            )
     # One payment clears all the clauses of a penalty, so each holds its bit for as long as any of them can fall due.
     ends = dues.copy()
     for clause in range(count):
-        for excuse in excuses[first_excuse[clause] : first_excuse[clause + 1]]:
-            opens[clause], ends[clause] = min(opens[clause], earliest[excuse]), max(ends[clause], latest[excuse])
+        for relaxer in relaxers[first_relaxer[clause] : first_relaxer[clause + 1]]:
+            opens[clause], ends[clause] = min(opens[clause], earliest[relaxer]), max(ends[clause], latest[relaxer])
     for clause in range(count):
         ends[clause] = farthest[ends[clause]]
     bits, used = _colouring(opens, ends, size)
@@ -104,7 +107,7 @@ def lay_out(
     for i in range(len(order)):
         for column in range(3):
             ordered[i, column] = events[order[i], column]
-    return Schedule(first, ordered), Payments(first_excuse, excuses, own_prices, clears, variables[:penalties])
+    return Schedule(first, ordered), Payments(first_relaxer, relaxers, own_prices, clears, variables[:penalties])
 
 
 @inlined

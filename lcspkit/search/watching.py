@@ -8,7 +8,7 @@ import numpy as np
 from lcspkit.logic.rows import flattened
 from lcspkit.model.model import Model
 from lcspkit.runtime.jit import grouped
-from lcspkit.search.guides import Duty
+from lcspkit.search.guides import Obligation
 from lcspkit.search.labelling import CLEARS, SATISFIES, SETS, Watch
 from lcspkit.search.masks import Payments
 from lcspkit.search.params import LABELS
@@ -26,15 +26,15 @@ class Watchlist:
         self._bits, self._start, self._due_now, self._due_last = 2, 1 << ALWAYS, 1 << DOOMED, 1 << DOOMED
         self._actions: list[tuple[int, int, int, int, int]] = []  # an atom, and a row of `Watch.actions`
         self._own, self._hits, self._owed = [0], [0], [DOOMED]  # clause 0 stands for every doomed one
-        self._excuses: list[list[int]] = [[]]
+        self._relaxers: list[list[int]] = [[]]
         self._clears: dict[int, int] = {}  # by penalty variable
         self._site_bits = np.full(model.graph.size, -1, np.int32)
         self.memories: dict[tuple[int, ...] | int, int] = {}  # by subject, the bits that a label may forget
         self.radii: dict[tuple[int, ...] | int, float] = {}  # a label with less to go forgets the subject
         self.neighbours: dict[int, set[int]] = {}  # by site: if given, the only vertices that remember it
         self.once: list[int] = []  # sites that are remembered everywhere
-        self.duties: list[Duty] = []
-        self.stops: list[Duty] = []
+        self.obligations: list[Obligation] = []
+        self.stops: list[Obligation] = []
 
     def add_site(self, site: int) -> None:
         if site not in self.memories:
@@ -44,11 +44,11 @@ class Watchlist:
     def add_clause(self, clause: tuple[int, ...]) -> None:
         """A `before` may stand in it only as a negative literal."""
         penalties, sequences, number = self._model.cnf.penalties, self._model.sequences, len(self._own)
-        excuses = [literal for literal in clause if literal in penalties]
+        relaxers = [literal for literal in clause if literal in penalties]
         positive = [literal for literal in clause if literal > 0 and literal not in penalties]
         negative = [-literal for literal in clause if literal < 0]
         first_bit = self._bits
-        owed = self._bit() if positive or excuses else DOOMED
+        owed = self._bit() if positive or relaxers else DOOMED
         is_open = self._bit() if negative and owed != DOOMED else ALWAYS
         hits = sum(1 << self._watch_negative(atom, number, is_open) for atom in negative)
         self.memories[clause] = ((1 << self._bits) - (1 << first_bit)) & ~(1 << owed)
@@ -60,12 +60,14 @@ class Watchlist:
         self._own.append(own)
         self._hits.append(hits)
         self._owed.append(owed)
-        self._excuses.append(excuses)
-        for excuse in excuses:
-            self._clears[excuse] = self._clears.get(excuse, 0) | own
+        self._relaxers.append(relaxers)
+        for relaxer in relaxers:
+            self._clears[relaxer] = self._clears.get(relaxer, 0) | own
         if positive:
             lasts = tuple(sequences[atom].visits[-1] if atom in sequences else atom for atom in positive)
-            self.duties.append(Duty(owed, lasts, min((penalties[excuse] for excuse in excuses), default=math.inf)))
+            self.obligations.append(
+                Obligation(owed, lasts, min((penalties[relaxer] for relaxer in relaxers), default=math.inf))
+            )
             if len(clause) == 1:
                 self.stops += stages[0]
 
@@ -85,17 +87,17 @@ class Watchlist:
         self._actions += actions
         return reached
 
-    def _watch_positive(self, atom: int, clause: int, owed: int) -> list[Duty]:
+    def _watch_positive(self, atom: int, clause: int, owed: int) -> list[Obligation]:
         """Returns the stages. Each but the last has a bit of its own until it is passed."""
         *earlier, last = self._model.sequences[atom].visits if atom in self._model.sequences else (atom,)
-        stages, actions, waiting = list[Duty](), [], NEVER
+        stages, actions, waiting = list[Obligation](), [], NEVER
         for visit in earlier:
             self._start |= 1 << (stage := self._bit())
             actions.append((visit, CLEARS, clause, stage, waiting))
-            stages.append(Duty(stage, (visit,), math.inf, stages[-1].bit if stages else -1))
+            stages.append(Obligation(stage, (visit,), math.inf, stages[-1].bit if stages else -1))
             waiting = stage
         self._actions += [(last, SATISFIES, clause, 0, waiting), *actions]
-        return [*stages, Duty(owed, (last,), math.inf, stages[-1].bit if stages else -1)]
+        return [*stages, Obligation(owed, (last,), math.inf, stages[-1].bit if stages else -1)]
 
     @property
     def size(self) -> int:
@@ -127,7 +129,7 @@ class Watchlist:
         )
         numbers = {variable: number for number, variable in enumerate(self._clears)}
         payments = Payments(
-            *flattened([[numbers[excuse] for excuse in excuses] for excuses in self._excuses]),
+            *flattened([[numbers[relaxer] for relaxer in relaxers] for relaxers in self._relaxers]),
             np.array([self._model.cnf.penalties[variable] for variable in numbers], np.float64),
             self._words(list(self._clears.values())),
             np.array(list(numbers), np.int32),

@@ -10,8 +10,8 @@ import numpy as np
 from lcspkit.problem.graph_problem import GraphProblem
 from lcspkit.problem.result import Result, amended
 from lcspkit.runtime.facade import inner
+from lcspkit.runtime.tolerances import EQUAL
 
-RELATIVE_TOLERANCE = 1e-9
 HARMLESS = 30  # a negative weight up to this many times a path's own terms takes little from the path's precision
 
 
@@ -19,7 +19,7 @@ def exceeds(value: float, other: float, scale: float = 0.0) -> bool:
     """Whether one cost is above another by more than "optimal" allows. `scale` is what has cancelled in them."""
     if isinstance(value, int) and isinstance(other, int) and max(abs(value), abs(other), scale) < 2**50:
         return value > other
-    return value - other > RELATIVE_TOLERANCE * max(abs(value), abs(other), scale)
+    return value - other > EQUAL * max(abs(value), abs(other), scale)
 
 
 def cancelled(*results: Result) -> float:

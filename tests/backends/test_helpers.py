@@ -91,7 +91,7 @@ def test_tours_bound_the_optimum_and_keep_its_arcs(kind, method, monkeypatch):
     if method == "circuit":
         monkeypatch.setattr(tours, "_by_sets", lambda *_: None)
     if method == "no flows":
-        monkeypatch.setattr(tours, "MOST_FLOWS", 0)
+        monkeypatch.setattr(tours, "TOURS", tours.TOURS._replace(most_flows=0))
     proofs = 0
     for seed in seeds("auto", 70):
         instance, optimum = solved(seed, kind)

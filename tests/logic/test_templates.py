@@ -9,7 +9,7 @@ from tests.samples import grid
 
 
 def test_rules_encoded_by_their_shape_equal_brute_force(monkeypatch):
-    monkeypatch.setattr(templates, "FEWEST_ALIKE", 1)
+    monkeypatch.setattr(templates, "ENCODING", templates.ENCODING._replace(fewest_alike=1))
     for seed in range(400):
         case = Case(seed, cyclic=seed % 2, soft=seed % 5 == 0)
         constant = [lk.TRUE, lk.FALSE, lk.atmost(0, [lk.TRUE])][seed % 3]

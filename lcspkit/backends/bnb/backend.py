@@ -62,7 +62,7 @@ def exhaust(model: Model, run: Run, settings: Settings, ceiling: float) -> None:
     if isinstance(rule, Observer):
         observers.append(rule)
     if model.cnf.free or settings.conflict == "core":  # else there are no cores
-        observers += [] if settings.published else [CoreLearner(subproblems.checker)]
+        observers += [] if settings.published else [CoreLearner(subproblems.propagator)]
     if detours:
         observers.append(RootTightener(subproblems))
     if settings.trace:

@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from lcspkit.backends.bnb.observers import Observer
+from lcspkit.backends.bnb.params import TREE
 from lcspkit.backends.bnb.selection import Node
 from lcspkit.backends.bnb.subproblems import Subproblems
 from lcspkit.errors import InputError
@@ -17,10 +18,6 @@ from lcspkit.logic.rows import Rows, open_size, propagate
 from lcspkit.model.model import Path
 from lcspkit.runtime.facade import inner
 from lcspkit.runtime.jit import kernel
-
-EPSILON = 1e-6  # keeps a product from collapsing when one branch gains nothing
-LOOK_AHEAD = 8  # the paper's L
-DECAY, DECAY_INTERVAL = 0.5, 256  # of the activities, and in conflicts
 
 
 class Branching(Protocol):
@@ -63,7 +60,7 @@ class Conflict:
         if enforce:
             consistent = subproblems.propagate_and_enforce(values, [literal]) is not None
         else:
-            consistent = propagate(subproblems.checker.rows, values, np.array([literal], np.int32)) >= 0
+            consistent = propagate(subproblems.propagator.rows, values, np.array([literal], np.int32)) >= 0
         return int(np.count_nonzero(values) - np.count_nonzero(before)) - 1 if consistent else math.inf
 
     def increase(self, literal: int) -> float:
@@ -74,7 +71,7 @@ class Conflict:
         path = None if alive is None else subproblems.shortest_path(alive, values, own)
         if path is None:
             return math.inf
-        return path.cost + subproblems.checker.paid(values) - own.cost - subproblems.checker.paid(before)
+        return path.cost + subproblems.propagator.paid(values) - own.cost - subproblems.propagator.paid(before)
 
 
 class ByRule:
@@ -92,11 +89,11 @@ class ByRule:
         variable = self._rule(conflict)
         if variable not in conflict.variables:
             raise InputError(f"the branching rule returned {variable!r}, which is not one of the conflict's variables")
-        bound = path.cost + self._subproblems.checker.paid(values)
+        bound = path.cost + self._subproblems.propagator.paid(values)
         return [(variable, bound), (-variable, bound)]
 
     def _open_literals(self, values: np.ndarray, finding: Finding) -> list[list[int]]:
-        rows = self._subproblems.checker.rows
+        rows = self._subproblems.propagator.rows
         members = [
             [*rows.literals[rows.first[row] : rows.first[row + 1]], rows.guards[row]] for row in finding.violated
         ]
@@ -105,7 +102,7 @@ class ByRule:
 
 def product(up: float, down: float) -> tuple[int, float]:
     """The product score. Infinite factors are counted apart, so that the other factor still breaks their ties."""
-    factors = [max(gain, EPSILON) for gain in (up, down) if gain < math.inf]
+    factors = [max(gain, TREE.least_gain) for gain in (up, down) if gain < math.inf]
     return 2 - len(factors), math.prod(factors)
 
 
@@ -116,7 +113,7 @@ def clause(conflict: Conflict) -> int:
 
 def moms(conflict: Conflict) -> int:
     """Most occurrences in the open clauses of minimum size."""
-    counts = _occurrences_in_shortest(inner(conflict).subproblems.checker.rows, inner(conflict).values)
+    counts = _occurrences_in_shortest(inner(conflict).subproblems.propagator.rows, inner(conflict).values)
     return max(conflict.variables, key=counts.item)
 
 
@@ -136,7 +133,7 @@ def strong(conflict: Conflict) -> int:
         unimproved += 1
         if score > best_score:
             best, best_score, unimproved = variable, score, 0
-        if unimproved >= LOOK_AHEAD * tried / len(conflict.variables):
+        if unimproved >= TREE.look_ahead * tried / len(conflict.variables):
             break
     return best
 
@@ -154,8 +151,8 @@ class Activities(Observer):
     def _bump(self, values: np.ndarray) -> None:
         self._scores[values != 0] += 1
         self._conflicts += 1
-        if not self._conflicts % DECAY_INTERVAL:
-            self._scores *= DECAY
+        if not self._conflicts % TREE.decay_interval:
+            self._scores *= TREE.decay
 
     def __call__(self, conflict: Conflict) -> int:
         self._scores[conflict.variables] += 1

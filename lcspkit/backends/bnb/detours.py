@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from lcspkit.backends.bnb.params import TREE
 from lcspkit.backends.bnb.subproblems import Subproblems
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.distances import BLOCKED, descend, sweep_back, sweep_forward
@@ -17,6 +18,7 @@ from lcspkit.model.enforcement import Enforcement
 from lcspkit.model.model import Model, Path
 from lcspkit.runtime.jit import kernel
 from lcspkit.runtime.run import Run
+from lcspkit.runtime.tolerances import IMPROVEMENT
 
 
 class Detours(Enforcement):
@@ -51,7 +53,7 @@ class ByDetours:
         self._subproblems, self._detours = subproblems, detours
 
     def split(self, values: np.ndarray, path: Path, finding: Finding) -> list[tuple[int, float]]:
-        paid = self._subproblems.checker.paid(values)
+        paid = self._subproblems.propagator.paid(values)
         literal, with_it, without_it = self._detours.cheapest_flip(finding, path.cost, self._subproblems.cutoff - paid)
         return [(-literal, without_it + paid), (literal, with_it + paid)]
 
@@ -62,7 +64,7 @@ def _narrow(graph: Digraph, alive: np.ndarray, cutoff: float) -> tuple[np.ndarra
     if remaining[0] < cutoff:
         reached, tails, heads, costs = sweep_forward(graph, alive), graph.tails, graph.heads, graph.costs
         # The sums differ from `remaining[0]` by rounding, which must not cost the shortest path an arc.
-        most = max(np.nextafter(cutoff, 0.0), remaining[0] * (1 + 1e-13))
+        most = max(np.nextafter(cutoff, 0.0), remaining[0] * (1 + IMPROVEMENT))
         for arc in range(len(alive)):
             relaxations += 2 * alive[arc]
             cost = reached[np.uint32(tails[arc])] + costs[arc] + remaining[np.uint32(heads[arc])]
@@ -108,7 +110,7 @@ def _split(
             else:
                 second = min(second, flips[variable])
         floor = max(floor, least)
-        nudge = 1e-6 * cost + 1e-100
+        nudge = TREE.least_gain * cost + 1e-100
         score = (min(least, cutoff, 1e150) - cost + nudge) * (min(second, cutoff, 1e150) - cost + nudge)
         score = math.inf if second >= cutoff else score
         if score > best_score:

@@ -7,7 +7,7 @@ import numpy as np
 
 from lcspkit.backends.bnb.selection import Frontier, Node
 from lcspkit.backends.bnb.subproblems import Subproblems
-from lcspkit.logic.conflicts import Checker, Finding
+from lcspkit.logic.conflicts import Finding, Propagator
 from lcspkit.model.model import Path
 from lcspkit.runtime.run import Run
 
@@ -77,7 +77,7 @@ class Projector(Observer):
         self._root: tuple[float, int] | None = None  # its bound, and how many clauses its path violates
 
     def checked(self, node: Node, values: np.ndarray, path: Path, finding: Finding) -> None:
-        self._root = self._root or (path.cost + self._subproblems.checker.paid(values), len(finding.violated))
+        self._root = self._root or (path.cost + self._subproblems.propagator.paid(values), len(finding.violated))
 
     def improved(self) -> None:
         if self._root and self._run.cost < math.inf:
@@ -87,12 +87,12 @@ class Projector(Observer):
 class CoreLearner(Observer):
     """Ours: the negation of a SAT core holds at every node, so it is propagated from then on."""
 
-    def __init__(self, checker: Checker) -> None:
-        self._checker = checker
+    def __init__(self, propagator: Propagator) -> None:
+        self._propagator = propagator
 
     def checked(self, node: Node, values: np.ndarray, path: Path, finding: Finding) -> None:
         if not finding.holds and not finding.is_hopeless:
-            self._checker.learn()
+            self._propagator.learn()
 
 
 class RootTightener(Observer):

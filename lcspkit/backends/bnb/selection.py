@@ -8,10 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from lcspkit.backends.bnb.params import TREE
 from lcspkit.model.model import Path
-
-HYBRID_WEIGHT = 0.9  # of the bound; the best-projection estimate has the rest
-DIVING_SHARE = 0.1  # of the nodes, in the default rule
 
 
 @dataclass(slots=True, eq=False)
@@ -93,7 +91,7 @@ class Diving(Plunging):
         self._credit, self._diving = 0.0, True
 
     def pop(self) -> Node | None:
-        self._credit += DIVING_SHARE
+        self._credit += TREE.diving_share
         if self._diving and self._near:
             self._credit -= 1
         else:
@@ -120,6 +118,6 @@ SELECTIONS: dict[str | None, Callable[[], Frontier]] = {
     "best-first": lambda: Frontier(lambda node: node.bound),
     "plunging": Plunging,
     "best-projection": lambda: Projection(1),
-    "hybrid": lambda: Projection(1 - HYBRID_WEIGHT),
+    "hybrid": lambda: Projection(1 - TREE.hybrid_weight),
     None: Diving,
 }

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from lcspkit.backends.bnb.routing import Routing
-from lcspkit.logic.conflicts import Checker, Finding
+from lcspkit.logic.conflicts import Finding, Propagator
 from lcspkit.logic.rows import root_assignment
 from lcspkit.model.enforcement import Enforcement, fixpoint
 from lcspkit.model.model import Model, Path
@@ -22,7 +22,7 @@ class Subproblems:
     def __init__(
         self, model: Model, run: Run, enforcement: Enforcement, routing: Routing, conflict: str | None = None
     ) -> None:
-        self.model, self.checker, self.cutoff = model, model.checker(run), math.inf
+        self.model, self.propagator, self.cutoff = model, model.propagator(run), math.inf
         self._run, self._enforcement, self._routing, self._conflict = run, enforcement, routing, conflict
         self._root = root_assignment(model.cnf, model.rows)
 
@@ -34,14 +34,14 @@ class Subproblems:
         """Extend the assignment in place. Returns which arcs are left, or None on a contradiction."""
         if self._root is None:
             return None
-        alive = fixpoint(self.checker, self._enforcement, values, np.array(decisions, np.int32), self.cutoff)
+        alive = fixpoint(self.propagator, self._enforcement, values, np.array(decisions, np.int32), self.cutoff)
         if alive is not None and not decisions:  # what holds at the root is worked out once
             self._root, self._enforcement.base = values.copy(), alive
         return alive
 
     def shortest_path(self, alive: np.ndarray, values: np.ndarray, inherited: Path | None) -> Path | None:
         """The node's shortest path, if it can improve on the incumbent. The parent's serves while it is still there."""
-        cutoff = self.cutoff - self.checker.paid(values)
+        cutoff = self.cutoff - self.propagator.paid(values)
         if inherited is not None and alive[inherited.arcs].all() and self.model.agrees(inherited.arcs, values):
             return inherited if inherited.cost < cutoff else None
         self._run.stats["searches"] += 1
@@ -49,7 +49,7 @@ class Subproblems:
 
     def satisfy(self, values: np.ndarray, path: Path) -> Finding:
         true = self.model.true_atoms(path.arcs)
-        return self.checker.check(values, true, self._conflict == "graph", self._conflict == "core")
+        return self.propagator.check(values, true, self._conflict == "graph", self._conflict == "core")
 
 
 class Incumbent:
@@ -58,7 +58,7 @@ class Incumbent:
     def __init__(self, subproblems: Subproblems, run: Run, ceiling: float, on_improvement: Callable[[], None]) -> None:
         self._subproblems, self._run, self._ceiling, self._on_improvement = subproblems, run, ceiling, on_improvement
         self._model: Model = subproblems.model
-        self._checker: Checker = subproblems.checker
+        self._propagator: Propagator = subproblems.propagator
 
     def cutoff(self) -> float:
         """What a path must stay below to be of interest."""
@@ -69,6 +69,6 @@ class Incumbent:
         return self._subproblems.cutoff
 
     def update(self, path: Path, solution: np.ndarray) -> None:
-        cost = path.cost + self._checker.paid(solution)
+        cost = path.cost + self._propagator.paid(solution)
         if cost < self._model.cutoff(self._run):
             self._run.offer(self._model.candidate(path, solution, cost))

@@ -66,7 +66,7 @@ class Recorder(Observer):
     def checked(self, node: Node, values: np.ndarray, path: Path, finding: Finding) -> None:
         step, model = self._step, self._model
         if not self.trace.omitted:
-            bound = self._bounds[node.number] = path.cost + self._subproblems.checker.paid(values)
+            bound = self._bounds[node.number] = path.cost + self._subproblems.propagator.paid(values)
             step.path, step.bound = names_along(model, path), model.total(bound)
             step.arcs, step.violated = positions_of(model, path.arcs), broken_rules(model, finding)
             step.core = [model.describe(literal) for literal in finding.core if literal != TRUE]
@@ -92,14 +92,14 @@ class Recorder(Observer):
             return
         self._without_path(node, searched=False)
         stated = root_assignment(model.cnf, model.rows)
-        if stated is None or fixpoint(self._subproblems.checker, Enforcement(model), stated, decisions) is None:
+        if stated is None or fixpoint(self._subproblems.propagator, Enforcement(model), stated, decisions) is None:
             step.closed = CONTRADICTION
 
     def unreachable(self, node: Node) -> None:
         self._without_path(node, searched=True)
 
     def settled(self, node: Node, finding: Finding) -> None:
-        pays = finding.solution is not None and self._subproblems.checker.paid(finding.solution)
+        pays = finding.solution is not None and self._subproblems.propagator.paid(finding.solution)
         self._step.closed = NO_VALUES if not finding.holds else OBEYS_OR_PAYS if pays else OBEYS
 
     def _without_path(self, node: Node, searched: bool) -> None:

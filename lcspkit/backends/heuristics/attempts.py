@@ -59,7 +59,7 @@ def _attempt(root: Root, rng: Random, within: np.ndarray, beam: int, patience: f
     for fixed in count():
         while True:  # on a contradiction, go on with half of the decisions
             trial, refinement = values.copy(), Refinement(root.model, root.run, pools, beam)
-            if refinement.start(root.checker, trial, decisions, within):
+            if refinement.start(root.propagator, trial, decisions, within):
                 break
             if not (decisions := decisions[: len(decisions) // 2]):
                 return not fixed

@@ -9,7 +9,7 @@ from random import Random
 from lcspkit.backends.heuristics.attempts import beams, dives, neighbourhoods
 from lcspkit.backends.heuristics.lengthening import lengthenings, quotas_of
 from lcspkit.backends.heuristics.params import HEURISTICS
-from lcspkit.backends.tours.errands import errands_of
+from lcspkit.backends.tours.clusters import tour_problem_of
 from lcspkit.backends.tours.legs import Legs
 from lcspkit.backends.tours.touring import touring
 from lcspkit.model.root import Root
@@ -60,10 +60,10 @@ def _general(root: Root) -> list[Heuristic]:
     heuristics = [Heuristic(neighbourhoods(root, rng), 1), Heuristic(dives(root, rng), 0.5)]
     if not model.exact_costs:
         return heuristics
-    errands = errands_of(root)
+    problem = tour_problem_of(root)
     if not model.sweepable and (
-        model.clock or len(errands.needs) <= BOUNDS.free_stops
+        model.clock or len(problem.needs) <= BOUNDS.free_stops
     ):  # the estimates of a beam know of no more
         heuristics.insert(0, Heuristic(beams(root, rng), 1))
-    tours = touring(root, errands, Legs(root, errands, model.graph.costs), rng)
-    return [Heuristic(tours, HEURISTICS.largest_share if len(errands.needs) else 1), *heuristics]
+    tours = touring(root, problem, Legs(root, problem, model.graph.costs), rng)
+    return [Heuristic(tours, HEURISTICS.largest_share if len(problem.needs) else 1), *heuristics]

@@ -18,6 +18,7 @@ from lcspkit.graph.dijkstra import Tree, dijkstra, mirrored, starting_at
 from lcspkit.model.root import Root
 from lcspkit.runtime.jit import kernel
 from lcspkit.runtime.run import Run, Standing
+from lcspkit.runtime.tolerances import SHAVED
 
 
 def quotas_of(root: Root) -> list[int]:
@@ -29,7 +30,7 @@ def quotas_of(root: Root) -> list[int]:
 def lengthenings(root: Root, rng: Random, others: Callable[[Root], list[Iterator[None]]]) -> Iterator[None]:
     """`others` are the heuristics that find a path under the other rules."""
     quotas, values = quotas_of(root), root.values.copy()
-    if not root.checker.propagate(values, np.array(quotas, np.int32)):
+    if not root.propagator.propagate(values, np.array(quotas, np.int32)):
         quotas, values = [atom for atom in quotas if root.values[atom] > 0], root.values
     run = Run(root.run.name, Standing())
     run.flag = root.run.flag
@@ -57,7 +58,7 @@ class _Lengthener:
         """Each step tries one stretch, until many in a row have brought nothing."""
         score, stalled = math.inf, 0
         while stalled < HEURISTICS.stalled_detours:
-            missing = np.maximum(1 - 1e-15 - self._shares[arcs].sum(axis=0), 0)
+            missing = np.maximum(SHAVED - self._shares[arcs].sum(axis=0), 0)
             if not missing.any():
                 self._root.offer(arcs)
             other = self._detoured(arcs)

@@ -6,17 +6,15 @@ import math
 
 import numpy as np
 
-from lcspkit.backends.tours.errands import Errands
+from lcspkit.backends.tours.clusters import TourProblem
+from lcspkit.backends.tours.params import ANNEALING
 from lcspkit.runtime.jit import inlined, kernel
 
-MOST_RUINED = 8
-NEIGHBOURS = 6
-EXCHANGES = 100  # tried for each ruin; most are refused by the six legs that they change
 MODULUS = 2**31 - 1
 
 
 def annealed(
-    errands: Errands,
+    problem: TourProblem,
     lengths: np.ndarray,
     tour: np.ndarray | None,
     rounds: int,
@@ -24,14 +22,14 @@ def annealed(
     seed: int,
     stop: np.ndarray,
 ) -> np.ndarray:
-    """The best tour on the way from this one, if any is given. It may miss a demand, or have an endless leg.
+    """The best tour on the way from this one, if any is given. It may miss a requirement, or have an endless leg.
 
     A move that costs `heat` times a mean leg is taken with a chance of 1 in e at first, and ever more rarely.
     """
-    dear = 4 * len(lengths) * (lengths[np.isfinite(lengths)].max(initial=0) + errands.prices[1:].sum()) or 1.0
-    finite = errands._replace(prices=np.minimum(errands.prices, dear * len(lengths)))
+    dear = 4 * len(lengths) * (lengths[np.isfinite(lengths)].max(initial=0) + problem.prices[1:].sum()) or 1.0
+    finite = problem._replace(prices=np.minimum(problem.prices, dear * len(lengths)))
     start = np.array([0, len(lengths) - 1], np.int32) if tour is None else tour
-    nearest = np.argsort(lengths, axis=1, kind="stable")[:, :NEIGHBOURS].astype(np.int32)
+    nearest = np.argsort(lengths, axis=1, kind="stable")[:, : ANNEALING.neighbours].astype(np.int32)
     dice = np.array([seed % (MODULUS - 1) + 1], np.int64)
     return _anneal(finite, np.minimum(lengths, dear), nearest, start, rounds, heat, dear, dice, stop)
 
@@ -45,7 +43,7 @@ def _roll(dice: np.ndarray, sides: int) -> int:
 
 @kernel
 def _anneal(
-    errands: Errands,
+    problem: TourProblem,
     lengths: np.ndarray,
     nearest: np.ndarray,
     start: np.ndarray,
@@ -55,7 +53,7 @@ def _anneal(
     dice: np.ndarray,
     stop: np.ndarray,
 ) -> np.ndarray:
-    room, size = len(errands.required), len(start)
+    room, size = len(problem.required), len(start)
     tour, trial, best, least, cost = np.empty(room, np.int32), np.empty(room, np.int32), start.copy(), np.inf, np.inf
     paid = 0.0  # the penalties in `cost`
     places = np.zeros(len(lengths), np.int32)  # by site; right for those of the tour
@@ -65,11 +63,11 @@ def _anneal(
         if stop[0]:
             break
         warmth = heat * (1 - done / rounds) * least / size if least < dear else 0.0
-        for attempt in range(1 + (EXCHANGES if size > 3 else 0)):
+        for attempt in range(1 + (ANNEALING.exchanges if size > 3 else 0)):
             leeway = -warmth * math.log((1 + _roll(dice, 1000)) / 1000)
             if attempt == 0:
-                count = _recreate(errands, lengths, trial, _ruin(tour, size, trial, dice), dice)
-                due = _penalties(errands, _gained(errands, trial, count), 0)
+                count = _recreate(problem, lengths, trial, _ruin(tour, size, trial, dice), dice)
+                due = _penalties(problem, _gained(problem, trial, count), 0)
             else:
                 due = paid
                 count, (first, middle, end) = size, _stretches(nearest, places, tour, size, dice)
@@ -78,7 +76,7 @@ def _anneal(
                 reverse = _roll(dice, 8) == 0
                 if _change(lengths, tour, first, middle, end, reverse) > leeway:
                     continue
-                if not _rearranged(errands, tour[:size], trial, first, middle, end, reverse):
+                if not _rearranged(problem, tour[:size], trial, first, middle, end, reverse):
                     continue
             new = due + _length(lengths, trial, count)
             if new <= cost + leeway:
@@ -91,22 +89,25 @@ def _anneal(
 
 
 @kernel
-def _gained(errands: Errands, tour: np.ndarray, size: int) -> np.ndarray:
-    gained = np.zeros(len(errands.needs), np.int64)
+def _gained(problem: TourProblem, tour: np.ndarray, size: int) -> np.ndarray:
+    gained = np.zeros(len(problem.needs), np.int64)
     for site in tour[:size]:
-        for demand in range(len(gained)):
-            gained[demand] += errands.gains[errands.wants[site], demand]
+        for requirement in range(len(gained)):
+            gained[requirement] += problem.gains[problem.clusters[site], requirement]
     return gained
 
 
 @kernel
-def _penalties(errands: Errands, gained: np.ndarray, without: int) -> float:
-    """For these gains, less those of one want. The source has none."""
-    total, charged = 0.0, np.zeros(len(errands.prices), np.bool_)
-    for demand in range(len(gained)):
-        excuse = errands.excuses[demand]
-        if gained[demand] - errands.gains[without, demand] < errands.needs[demand] and not charged[excuse]:
-            total, charged[excuse] = total + errands.prices[excuse], excuse > 0
+def _penalties(problem: TourProblem, gained: np.ndarray, without: int) -> float:
+    """For these gains, less those of one cluster. The source has none."""
+    total, charged = 0.0, np.zeros(len(problem.prices), np.bool_)
+    for requirement in range(len(gained)):
+        penalty = problem.penalty_of[requirement]
+        if (
+            gained[requirement] - problem.gains[without, requirement] < problem.needs[requirement]
+            and not charged[penalty]
+        ):
+            total, charged[penalty] = total + problem.prices[penalty], penalty > 0
     return total
 
 
@@ -122,7 +123,7 @@ def _length(lengths: np.ndarray, tour: np.ndarray, size: int) -> float:
 def _ruin(tour: np.ndarray, size: int, trial: np.ndarray, dice: np.ndarray) -> int:
     """Copy the tour without one stretch and a few other sites. Returns what is left."""
     first, count = _roll(dice, size), 0
-    end, others = first + _roll(dice, MOST_RUINED), _roll(dice, MOST_RUINED // 2)
+    end, others = first + _roll(dice, ANNEALING.most_ruined), _roll(dice, ANNEALING.most_ruined // 2)
     for at in range(size):
         if at == 0 or at == size - 1 or not (first <= at < end or _roll(dice, size) < others):
             trial[count], count = tour[at], count + 1
@@ -130,22 +131,22 @@ def _ruin(tour: np.ndarray, size: int, trial: np.ndarray, dice: np.ndarray) -> i
 
 
 @kernel
-def _recreate(errands: Errands, lengths: np.ndarray, tour: np.ndarray, size: int, dice: np.ndarray) -> int:
-    """Meet the open demands in random order by cheapest insertion, then drop the sites that do not pay."""
-    gains, wants, gained = errands.gains, errands.wants, _gained(errands, tour, size)
+def _recreate(problem: TourProblem, lengths: np.ndarray, tour: np.ndarray, size: int, dice: np.ndarray) -> int:
+    """Meet the open requirements in random order by cheapest insertion, then drop the sites that do not pay."""
+    gains, clusters, gained = problem.gains, problem.clusters, _gained(problem, tour, size)
     taken, queue, boldness = np.zeros(len(gains), np.bool_), np.arange(len(gained)), 1 + _roll(dice, 4) ** 2
     for site in tour[:size]:
-        taken[wants[site]] = True
+        taken[clusters[site]] = True
     for left in range(len(queue), 0, -1):
         pick = _roll(dice, left)
-        demand, queue[pick] = queue[pick], queue[left - 1]
-        while gained[demand] < errands.needs[demand]:
+        requirement, queue[pick] = queue[pick], queue[left - 1]
+        while gained[requirement] < problem.needs[requirement]:
             # A wish may be worth its detour only together with its neighbours, so at times we overrate it.
-            least, chosen, place = errands.prices[errands.excuses[demand]] * boldness, -1, 0
-            for want in range(len(gains)):
-                if gains[want, demand] and not taken[want]:
-                    share = min(gains[want, demand] / (errands.needs[demand] - gained[demand]), 1.0)
-                    detour, site, at = _cheapest_insertion(errands, lengths, tour, size, want)
+            least, chosen, place = problem.prices[problem.penalty_of[requirement]] * boldness, -1, 0
+            for cluster in range(len(gains)):
+                if gains[cluster, requirement] and not taken[cluster]:
+                    share = min(gains[cluster, requirement] / (problem.needs[requirement] - gained[requirement]), 1.0)
+                    detour, site, at = _cheapest_insertion(problem, lengths, tour, size, cluster)
                     detour *= (1 + _roll(dice, 100) / 300) / share
                     if detour < least:
                         least, chosen, place = detour, site, at
@@ -153,18 +154,18 @@ def _recreate(errands: Errands, lengths: np.ndarray, tour: np.ndarray, size: int
                 break
             for at in range(size, place, -1):
                 tour[at] = tour[at - 1]
-            tour[place], size, taken[wants[chosen]] = chosen, size + 1, True
+            tour[place], size, taken[clusters[chosen]] = chosen, size + 1, True
             for other in range(len(gained)):
-                gained[other] += gains[wants[chosen], other]
-    count, paid = 1, _penalties(errands, gained, 0)
+                gained[other] += gains[clusters[chosen], other]
+    count, paid = 1, _penalties(problem, gained, 0)
     for at in range(1, size - 1):
         before, site, after = tour[count - 1], tour[at], tour[at + 1]
-        if not errands.required[wants[site]]:
-            due = _penalties(errands, gained, np.int64(wants[site]))
+        if not problem.required[clusters[site]]:
+            due = _penalties(problem, gained, np.int64(clusters[site]))
             if due - paid <= lengths[before, site] + lengths[site, after] - lengths[before, after]:
                 paid = due
                 for other in range(len(gained)):
-                    gained[other] -= gains[wants[site], other]
+                    gained[other] -= gains[clusters[site], other]
                 continue
         tour[count], count = site, count + 1
     tour[count] = tour[size - 1]
@@ -173,19 +174,19 @@ def _recreate(errands: Errands, lengths: np.ndarray, tour: np.ndarray, size: int
 
 @inlined
 def _cheapest_insertion(
-    errands: Errands, lengths: np.ndarray, tour: np.ndarray, size: int, want: int
+    problem: TourProblem, lengths: np.ndarray, tour: np.ndarray, size: int, cluster: int
 ) -> tuple[float, int, int]:
     """The detour, the site and its position, among those that keep the orders."""
     least, chosen, place = np.inf, -1, 0
     for at in range(1, size):
         before, after = tour[at - 1], tour[at]
-        if errands.earlier[errands.wants[before], want]:
+        if problem.earlier[problem.clusters[before], cluster]:
             least = np.inf
-        for site in range(errands.first_site[want], errands.first_site[want + 1]):
+        for site in range(problem.first_site[cluster], problem.first_site[cluster + 1]):
             detour = lengths[before, site] + lengths[site, after] - lengths[before, after]
             if detour < least:
                 least, chosen, place = detour, site, at
-        if errands.earlier[want, errands.wants[after]]:
+        if problem.earlier[cluster, problem.clusters[after]]:
             break
     return least, chosen, place
 
@@ -221,12 +222,12 @@ def _change(lengths: np.ndarray, tour: np.ndarray, first: int, middle: int, end:
 
 @kernel
 def _rearranged(
-    errands: Errands, tour: np.ndarray, trial: np.ndarray, first: int, middle: int, end: int, reverse: bool
+    problem: TourProblem, tour: np.ndarray, trial: np.ndarray, first: int, middle: int, end: int, reverse: bool
 ) -> bool:
     """Make that move in `trial`, if the orders allow it."""
     for left in range(first, end if reverse else middle):
         for right in range(left + 1 if reverse else middle, end):
-            if errands.earlier[errands.wants[tour[left]], errands.wants[tour[right]]]:
+            if problem.earlier[problem.clusters[tour[left]], problem.clusters[tour[right]]]:
                 return False
     for at in range(len(tour)):
         trial[at] = tour[at]

@@ -11,7 +11,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from lcspkit.backends.general.cpsat import exact_solver
-from lcspkit.backends.tours.errands import Errands
+from lcspkit.backends.tours.clusters import TourProblem
 from lcspkit.runtime.run import Run
 from lcspkit.runtime.scaling import cpsat_bits, relaxed_row, whole_costs
 from lcspkit.runtime.stopping import Stopped
@@ -20,12 +20,12 @@ from lcspkit.runtime.stopping import Stopped
 class Circuit:
     """A model of the tours over some of the legs, to which more can be added before it is solved."""
 
-    def __init__(self, errands: Errands, usable: np.ndarray, run: Run) -> None:
-        self._errands, self._run, self.model, self._solver = errands, run, cp_model.CpModel(), cp_model.CpSolver()
+    def __init__(self, problem: TourProblem, usable: np.ndarray, run: Run) -> None:
+        self._problem, self._run, self.model, self._solver = problem, run, cp_model.CpModel(), cp_model.CpSolver()
         self.tails, self.heads = usable.nonzero()
-        self.legs, self._paid = self.variables(len(self.tails)), self.variables(len(errands.prices) - 1)
-        self._demands()
-        if errands.earlier.any():
+        self.legs, self._paid = self.variables(len(self.tails)), self.variables(len(problem.prices) - 1)
+        self._requirements()
+        if problem.earlier.any():
             self._orders()
 
     def variables(self, count: int) -> list[Any]:
@@ -41,7 +41,7 @@ class Circuit:
         self, variables: list[Any], costs: np.ndarray, cutoff: float, prove: Callable[[float], None]
     ) -> float | None:
         """The least that these and the penalties cost, rounded down; None if that is not below `cutoff`."""
-        costs = np.minimum(np.concatenate([costs, self._errands.prices[1:]]), max(cutoff, 0))
+        costs = np.minimum(np.concatenate([costs, self._problem.prices[1:]]), max(cutoff, 0))
         weights, unit, _ = whole_costs(costs, bool((costs == costs.round()).all()))
         self.model.minimize(objective := cp_model.LinearExpr.weighted_sum([*variables, *self._paid], weights.tolist()))
         if cutoff <= 0:
@@ -68,24 +68,28 @@ class Circuit:
             tour.append(following[tour[-1]])
         return np.array(tour, np.int32)
 
-    def _demands(self) -> None:
-        errands, model, visited = self._errands, self.model, self.variables(len(self._errands.wants))
+    def _requirements(self) -> None:
+        problem, model, visited = self._problem, self.model, self.variables(len(self._problem.clusters))
         legs = zip(self.tails.tolist(), self.heads.tolist(), self.legs, strict=True)
         skipped = [(site, site, ~variable) for site, variable in enumerate(visited)]
         model.add_circuit([*legs, *skipped, (len(visited) - 1, 0, True)])
-        for first, end in pairwise(errands.first_site.tolist()):
+        for first, end in pairwise(problem.first_site.tolist()):
             model.add_at_most_one(visited[first:end])
-        for gains, need, excuse in zip(errands.gains.T, errands.needs.tolist(), errands.excuses.tolist(), strict=True):
+        for gains, need, penalty in zip(
+            problem.gains.T, problem.needs.tolist(), problem.penalty_of.tolist(), strict=True
+        ):
             self._run.check()
-            sites = gains[errands.wants].nonzero()[0]
-            variables, amounts = [visited[site] for site in sites], gains[errands.wants[sites]].tolist()
-            self.at_least([*variables, self._paid[excuse - 1] if excuse else 0], [*amounts, need], need)
+            sites = gains[problem.clusters].nonzero()[0]
+            variables, amounts = [visited[site] for site in sites], gains[problem.clusters[sites]].tolist()
+            self.at_least([*variables, self._paid[penalty - 1] if penalty else 0], [*amounts, need], need)
 
     def _orders(self) -> None:
-        wants, model, count = self._errands.wants, self.model, len(self._errands.required)
+        clusters, model, count = self._problem.clusters, self.model, len(self._problem.required)
         position = [model.new_int_var(0, count, "") for _ in range(count)]
-        for leg, tail, head in zip(self.legs, wants[self.tails].tolist(), wants[self.heads].tolist(), strict=True):
+        for leg, tail, head in zip(
+            self.legs, clusters[self.tails].tolist(), clusters[self.heads].tolist(), strict=True
+        ):
             self._run.check()
             model.add(position[head] > position[tail]).only_enforce_if(leg)
-        for first, second in np.argwhere(self._errands.earlier).tolist():
+        for first, second in np.argwhere(self._problem.earlier).tolist():
             model.add(position[first] < position[second])

@@ -14,7 +14,7 @@ import numpy as np
 from ortools.sat.python.cp_model import LinearExpr
 
 from lcspkit.backends.tours.circuit import Circuit
-from lcspkit.backends.tours.errands import Errands
+from lcspkit.backends.tours.clusters import TourProblem
 from lcspkit.graph.digraph import Digraph
 from lcspkit.model.root import Root
 
@@ -22,23 +22,23 @@ Corridors = dict[tuple[int, int], np.ndarray]  # by leg: the arcs that it may ta
 
 
 def best_flows(
-    root: Root, errands: Errands, corridors: Corridors, cutoff: float, prove: Callable[[float], None]
+    root: Root, problem: TourProblem, corridors: Corridors, cutoff: float, prove: Callable[[float], None]
 ) -> float:
     """A bound, up to `cutoff`. The path that meets it is offered, if the other rules allow it."""
-    graph, usable = root.model.graph, np.zeros((len(errands.wants),) * 2, np.bool_)
+    graph, usable = root.model.graph, np.zeros((len(problem.clusters),) * 2, np.bool_)
     for leg in corridors:
         usable[leg] = True
-    circuit = Circuit(errands, usable, root.run)
+    circuit = Circuit(problem, usable, root.run)
     flows: dict[tuple[int, int], list[Any]] = {}
     variables, arcs = list[Any](), list[int]()  # a variable for each passage of an arc
     for site, other, taken in zip(circuit.tails.tolist(), circuit.heads.tolist(), circuit.legs, strict=True):
-        if errands.arcs[other] < 0 or errands.arcs[other] != errands.arcs[site]:
+        if problem.arcs[other] < 0 or problem.arcs[other] != problem.arcs[site]:
             own = corridors[site, other]
             flow = flows[site, other] = circuit.variables(len(own))
-            tails, heads = [*graph.tails[own], errands.entries[other]], [*graph.heads[own], errands.exits[site]]
+            tails, heads = [*graph.tails[own], problem.entries[other]], [*graph.heads[own], problem.exits[site]]
             _conserve(circuit, [*flow, taken], tails, heads)
-            variables += [*flow, taken] if errands.arcs[other] >= 0 else flow
-            arcs += [*own, errands.arcs[other]] if errands.arcs[other] >= 0 else own.tolist()
+            variables += [*flow, taken] if problem.arcs[other] >= 0 else flow
+            arcs += [*own, problem.arcs[other]] if problem.arcs[other] >= 0 else own.tolist()
     _share(root, circuit, variables, np.array(arcs, np.intp))
     least = circuit.minimise(variables, graph.costs[arcs], cutoff, prove)
     if least is None:
@@ -47,8 +47,8 @@ def best_flows(
     for site, other in pairwise(circuit.tour().tolist()):
         if (site, other) in flows:
             own = corridors[site, other][circuit.chosen(flows[site, other])]
-            path += _followed(graph, own, errands.exits[site], errands.entries[other])
-            path += [errands.arcs[other]] if errands.arcs[other] >= 0 else []
+            path += _followed(graph, own, problem.exits[site], problem.entries[other])
+            path += [problem.arcs[other]] if problem.arcs[other] >= 0 else []
     root.offer(np.array(path, np.int32))
     return least
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lcspkit.backends.tours.errands import Errands
+from lcspkit.backends.tours.clusters import TourProblem
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.dijkstra import dijkstra, mirrored
 from lcspkit.model.root import Root
@@ -11,38 +11,38 @@ from lcspkit.model.root import Root
 class Legs:
     """A simple path passes a required vertex once, as a site of its tour. So none of its legs leads through one."""
 
-    def __init__(self, root: Root, errands: Errands, lengths: np.ndarray) -> None:
-        self._root, self._errands, self._graph = root, errands, root.model.graph._replace(costs=lengths)
+    def __init__(self, root: Root, problem: TourProblem, lengths: np.ndarray) -> None:
+        self._root, self._problem, self._graph = root, problem, root.model.graph._replace(costs=lengths)
         graph, self._barred = self._graph, np.zeros(self._graph.size, np.bool_)
         if root.model.simple:
-            alone = errands.required & (np.diff(errands.first_site) == 1)
-            self._barred[errands.entries[alone[errands.wants] & (errands.arcs < 0)]] = True
-        self.towards = self._tables(graph, root.alive & ~self._barred[graph.tails], errands.entries)  # by site, vertex
-        self._own = np.append(lengths, 0)[errands.arcs]
+            alone = problem.required & (np.diff(problem.first_site) == 1)
+            self._barred[problem.entries[alone[problem.clusters] & (problem.arcs < 0)]] = True
+        self.towards = self._tables(graph, root.alive & ~self._barred[graph.tails], problem.entries)  # by site, vertex
+        self._own = np.append(lengths, 0)[problem.arcs]
 
         self.lengths = np.empty((len(self._own), len(self._own)))  # from each site to the end of each other
-        for site, vertex in enumerate(errands.exits.tolist()):
+        for site, vertex in enumerate(problem.exits.tolist()):
             arcs = np.arange(graph.first_out[vertex], graph.first_out[vertex + 1])
             arcs = arcs[root.alive[arcs]]
             self.lengths[site] = (self.towards[:, graph.heads[arcs]] + lengths[arcs]).min(axis=1, initial=np.inf)
-        self.lengths[errands.exits[:, None] == errands.entries] = 0
+        self.lengths[problem.exits[:, None] == problem.entries] = 0
         self.lengths += self._own
-        self.lengths[(errands.arcs[:, None] == errands.arcs) & (errands.arcs >= 0)] = 0  # one arc serves two wants
-        self.lengths[errands.wants[:, None] == errands.wants] = self.lengths[:, 0] = self.lengths[-1] = np.inf
+        self.lengths[(problem.arcs[:, None] == problem.arcs) & (problem.arcs >= 0)] = 0  # one arc serves two clusters
+        self.lengths[problem.clusters[:, None] == problem.clusters] = self.lengths[:, 0] = self.lengths[-1] = np.inf
 
     def in_order(self) -> np.ndarray:
-        """`lengths` without the legs that run against an order, or skip a want that must come between their ends."""
-        earlier, wants = self._errands.earlier.copy(), self._errands.wants
-        earlier[0], earlier[:, -1] = self._errands.required, self._errands.required
+        """`lengths` without the legs that run against an order, or skip a cluster that must come between their ends."""
+        earlier, clusters = self._problem.earlier.copy(), self._problem.clusters
+        earlier[0], earlier[:, -1] = self._problem.required, self._problem.required
         skipping = earlier.astype(np.float32) @ earlier.astype(np.float32) > 0
-        return np.where((earlier.T | skipping)[np.ix_(wants, wants)], np.inf, self.lengths)
+        return np.where((earlier.T | skipping)[np.ix_(clusters, clusters)], np.inf, self.lengths)
 
     def floors(self, around: np.ndarray, cutoff: float) -> np.ndarray:
         """By arc, a bound on the tours that take it. `around` bounds, by leg, the rest of a tour with that leg."""
-        graph, errands = self._graph, self._errands
+        graph, problem = self._graph, self._problem
         around = np.where(around + self.lengths < cutoff, around, np.inf)
         floors = np.full(len(graph.tails) + 1, np.inf)  # the spare last entry is for sites without an arc
-        np.minimum.at(floors, errands.arcs, (around + self.lengths).min(axis=0))
+        np.minimum.at(floors, problem.arcs, (around + self.lengths).min(axis=0))
         for site in np.isfinite(around).any(axis=1).nonzero()[0].tolist():
             reached, rest = self._from(site), np.full(graph.size, np.inf)
             for other in np.isfinite(around[site]).nonzero()[0].tolist():
@@ -64,7 +64,7 @@ class Legs:
 
     def _from(self, site: int) -> np.ndarray:
         onward = self._root.alive & ~self._barred[self._graph.heads]
-        return self._tables(mirrored(self._graph), onward, self._errands.exits[[site]])[0]
+        return self._tables(mirrored(self._graph), onward, self._problem.exits[[site]])[0]
 
     def _tables(self, graph: Digraph, alive: np.ndarray, vertices: np.ndarray) -> np.ndarray:
         tables = np.full((len(vertices), graph.size), np.inf)

@@ -11,32 +11,31 @@ from random import Random
 
 import numpy as np
 
-from lcspkit.backends.tours.errands import Errands
+from lcspkit.backends.tours.clusters import TourProblem
 from lcspkit.backends.tours.legs import Legs
+from lcspkit.backends.tours.params import UNTANGLING
 from lcspkit.graph.dijkstra import dijkstra, mirrored, starting_at
 from lcspkit.model.root import Appraisal, Root
 
-MOST_ROUNDS = 90
-PATIENCE = 12  # rounds after the best path so far, while there are penalties that another could save
 _NO_ARCS = np.empty(0, np.int32)
 
 
 class Untangler:
     """For one tour. `tolls` are by arc: what the negotiation has added to its cost for good."""
 
-    def __init__(self, root: Root, errands: Errands, legs: Legs, tour: np.ndarray, tolls: np.ndarray, rng: Random):
+    def __init__(self, root: Root, problem: TourProblem, legs: Legs, tour: np.ndarray, tolls: np.ndarray, rng: Random):
         self._root, self._rng, self._graph, self.tolls = root, rng, root.model.graph, tolls.copy()
-        self._towards, self._errands, self._mirror = legs.towards, errands, mirrored(self._graph)
-        on_arcs = errands.arcs[tour]
+        self._towards, self._problem, self._mirror = legs.towards, problem, mirrored(self._graph)
+        on_arcs = problem.arcs[tour]
         self._sites = tour[np.append(True, (on_arcs[1:] != on_arcs[:-1]) | (on_arcs[1:] < 0))].tolist()
         self._ways = [_NO_ARCS] * (len(self._sites) - 1)  # each without the arc of its site
         self._users = np.zeros(self._graph.size, np.int32)  # how many ways pass each place
         self._opens = np.zeros(self._graph.size, np.int32)  # the first leg that may pass it
         for leg, site in enumerate(self._sites):
             if root.model.simple:
-                self._opens[root.model.sites[[errands.entries[site], errands.exits[site]]]] = len(self._sites)
-            elif errands.earlier[:, errands.wants[site]].any() and root.model.first_visits_count:
-                vertex = errands.exits[site]
+                self._opens[root.model.sites[[problem.entries[site], problem.exits[site]]]] = len(self._sites)
+            elif problem.earlier[:, problem.clusters[site]].any() and root.model.first_visits_count:
+                vertex = problem.exits[site]
                 self._opens[vertex] = self._opens[vertex] or leg
 
     def untangle(self) -> float:
@@ -46,14 +45,18 @@ class Untangler:
             return math.inf
         model, arcs = self._root.model, self._arcs()
         unit = abs(model.offset + self._graph.costs[arcs].sum()) / len(arcs) or 1.0
-        pressure, growth, memory = unit * rng.uniform(0.02, 0.3), rng.uniform(1.08, 1.35), rng.uniform(0.1, 0.6)
-        least, best, last_round = math.inf, self._ways, MOST_ROUNDS
-        for done in range(MOST_ROUNDS):
+        pressure, growth, memory = (
+            unit * rng.uniform(*UNTANGLING.pressure),
+            rng.uniform(*UNTANGLING.growth),
+            rng.uniform(*UNTANGLING.memory),
+        )
+        least, best, last_round = math.inf, self._ways, UNTANGLING.most_rounds
+        for done in range(UNTANGLING.most_rounds):
             self._root.run.check()
             arcs, shared = self._arcs(), self._users[model.sites] > 1 if model.simple else self._users < 0
             appraisal = self._root.offer(arcs) if not shared.any() or done % 4 == 3 else Appraisal(math.inf, [])
             if appraisal.cost < least:
-                least, best, last_round = appraisal.cost, self._ways.copy(), done + PATIENCE
+                least, best, last_round = appraisal.cost, self._ways.copy(), done + UNTANGLING.patience
             blamed = self._blame(appraisal.unwanted, arcs, pressure)
             if done >= last_round or not (blamed or shared.any()):
                 break
@@ -69,9 +72,11 @@ class Untangler:
         model, blamed = self._root.model, False
         for atom in {self._rng.choice(atoms) for atoms in unwanted if atoms}:
             if limit := model.limit_of.get(atom):
-                self.tolls[limit.arcs] += limit.amounts * (0.1 * pressure * len(arcs) / limit.need)
+                self.tolls[limit.arcs] += limit.amounts * (UNTANGLING.on_amounts * pressure * len(arcs) / limit.need)
             elif peak := model.peaks.get(atom):
-                self.tolls += np.clip(peak.amounts, 0, None) * (0.1 * pressure / max(peak.amounts[arcs].max(), 1e-300))
+                self.tolls += np.clip(peak.amounts, 0, None) * (
+                    UNTANGLING.on_amounts * pressure / max(peak.amounts[arcs].max(), 1e-300)
+                )
             elif atom not in model.sequences:
                 self.tolls[model.marks.arcs[model.marks.first_arc[atom] : model.marks.first_arc[atom + 1]]] += pressure
             blamed |= atom not in model.sequences
@@ -96,9 +101,9 @@ class Untangler:
 
     def _route(self, leg: int, tolls: np.ndarray, pressure: float) -> bool:
         """False if there is no way. The leg then keeps its old one."""
-        errands, (site, following), old = self._errands, self._sites[leg : leg + 2], self._ways[leg]
+        problem, (site, following), old = self._problem, self._sites[leg : leg + 2], self._ways[leg]
         self._lay(leg, _NO_ARCS)
-        start, goal = errands.exits[site], errands.entries[following : following + 1]
+        start, goal = problem.exits[site], problem.entries[following : following + 1]
         fees = np.where(self._users > 0, pressure, 0.0) * np.maximum(self._users, 1)
         fees[self._opens > leg] = np.inf
         fees = fees[self._root.model.sites]
@@ -117,6 +122,6 @@ class Untangler:
         self._ways[leg] = way
 
     def _arcs(self) -> np.ndarray:
-        own = self._errands.arcs[self._sites[1:], None]
+        own = self._problem.arcs[self._sites[1:], None]
         arcs = np.concatenate([part for both in zip(self._ways, own, strict=True) for part in both])
         return arcs[arcs >= 0]
