@@ -67,7 +67,7 @@ class Walks:
         self._mean_arc = self.floor = 0.0
         self._carry([CLOCK] if model.clock else [])
         if prizes:
-            self._carry([prizes.resource] if prizes.resource not in self._carried else [])
+            self._carry([own for own in {prizes.resource, *model.binding_limits(values)} if own < CLOCK])
             self._alive, self._list.neighbours = self._alive & prizes.alive, prizes.neighbours
             self._list.once, self.floor = prizes.once, prizes.floor
             for site in [*prizes.once, *prizes.neighbours]:

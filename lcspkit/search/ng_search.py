@@ -28,6 +28,7 @@ class Direction(NamedTuple):
     latest: np.ndarray  # the resource in whole numbers, from 0; see `Resource`
     floors: np.ndarray
     loads: np.ndarray  # its amounts; no cycle is without one
+    extras: np.ndarray  # shares of one more budget, which only the greedy search and the pulse keep
     start: int
     goal: int
     scale: float  # the size of a route's cost, roughly
@@ -43,7 +44,7 @@ class Routes(NamedTuple):
 
 
 def bytes_per_label(words: int) -> int:
-    return 56 + 16 * words
+    return 64 + 16 * words
 
 
 @inlined
@@ -83,7 +84,8 @@ def ng_search(
     keys, items, places = np.empty(capacity), np.empty(capacity, np.int32), np.empty(capacity, np.int32)
     reached, best, ends = np.full(completions.shape, np.inf), np.full(size, np.inf), np.zeros(size, np.int32)
     offered, least = np.full(completions.shape, np.inf), np.full(size, np.inf)  # costs of the labels made, and kept
-    costs[0], loads[0], places[0], mask = 0, 0, -1, np.zeros(words, np.int64)
+    extras = np.empty(capacity)
+    costs[0], loads[0], extras[0], places[0], mask = 0, 0, 0, -1, np.zeros(words, np.int64)
     for word in range(words):
         masks[0, word] = 0
     waiting, made, relaxations = put(keys, items, places, 0, 0.0, 0), 1, 0
@@ -95,11 +97,11 @@ def ng_search(
         )
         for word in range(words):
             mask[word] = masks[label, word]
-        if (greedy and costs[label] > offered[vertex, loads[label] // bucket]) or _dominated(
-            kept_costs, kept_masks, vertex, counts[vertex], costs[label], mask
-        ):
+        if greedy and costs[label] > offered[vertex, loads[label] // bucket]:
             continue
-        if counts[vertex] == slots or made + way.first[vertex + 1] - way.first[vertex] > capacity or stop[0]:
+        if _dominated(kept_costs, kept_masks, vertex, counts[vertex], costs[label], mask):
+            continue
+        if counts[vertex] == slots or made + way.first[vertex + 1] - way.first[vertex] >= capacity or stop[0]:
             return Routes(FULL, relaxations, reached, best, ends, links)
         kept_costs[vertex, counts[vertex]] = costs[label]
         for word in range(kept_masks.shape[2]):
@@ -113,6 +115,9 @@ def ng_search(
                 max(loads[label] + way.loads[arc], way.floors[arc]),
             )
             if loads[label] > way.latest[arc] or load > most_load or mask[head >> 6] & bit(np.int64(head)):
+                continue
+            extras[made] = extras[label] + way.extras[arc]
+            if greedy and extras[made] > 1:
                 continue
             relaxations += 1
             if head == way.goal:

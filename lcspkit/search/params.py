@@ -31,6 +31,7 @@ class PricingParams(NamedTuple):
     buckets: int = 256  # of the level, in a table of completion bounds
     steps: int = 1 << 30  # into which a level that is not whole is divided
     pulse_steps: int = 40_000_000  # after so many, a budget is left to ng-routes, which do better on clusters
+    greedy_rounds: int = 6  # each without something that spoilt the last one's best route
     first_margin: float = 0.2  # of a mean prize: how far the first threshold lies above the bound
     mended: int = 12  # routes of each search whose cycles are ruled out
     first_labels: int = 1 << 16  # that a tour may take before its multipliers are improved

@@ -27,7 +27,7 @@ from lcspkit.model.root import Root
 from lcspkit.runtime.jit import grouped
 from lcspkit.runtime.run import Run
 from lcspkit.runtime.stopping import OutOfRoom
-from lcspkit.runtime.tolerances import ROUNDING
+from lcspkit.runtime.tolerances import ROUNDING, SHAVED
 from lcspkit.search.cyclic import Prizes
 from lcspkit.search.estimates import Completions
 from lcspkit.search.guides import CLOCK, Guides
@@ -79,6 +79,7 @@ class Pricing:
         model, self._stops, self._sites = root.model, stops, np.array(list(stops), np.intp)
         assert isinstance(model, GraphModel)
         self._graph = graph = model.graph
+        self._origins = model.origins
         self._prizes = np.zeros(graph.size) if model.prizes is None else np.append(model.prizes[:-1], 0).astype(float)
         self._multipliers = np.zeros(graph.size)  # by site
         self._bucket = steps.most // PRICING.buckets + 1
@@ -88,6 +89,10 @@ class Pricing:
             for vertex in (ends := np.union1d(graph.tails[free], graph.heads[free])).tolist():
                 self._remember(vertex, ends)
         self._unbounded = np.full((graph.size, steps.most // self._bucket + 1), -np.inf)
+        others = [own for own in root.budgets if -own.variable != steps.literal]
+        self._extras = np.zeros(len(alive))
+        if tightest := max(others, key=lambda own: own.amounts.sum(dtype=float) / own.need, default=None):
+            self._extras[tightest.arcs] = tightest.amounts / (tightest.need - 0.5) * SHAVED
         self._once = list(stops)  # the sites that a label always remembers
         self._pace = 1.0  # of the subgradient steps
 
@@ -128,7 +133,7 @@ class Pricing:
     def _pulse(self) -> np.ndarray | None:
         """The completion bounds, unless that takes too long."""
         run, way, steps = self._root.run, self._ways()[0], self._steps
-        self._offer(way, self._search(way, self._unbounded, greedy=True))
+        self._be_greedy(way)
         run.check()
         bounds = pulse_bounds(
             way, steps.most, self._bucket, 2**62 if steps.literal == CLOCK else PRICING.pulse_steps, run.flag
@@ -138,6 +143,32 @@ class Pricing:
             return None
         self._once = self._root.model.sites[1:-1].tolist()
         return bounds
+
+    def _be_greedy(self, way: Direction) -> None:
+        """Offer good routes, one for each last stop. While the rules allow none, avoid what spoils the best one."""
+        root, graph, marks, latest = self._root, self._graph, self._root.model.marks, way.latest.copy()
+        endings: dict[int, list[int]] = {way.goal: []}  # the vertices after which there are only virtual arcs
+        for vertex in (queue := [way.goal]):
+            for arc in graph.in_arcs[graph.first_in[vertex] : graph.first_in[vertex + 1]].tolist():
+                tail = graph.tails.item(arc)
+                if (
+                    self._origins[arc] < 0
+                    and tail
+                    and way.arcs[way.first[tail] : way.first[tail + 1]].tolist() == [arc]
+                ):
+                    endings[tail] = [arc, *endings[vertex]]
+                    queue.append(tail)
+        way = way._replace(heads=np.where(np.isin(way.heads, queue), np.int32(way.goal), way.heads), latest=latest)
+        for _ in range(PRICING.greedy_rounds):
+            routes, unwanted = self._search(way, self._unbounded, greedy=True), list[list[list[int]]]()
+            for vertex in self._best_ends(routes):
+                arcs = way.arcs[self._steps_to(routes, vertex)[::-1]]
+                appraisal = root.offer(np.append(arcs, endings[graph.heads.item(arcs[-1])]).astype(np.int32))
+                unwanted.append(appraisal.unwanted if appraisal.cost == math.inf else [])
+            if not unwanted or not all(unwanted):
+                return
+            for atom in [atoms[-1] for atoms in unwanted[0] if atoms]:
+                latest[np.isin(way.arcs, marks.arcs[marks.first_arc[atom] : marks.first_arc[atom + 1]])] = -1
 
     def _ascend(self, rounds: int) -> np.ndarray | None:
         """Improve the multipliers. Returns the completion bounds for the best, unless it has proved the answer."""
@@ -218,7 +249,7 @@ class Pricing:
             (graph.heads, graph.tails, steps.most - steps.floors, steps.most - steps.latest, graph.size - 1),
         ):
             first, arcs = grouped(np.where(self._alive, tails, np.int32(-1)), graph.size)
-            columns = heads[arcs], costs[arcs], latest[arcs], floors[arcs], steps.amounts[arcs]
+            columns = heads[arcs], costs[arcs], latest[arcs], floors[arcs], steps.amounts[arcs], self._extras[arcs]
             ways.append(
                 Direction(first, arcs, *columns, start, graph.size - 1 - start, float(np.abs(costs).max()) or 1.0)
             )
@@ -242,13 +273,17 @@ class Pricing:
 
     def _offer(self, way: Direction, routes: Routes, most: int = 0) -> list[bool]:
         """Offer the best routes, or rule out their cycles. Returns for each whether it had one."""
-        cyclic, most = [], most or max(PRICING.mended, self._root.run.standing.wanted)
-        for vertex in np.argsort(routes.costs)[: min(most, np.isfinite(routes.costs).sum())].tolist():
+        cyclic = []
+        for vertex in self._best_ends(routes)[: most or None]:
             steps = self._steps_to(routes, vertex)
             cyclic.append(self._forbid_cycles(way.heads[steps].tolist()))
             if not cyclic[-1]:
                 self._root.offer(way.arcs[steps if way.start else steps[::-1]])
         return cyclic
+
+    def _best_ends(self, routes: Routes) -> list[int]:
+        most = max(PRICING.mended, self._root.run.standing.wanted)
+        return np.argsort(routes.costs)[: min(most, np.isfinite(routes.costs).sum())].tolist()
 
     def _steps_to(self, routes: Routes, vertex: int) -> list[int]:
         """Of the best route that ends with an arc from this vertex, last first."""

@@ -30,7 +30,7 @@ def pulse_bounds(way: Direction, most: int, bucket: int, most_steps: int, stop: 
             earliest[heads[arc]] = min(earliest[heads[arc]], max(floors[arc], loads[arc]))
     bounds[way.goal, :] = 0
     path, next_arcs = np.empty(size, np.int32), np.empty(size, np.int32)
-    spent, levels = np.empty(size), np.empty(size, np.int64)
+    spent, levels, extras = np.empty(size), np.empty(size, np.int64), np.zeros(size)
 
     for room in range(bounds.shape[1]):
         level = max(most + 1 - (room + 1) * bucket, 0)
@@ -49,7 +49,8 @@ def pulse_bounds(way: Direction, most: int, bucket: int, most_steps: int, stop: 
                     continue
                 next_arcs[depth], head = arc + 1, heads[arc]
                 cost, reached = spent[depth] + costs[arc], max(levels[depth] + loads[arc], floors[arc])
-                if is_passed[head] or levels[depth] > latest[arc] or reached > most:
+                extra = extras[depth] + way.extras[arc]
+                if is_passed[head] or levels[depth] > latest[arc] or reached > most or extra > 1:
                     continue
                 if cost + bounds[head, (most - reached) // bucket] >= best:
                     continue
@@ -57,13 +58,17 @@ def pulse_bounds(way: Direction, most: int, bucket: int, most_steps: int, stop: 
                     best = cost
                     continue
                 shortcut = direct[path[depth - 1], head] if depth else -1  # it is searched too, and may be no worse
-                if shortcut >= 0 and spent[depth - 1] + costs[shortcut] <= cost:
+                if (
+                    shortcut >= 0
+                    and spent[depth - 1] + costs[shortcut] <= cost
+                    and extras[depth - 1] + way.extras[shortcut] <= extra
+                ):
                     before = levels[depth - 1]
                     if before <= latest[shortcut] and max(before + loads[shortcut], floors[shortcut]) <= reached:
                         continue
                 depth += 1
                 path[depth], next_arcs[depth], spent[depth], levels[depth] = head, first[head], cost, reached
-                is_passed[head] = True
+                is_passed[head], extras[depth] = True, extra
             if root != way.goal:
                 bounds[root, room] = best
     return bounds
