@@ -31,8 +31,7 @@ def path_lines(result: Result) -> list[str]:
     if result.totals:
         lines.append(line("totals", listed(f"{name} = {number(value)}" for name, value in result.totals.items())))
     if result.times:
-        stops = zip(result.path, result.times, strict=True)
-        lines.append(line("times", ", ".join(f"{printable(vertex)} {_stay(*times)}" for vertex, times in stops)))
+        lines.append(times_line(result.path, result.times))
     priced = [
         f"{name} = {number(amount)}"
         for name, amount in (result.paid or {}).items()
@@ -43,6 +42,10 @@ def path_lines(result: Result) -> list[str]:
     if result.variables:
         lines.append(line("true vars", listed(name for name, value in result.variables.items() if value) or "none"))
     return lines
+
+
+def times_line(path: Iterable[object], times: Iterable[tuple[float, float]]) -> str:
+    return line("times", ", ".join(f"{printable(at)} {_stay(*own)}" for at, own in zip(path, times, strict=True)))
 
 
 def _stay(arrives: float, leaves: float) -> str:

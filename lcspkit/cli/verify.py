@@ -10,7 +10,7 @@ import click
 from lcspkit.cli import FAILED
 from lcspkit.cli.inputs import input_options, load
 from lcspkit.cli.running import json_option
-from lcspkit.cli.text import line, listed
+from lcspkit.cli.text import line, listed, times_line
 from lcspkit.errors import InputError, VerificationError
 from lcspkit.formats.instances.results import read_claims
 from lcspkit.formats.text import read_text, stem_and_extension
@@ -59,6 +59,8 @@ def command(path: str, result_path: str, as_json: bool, **reading: Any) -> None:
         ):
             if names:
                 click.echo(line(heading, listed(names)))
+        if verdict and verdict.times and claim.path and not times:
+            click.echo(times_line(claim.path, verdict.times))
     sys.exit(FAILED if failed else 0)
 
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 
 from lcspkit.errors import InputError
@@ -34,6 +35,7 @@ ANY_END = object()  # for a caller that sets the ends afterwards
 _REMEDIES = {
     "weight": "choose with --weight NAME, or count arcs with --weight none",
     "columns": "name the columns of the two ends with --columns FROM TO, by their headings or their numbers from 1",
+    "clock": "name the attribute that says how long each arc takes, with clock= or --clock",
     "sheet": "choose with --sheet NAME",
     "encoding": "or name its encoding with --encoding",
     "decimal": "or name the decimal mark with --decimal",
@@ -86,13 +88,7 @@ def read(
     _check_options(options, path, extension)
     with collector_paused():
         try:
-            read_graph = import_module(f"lcspkit.formats.{_READERS[extension]}").read_graph
-            content: Content = read_graph(path, replace(options, weight="none") if weight == "elapsed" else options)
-            by_time = (
-                weight == "elapsed" and (clock or content.clock) and weight not in content.graph.attributes.of_arcs
-            )
-            if weight == "elapsed" and not by_time:
-                content = read_graph(path, options)
+            content, by_time = _content(path, extension, options, clock)
             warn_of_lookalikes(content.graph.vertices, path)
             if any(content.labels):
                 given = [end for ends in (source, target) for end in (ends if isinstance(ends, list | set) else [ends])]
@@ -105,7 +101,9 @@ def read(
         every_rule += as_rules(rules)
         graph, walk = content.graph, bool(walk or content.walk)
         sources = _ends(graph, content.source if source is None else source, "source", path)
-        loop, target = bool(loop or content.loop), content.target if target is None and not loop else target
+        if target is None and not loop and not (content.loop and source is not None):
+            target = content.target
+        loop = bool(loop or content.loop)
         targets = sources if loop and target is None else _ends(graph, target, "target", path)
         if graph.ends_only:
             plain = len(sources + targets) == 2 and not walk and not loop
@@ -156,6 +154,22 @@ def writer_for(path: FilePath, full: bool = False) -> str:
     if full and extension == ".json":
         raise InputError(f"{path}: only a model can be written in full; an instance file is always whole")
     return extension
+
+
+def _content(path: FilePath, extension: str, options: Options, clock: str | None) -> tuple[Content, bool]:
+    """Also whether time is the cost. The weight "elapsed" means that if there is a clock, and no such attribute."""
+    read_with = partial(import_module(f"lcspkit.formats.{_READERS[extension]}").read_graph, path)
+    if options.weight != "elapsed":
+        return read_with(options), False
+    content = read_with(replace(options, weight="none"))
+    clock, data = clock or content.clock, content.graph.attributes
+    if "elapsed" in (*data.of_arcs, *data.of_vertices):
+        return read_with(options), False
+    if clock is None:
+        raise UnclearInput(f"{path}: nothing has the attribute 'elapsed', and time as the cost needs a clock", "clock")
+    if clock == "weight" and clock not in data.of_arcs:
+        content = read_with(replace(options, weight=None))
+    return content, True
 
 
 def _check_options(options: Options, path: FilePath, extension: str) -> None:

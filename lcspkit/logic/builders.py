@@ -55,6 +55,8 @@ def uses(
     >>> print(uses("a", "b") & ~uses(road="motorway"))
     uses(a, b) and not uses(road=motorway)
     """
+    if "stay" in where and (tail is not _NOTHING or len(where) > 1):
+        raise RuleTypeError("a path stays at a vertex, so only visits takes stay=")
     if key is not None and tail is _NOTHING and head is _NOTHING:
         key, where = None, where | {"key": key}
     return _passage("uses", (tail, head) if key is None else (tail, head, key), fl, where, {"at": at})
@@ -149,7 +151,7 @@ def enters(*patterns: str, fl: Band | None = None) -> Formula:
 def in_window(atom: Atom, window: Any, stay: Any) -> Atom:
     """A `visits` or a `uses` at some time. The window is a pair, either end of which may be None."""
     try:
-        ends = [] if isinstance(window, str) else list(window)
+        ends = [] if isinstance(window, str | set | frozenset | dict) else list(window)
     except TypeError:
         ends = []
     if len(ends) != 2:

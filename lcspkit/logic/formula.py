@@ -44,7 +44,7 @@ class Formula:
         self.depth: int = depth + 1
 
     def __invert__(self) -> Formula:
-        return Formula("not", (self,))
+        return Formula("not", _operands((self,)))
 
     def __and__(self, other: Formula) -> Formula:
         return all_of((self, other))

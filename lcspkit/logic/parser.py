@@ -157,11 +157,20 @@ class _Parser:
             self.at += 3
             timing[word] = self._window() if word == "at" else self._number()
         if not self._accept(")"):
-            quoting = "; a name with other signs than _ and . goes in double quotes"
-            raise self.unexpected("',' or ')'", quoting) if atom.op == kind.word else self.unexpected("')'")
+            raise self._unclosed(kind, atom.op == kind.word and not timing)
         if timing:
             return self._placed(first, lambda: in_window(atom, timing.get("at", (None, None)), timing.get("stay", 0)))
         return atom
+
+    def _unclosed(self, kind: type[Atom], takes_names: bool) -> InputError:
+        found, following = self.tokens[self.at : self.at + 2]
+        if found == "," and following.lower() == "stay" and kind is not Visits:
+            return self.unexpected("')'", "; a path stays at a vertex, so only visits takes stay=")
+        if kind.word in WITH_SELECTOR and found in (",", "=", *_SIGNS):
+            advice = "; for an arc between kinds of vertices, write along" * (kind is not Visits)
+            return self.unexpected("')'", f"; {kind.word} takes names or one selector, and one window{advice}")
+        quoting = "; a name with other signs than _ and . goes in double quotes"
+        return self.unexpected("',' or ')'", quoting) if takes_names else self.unexpected("')'")
 
     def _named(self, kind: type[Atom], first: int) -> Atom:
         def name() -> Name | Selector:
@@ -253,7 +262,7 @@ class _Parser:
         return checked_band(self._range(_BAND, "flight levels such as 245..660"))
 
     def _window(self) -> list[float | None]:
-        ends = self._range(_WINDOW, "a window such as 540..600, ..600 or 540..")
+        ends = self._range(_WINDOW, "a window of plain numbers, such as 540..600, ..600 or 540..")
         return [None if end is None else _value(end) for end in ends]
 
     def _range(self, pattern: re.Pattern[str], wanted: str) -> tuple[Any, ...]:

@@ -10,7 +10,7 @@ from typing import Any, Generic, NoReturn, TypeVar
 
 from lcspkit.errors import InputError, RuleTypeError
 from lcspkit.logic.atoms import COUNTABLE, Changes, Count, Measure, Peak, Priced, Total
-from lcspkit.logic.formula import Atom, Formula, Selector, written
+from lcspkit.logic.formula import Atom, Formula, Selector, not_a_formula, written
 
 Outcome = TypeVar("Outcome")
 
@@ -61,6 +61,11 @@ class Condition:
 
     def __bool__(self) -> NoReturn:
         raise RuleTypeError(f"{self} has no truth value of its own, so it cannot stand in a chain such as a < x < b")
+
+    def _joined(self, *_: object) -> NoReturn:
+        raise not_a_formula(self)
+
+    __invert__ = __and__ = __or__ = _joined
 
     def __repr__(self) -> str:
         return str(self.selector)
@@ -166,7 +171,9 @@ def checked_limit(limit: Any, what: str) -> float:
     """Whole numbers stay so, which keeps them exact and prints them as they were written."""
     if isinstance(limit, bool) or not isinstance(limit, numbers.Real | Decimal):
         raise RuleTypeError(f"{what} must be a number, not {reprlib.repr(limit)}")
-    if limit != limit or not -1e150 <= limit <= 1e150:  # type: ignore[operator]
+    if getattr(limit, "itemsize", 8) < 8 and not isinstance(limit, numbers.Integral):
+        limit = float(str(limit))  # a float32 is the number that it prints as, as in the data
+    if limit != limit or not -1e150 <= limit <= 1e150:
         raise InputError(f"{what} must be finite and at most 1e150, not {reprlib.repr(limit)}")
     return int(limit) if isinstance(limit, numbers.Integral) else float(limit)
 

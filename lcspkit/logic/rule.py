@@ -22,12 +22,12 @@ from lcspkit.runtime.facade import inner
 
 MAX_NUMBER = 1e150  # sums and products of such numbers stay finite
 
-_UP_TO_COLON = re.compile(rf"((?:{STRING}|[^:#])*+):")
+_UP_TO_COLON = re.compile(rf"((?:{STRING}|[^:#]|:(?=\d))*+):")  # no formula begins with a digit, as in 8:30
 _HEADING = re.compile(rf"({STRING}|[^\[]*+)\s*+(?:\[([^\]]*+)\])?")
 _PENALTY = re.compile(r"(penalty|price)\s++([-+]?(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?)", re.IGNORECASE | re.ASCII)
 
 
-@dataclass(frozen=True, init=False, slots=True)
+@dataclass(frozen=True, init=False, repr=False, slots=True)
 class Rule:
     """A formula that must hold; with a `penalty`, one that may be broken; with a `price`, a quantity to pay for.
 
@@ -44,8 +44,8 @@ class Rule:
     formula: Formula
     name: str | None
     penalty: float | None
-    price: float | None = field(repr=False)
-    _inner: Anatomy = field(compare=False, repr=False)
+    price: float | None
+    _inner: Anatomy = field(compare=False)
 
     def __init__(
         self,
@@ -78,6 +78,10 @@ class Rule:
                 return object.__getattribute__(self, attribute)
             _set_formula(self, inner(self).formula())
             return self.formula
+
+    def __repr__(self) -> str:
+        amount = f"penalty={self.penalty!r}" if self.price is None else f"price={self.price!r}"
+        return f"Rule(formula={self.formula!r}, name={self.name!r}, {amount})"
 
     def __str__(self) -> str:
         name = self.name or ""

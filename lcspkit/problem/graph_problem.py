@@ -46,8 +46,9 @@ class GraphProblem(Statement):
         if self.loop and self.walk:
             raise InputError("a loop repeats nothing but its source, so it is no walk; ask for one of the two")
         if self.loop and (self.sources != self.targets or len(self.sources) > 1):
-            ends = " or ".join(repr(self.graph.vertices[end]) for end in dict.fromkeys(self.sources + self.targets))
-            raise InputError(f"a loop returns to its one source, so that is its target too, and not {ends}")
+            names = self.graph.vertices
+            start, end = (" or ".join(repr(names[end]) for end in ends) for ends in (self.sources, self.targets))
+            raise InputError(f"a loop has one source, which is its target too, so it cannot go from {start} to {end}")
 
     def with_rules(self, rules: tuple[Rule, ...]) -> GraphProblem:
         with collector_paused():

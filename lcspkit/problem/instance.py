@@ -64,12 +64,12 @@ class Instance:
         with collector_paused():
             by_time = clock is not None and isinstance(weight, str) and weight == "elapsed"
             arcs, own_name = converted(graph, None if by_time else weight)
-            if by_time and "elapsed" in arcs.attributes.of_arcs:
+            if by_time and "elapsed" in (*arcs.attributes.of_arcs, *arcs.attributes.of_vertices):
                 by_time, arcs = False, converted(graph, weight)[0]
             ends = ends_in(arcs, "source", source), ends_in(arcs, "target", target)
             problem = GraphProblem(
                 str(name or own_name or "instance"),
-                replace(arcs, weights=np.zeros(len(arcs), np.int64), back_weights=None) if by_time else arcs,
+                _weightless(arcs, graph, clock) if by_time else arcs,
                 *ends,
                 walk=bool(walk),
                 loop=bool(loop),
@@ -175,6 +175,14 @@ def _with_rules(problem: GraphProblem, given: RuleLike | Iterable[RuleLike] | No
     if any(key[0] == "var" for key in problem.other_atoms):
         warn_of_lone_variables(rules)
     return problem
+
+
+def _weightless(arcs: ArcList, graph: Any, clock: str | None) -> ArcList:
+    """Where the weights are the clock and no attribute has them, as in a matrix, they stay as the first ones."""
+    zeros = np.zeros(len(arcs), np.int64)
+    if clock == "weight" and clock not in arcs.attributes.of_arcs:
+        return converted(graph, clock)[0].reweighted(zeros)
+    return replace(arcs, weights=zeros, back_weights=None)
 
 
 def _checked_clock(graph: ArcList, clock: str | None, start: float) -> str | None:

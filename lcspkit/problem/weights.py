@@ -2,6 +2,7 @@
 
 import decimal
 import numbers
+import re
 import reprlib
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -33,12 +34,19 @@ def checked_weights(
     return Weights(forward, backward if differ else None, shut.reshape(2, size) if shut.any() else None)
 
 
+def advice_on_steps(text: str) -> str:
+    """The tail of a message about a weight that is written like the steps of a duration; else empty."""
+    is_steps = re.match(r"(array\(|')?[\[(]\s*[\[(]", text)
+    return "; steps are for a clock, and the weight 'elapsed' makes its time the cost" if is_steps else ""
+
+
 def _as_array(weights: Sequence[Any] | np.ndarray, describe: Callable[[int], str]) -> tuple[np.ndarray, np.ndarray]:
     """The weights with 0 for inf, and where inf stood."""
     for kind in () if isinstance(weights, np.ndarray) else set(map(type, weights)):
         if kind is bool or not issubclass(kind, numbers.Real | decimal.Decimal):
             arc = next(i for i, weight in enumerate(weights) if type(weight) is kind)
             cause = "is missing" if weights[arc] is None else f"{reprlib.repr(weights[arc])} is not a number"
+            cause += advice_on_steps(reprlib.repr(weights[arc]))
             raise InputError(f"{describe(arc)}: the weight {cause}")
     try:
         floats = np.array(weights, np.float64)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import operator
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import partial
 
 from lcspkit.backends.timetables import earliest
@@ -62,7 +62,7 @@ def verify(
         arcs = None if arcs is None else [operator.index(arc) for arc in arcs]
     except TypeError:
         raise InputError("arcs must be a list of whole numbers: positions in the instance's arcs") from None
-    return completed(stated, path, arcs, variables, times)[1]
+    return completed(stated, list(path) if isinstance(path, Iterator) else path, arcs, variables, times)[1]
 
 
 def completed(
@@ -75,6 +75,8 @@ def completed(
     """The path with what was left open chosen in its favour, unless it is no path; and the verdict on that."""
     task, given, times = GraphTask(stated), dict(variables or {}), _checked_times(stated, times)
     try:
+        if arcs is None and (pairs := _there_and_back(stated, path)):
+            return min((completed(stated, path, pair, given, times) for pair in pairs), key=lambda own: _harm(own[1]))
         starts = possible_starts(stated, arcs or []) if path is None else []
         start = task.best_reading(arcs or [], given, times)[0].detail if starts else None
         route, options = _followed(stated, path, arcs, start)
@@ -95,6 +97,24 @@ def completed(
     if is_untimed and (verdict := task.judge(candidate)) and verdict.cost is not None:
         candidate = earliest(task, candidate, verdict.cost, given)
     return candidate, task.judge(candidate)
+
+
+def _there_and_back(problem: GraphProblem, path: Sequence[Hashable] | None) -> list[tuple[int, ...]]:
+    """The ways to take an undirected loop of two steps. Unlike all others, they cannot be chosen step by step."""
+    if not problem.loop or problem.graph.directed or path is None or len(path) != 3:
+        return []
+    return list(itertools.permutations(problem.graph.between(*_numbers(problem, path)[:2]), 2))
+
+
+def _harm(verdict: Verdict) -> tuple[bool, int, float]:
+    return verdict.fault is not None, len(verdict.violated), verdict.cost or 0
+
+
+def _numbers(problem: GraphProblem, path: Sequence[Hashable]) -> list[int]:
+    try:
+        return [problem.graph.find(vertex) for vertex in path]
+    except (InputError, TypeError) as error:
+        raise NoPath(str(error)) from None
 
 
 def _checked_times(problem: GraphProblem, times: Times | None) -> Times | None:
@@ -126,11 +146,7 @@ def _followed(
     problem: GraphProblem, path: Sequence[Hashable] | None, arcs: Sequence[int] | None, start: int | None
 ) -> tuple[Route, list[list[int]]]:
     """One way to take the path, and for each step the arcs that could be meant."""
-    graph = problem.graph
-    try:
-        vertices = [] if path is None else [graph.find(vertex) for vertex in path]
-    except (InputError, TypeError) as error:
-        raise NoPath(str(error)) from None
+    graph, vertices = problem.graph, [] if path is None else _numbers(problem, path)
     start = start if start is not None else vertices[0] if vertices else -1
     if arcs is not None:
         route = follow(problem, arcs, start)

@@ -23,6 +23,7 @@ from lcspkit.logic.rule import RuleLike
 from lcspkit.model.costs import Costs
 from lcspkit.model.graph_task import GraphTask
 from lcspkit.problem.adapters.conversion import Weight
+from lcspkit.problem.arcs import ArcList
 from lcspkit.problem.graph_problem import Ends, GraphProblem
 from lcspkit.problem.instance import Instance
 from lcspkit.problem.result import Provenance, Result, amended
@@ -64,10 +65,12 @@ def shortest_path(
 
 
 def best_paths(instance: Instance, backend: Backend = "auto", *, time_limit: float | None = None) -> Iterator[Result]:
-    """Every allowed path in order of cost, each found only when it is asked for. Parallel arcs count apart.
+    """Every allowed path in order of cost, each found only when it is asked for.
+
+    Parallel arcs count apart, and so do the two ways round a loop.
 
     Args:
-        instance: It must ask for a simple path, not a walk.
+        instance: It must ask for a simple path or a loop, not a walk.
         backend: As for `solve`.
         time_limit: In seconds, for each of the solves behind a step. Reaching it raises `LimitError`.
 
@@ -79,8 +82,6 @@ def best_paths(instance: Instance, backend: Backend = "auto", *, time_limit: flo
         raise InputError(f"best_paths takes an Instance, not {type(instance).__name__}")
     if instance.walk:
         raise InputError("the next best walks only add needless circles to the best one; rank simple paths instead")
-    if instance.loop and not instance.directed:
-        raise InputError("best_paths ranks the loops of a directed graph only; give each edge as two arcs")
     return _in_order(inner(instance), parse_spec(backend), time_limit)
 
 
@@ -173,6 +174,15 @@ def _in_order(problem: GraphProblem, spec: Spec, time_limit: float | None) -> It
             heapq.heappush(waiting, (max(floor, parts.bound(other, spent[step])), True, next(tickets), other, None))
 
 
+def _one_way(graph: ArcList, exits: Iterable[tuple[int, Iterable[int]]]) -> ArcList:
+    """The graph in which each of these vertices cannot be left by these arcs."""
+    ways = graph.given_weights(), graph.given_weights(against=True)
+    for vertex, arcs in exits:
+        for arc in arcs:
+            ways[graph.tails.item(arc) != vertex][arc] = math.inf
+    return graph.reweighted(ways[0], None if graph.directed else ways[1])
+
+
 class _Parts:
     def __init__(self, problem: GraphProblem) -> None:
         self._problem, costs = problem, Costs.of(GraphProblem(problem.name, problem.graph, (), ()))
@@ -184,17 +194,20 @@ class _Parts:
     def problem(self, part: _Part, floor: float) -> GraphProblem:
         """Closing every other arc at the vertices of the first steps leaves a path no choice but to take them."""
         (first, arcs), route = self._touching, part.route
-        beside = {arc for at in route.vertices[: part.steps] for arc in arcs[first[at] : first[at + 1]].tolist()}
-        if self._problem.loop:  # it must be able to come back
-            beside -= set(np.flatnonzero(self._problem.graph.heads == part.target).tolist())
-        closed = (*beside.difference(route.arcs[: part.steps]), *part.shunned)
-        return self._problem.with_ends((route.vertices[0],), (part.target,)).closing(closed, floor)
+        query = self._problem.with_ends((route.vertices[0],), (part.target,))
+        beside = [{*arcs[first[at] : first[at + 1]].tolist()} for at in route.vertices[: part.steps]]
+        if query.loop:  # it must be able to come back, so an arc is closed only for leaving
+            others = [own - {taken} for own, taken in zip(beside, route.arcs, strict=False)]
+            graph = _one_way(query.graph, zip(route.vertices, [*others, part.shunned], strict=False))
+            return query.with_graph(graph).closing((), floor)
+        return query.closing((*set().union(*beside).difference(route.arcs[: part.steps]), *part.shunned), floor)
 
     def bound(self, part: _Part, spent: float) -> float:
         """By the best next arc, whatever the rules. `spent` is the weight of the first steps."""
         passed = part.route.vertices[: part.steps + 1]
         if self._negative or passed[-1] == part.target:
             return -math.inf
+        passed = passed[self._problem.loop :]  # a loop may enter its source
         graph, remaining, least = self._graph, self._remaining(part.target), math.inf
         for arc in range(graph.first_out[passed[-1]], graph.first_out[passed[-1] + 1]):
             cost = graph.costs.item(arc) + remaining.item(head := graph.heads.item(arc))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from lcspkit.errors import InputError
 from lcspkit.formats.text import UnclearInput, shown
+from lcspkit.problem.weights import advice_on_steps
 
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1.234 is a little over one, or over a thousand
 _NUMERAL = re.compile(
@@ -122,4 +123,4 @@ def _fault(text: str, value: float | None) -> str:
         return "is missing"
     if (value is not None and math.isinf(value)) or word in _CLOSING:
         return "is infinite"
-    return "is NaN" if word == "nan" else f"{shown(text)} is not a number"
+    return "is NaN" if word == "nan" else f"{shown(text)} is not a number{advice_on_steps(text)}"

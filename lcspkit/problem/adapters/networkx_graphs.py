@@ -126,7 +126,8 @@ def _stored_weights(edges: Edges, vertices: list[Hashable], name: Hashable) -> l
     # networkx would take 1 here too, which turns a mistyped name into a count of arcs
     arc = next(arc for arc, record in enumerate(records) if name not in record)
     ends = f"from {vertices[edges.tails[arc]]!r} to {vertices[edges.heads[arc]]!r}"
-    raise InputError(f"the arc {ends} has no attribute {name!r}{suggestion(name, records[arc])}")
+    hint = "; to make time the cost, name a clock too" if name == "elapsed" else suggestion(name, records[arc])
+    raise InputError(f"the arc {ends} has no attribute {name!r}{hint}")
 
 
 def _warn_of_other_weights(data: dict[Any, Any]) -> None:
