@@ -53,7 +53,7 @@ def test_an_empty_clause_is_false_and_a_zero_weight_stays_soft(saved):
         ("new.wcnf", "p cnf 1 1\n1 0\n", "line 1: a .wcnf file with 'p cnf' has no weights"),
         ("a.rules", "# c\n\nvisits(Ulm) and\n", "line 3: column 16: expected a formula"),
         ("a.rules", "\nx: visits(Ulmm)\n", "line 2: visits.Ulmm.: the graph has no vertex 'Ulmm'; did you mean 'Ulm'"),
-        ("a.rules", "x [penalty 2,5]: true\n", "line 1: expected 'name:' or"),
+        ("a.rules", "x [penalty 2,5]: true\n", "line 1: expected 'name:', "),
         pytest.param("a.rules", "(" * 100_000, "line 1: .* nested more than 200 deep", id="deep"),
         pytest.param("a.rules", 'visits("' + '\\"' * 100_000, "line 1: column 8: expected a name", id="open string"),
     ],
