@@ -171,11 +171,16 @@ def checked_limit(limit: Any, what: str) -> float:
     """Whole numbers stay so, which keeps them exact and prints them as they were written."""
     if isinstance(limit, bool) or not isinstance(limit, numbers.Real | Decimal):
         raise RuleTypeError(f"{what} must be a number, not {reprlib.repr(limit)}")
-    if getattr(limit, "itemsize", 8) < 8 and not isinstance(limit, numbers.Integral):
-        limit = float(str(limit))  # a float32 is the number that it prints as, as in the data
+    limit = as_printed(limit)
     if limit != limit or not -1e150 <= limit <= 1e150:
         raise InputError(f"{what} must be finite and at most 1e150, not {reprlib.repr(limit)}")
     return int(limit) if isinstance(limit, numbers.Integral) else float(limit)
+
+
+def as_printed(number: Any) -> Any:
+    """A float32 is the number that it prints as, as it is in a graph's data."""
+    is_short = getattr(number, "itemsize", 8) < 8 and not isinstance(number, numbers.Integral)
+    return float(str(number)) if is_short else number
 
 
 def selector_in(op: str, condition: object, where: dict[str, Any]) -> Selector:

@@ -16,7 +16,7 @@ from lcspkit.logic.anatomy import Anatomy, Dissector, anatomy_of
 from lcspkit.logic.atoms import Priced
 from lcspkit.logic.formula import Formula, not_a_formula
 from lcspkit.logic.parser import STRING, parse_formula, parse_priced, parse_string
-from lcspkit.logic.quantities import Quantity, priced
+from lcspkit.logic.quantities import Quantity, as_printed, priced
 from lcspkit.runtime.collector import collector_paused
 from lcspkit.runtime.facade import inner
 
@@ -200,8 +200,8 @@ def _checked_penalty(penalty: object, word: str = "penalty") -> float:
         raise InputError(f"a {word} must be a number, not {reprlib.repr(penalty)}")
     if isinstance(penalty, numbers.Integral) and 0 <= int(penalty) <= MAX_NUMBER:
         return int(penalty)
-    if MAX_NUMBER < penalty < math.inf:  # type: ignore[operator]
+    if MAX_NUMBER < as_printed(penalty) < math.inf:
         raise InputError(f"a {word} must be at most {MAX_NUMBER:g}, not {reprlib.repr(penalty)}")
     if isinstance(penalty, numbers.Integral) or math.isnan(penalty) or not 0 <= float(penalty) <= MAX_NUMBER:
         raise InputError(f"a {word} must be finite and not negative, not {reprlib.repr(penalty)}")
-    return float(penalty)
+    return float(as_printed(penalty))

@@ -128,7 +128,8 @@ def _fault(entry: Any, amount: float, what: str) -> str:
     if -MAX_NUMBER <= amount < 0:
         return f"is {amount:g}, but {what or 'the amounts of a total'} may not be negative"
     if abs(amount) > MAX_NUMBER:
-        return f"is too large for a total, whose amounts must be finite and at most {MAX_NUMBER:g}"
+        cause = f": {what}" if what else " for a total, whose amounts"
+        return f"is too large{cause} must be finite and at most {MAX_NUMBER:g}"
     if isinstance(entry, LocalNumeral):
         return f"is {str(entry)!r}, which may have thousands or three decimals; name the decimal mark with --decimal"
     return f"is {reprlib.repr(entry)}, which is not a number"

@@ -47,6 +47,7 @@ def test_text_and_python_say_the_same(text):
     [
         ("transfers [price 300]: changes(line)", Rule(changes("line"), "transfers", price=300)),
         ("[PRICE 0.5]: TOTAL(toll)", Rule("total(toll)", price=0.5)),
+        ("[price 0.1]: total(toll)", Rule(total("toll"), price=np.float32(0.1))),
         ("price [price 2]: count(visits(count))", Rule(count(visits("count")), "price", price=2)),
         ("peak: visits(a)", Rule(visits("a"), "peak")),
         ("the 8:30 train: visits(a)", Rule(visits("a"), "the 8:30 train")),

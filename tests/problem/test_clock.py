@@ -102,6 +102,7 @@ def test_compare_leaves_out_what_cannot_time_a_walk(across):
         ([[0, 1], [5, -2]], "is -2 from 5 on, but a duration may not be negative"),
         ([[5, 1], [0, 2]], "has steps out of order"),
         ([1, 2], "steps are pairs of numbers"),
+        (np.inf, "is too large: a duration must be finite"),
         ("soon", "not a number"),
     ],
 )
