@@ -98,15 +98,17 @@ def branched(van: lk.Instance, routes: list[lk.Result], shares: Any) -> lk.Insta
 def rows(customers: int, seed: int) -> Iterator[list[object]]:
     root = vehicle_routing.build(vehicle_routing.town(customers, seed))
     calls, routes, shares = recorded(root, [])  # this also loads the kernels
-    node, plain = branched(root, routes, shares), replayed(root, calls)
-    for name, spent in {
-        "no branch": plain,
-        f"{BRANCHES} branches, the same duals": replayed(node, calls),
-        f"{BRANCHES} branches, their own duals": replayed(node, recorded(node, [])[0]),
-    }.items():
+    plain = replayed(root, calls)
+
+    def row(name: str, spent: Spent) -> list[object]:
         each, outside = spent.seconds / spent.calls, 1 - spent.searching / spent.seconds
         figures = f"{1000 * each:.1f}", f"{outside:.1%}", f"{spent.finishing / spent.seconds:.1%}"
-        yield [f"Seed {seed}, {name}", spent.calls, *figures, f"{each / (plain.seconds / plain.calls):.2f}"]
+        return [f"Seed {seed}, {name}", spent.calls, *figures, f"{each / (plain.seconds / plain.calls):.2f}"]
+
+    yield row("no branch", plain)
+    node = branched(root, routes, shares)
+    yield row(f"{BRANCHES} branches, the same duals", replayed(node, calls))
+    yield row(f"{BRANCHES} branches, their own duals", replayed(node, recorded(node, [])[0]))
 
 
 def main() -> None:
