@@ -102,7 +102,7 @@ class _Keys(dict[str, AtomKey]):
             key = *self[banded[1] + ")"][:2], checked_band(banded.group(2, 3))
         else:
             key = parse_formula(text).key
-            if not Atom.types[key[0]].is_plain:
+            if not Atom.types[key[0]].is_one_literal:
                 self.not_simple.add(text)
         self[text] = key
         return key

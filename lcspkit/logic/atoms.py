@@ -10,62 +10,80 @@ from typing import Any, NamedTuple
 from lcspkit.logic.formula import Atom, Selector
 
 Quote = Callable[[Any], str]
+ALL = None  # as a `place_count`
 
 
 class Var(Atom):
-    word, arity, is_plain = "var", (1, 1), True
+    word, arity = "var", (1, 1)
+    is_one_literal = True
 
 
 class Visits(Atom):
-    word, arity, place_count, takes_band, is_plain = "visits", (1, 1), 1, True, True
+    word, arity = "visits", (1, 1)
+    place_count = 1
+    takes_band = is_one_literal = is_event = True
 
 
 class Uses(Atom):
     """A tail, a head, and perhaps the key of one of several parallel arcs."""
 
-    word, arity, place_count, takes_band, is_plain = "uses", (2, 3), 2, True, True
+    word, arity = "uses", (2, 3)
+    place_count = 2
+    takes_band = is_one_literal = is_event = True
 
 
 class VisitsWith(Atom):
     """Its one name is a selector."""
 
     word = "visits_with"
+    is_event = True
 
 
 class UsesWith(Atom):
     """Its one name is a selector."""
 
     word = "uses_with"
+    is_event = True
 
 
 class Before(Atom):
-    word, arity, place_count, takes_selectors = "before", (2, 2), None, True
+    word, arity = "before", (2, 2)
+    place_count = ALL
+    takes_selectors = True
 
 
 class Along(Atom):
-    word, arity, place_count, takes_selectors = "along", (2, math.inf), None, True
+    word, arity = "along", (2, math.inf)
+    place_count = ALL
+    takes_selectors = is_event = True  # of the state graph, which remembers the steps before the last
 
 
 class Via(Atom):
-    word, arity, place_count, takes_selectors = "via", (2, math.inf), None, True
+    word, arity = "via", (2, math.inf)
+    place_count = ALL
+    takes_selectors = True
 
 
 class Departs(Atom):
-    word, arity, of_flights = "departs", (1, math.inf), True
+    word, arity = "departs", (1, math.inf)
+    of_flights = True
 
 
 class Arrives(Atom):
-    word, arity, of_flights = "arrives", (1, math.inf), True
+    word, arity = "arrives", (1, math.inf)
+    of_flights = True
 
 
 class Enters(Atom):
-    word, arity, of_flights, takes_band = "enters", (1, math.inf), True, True
+    word, arity = "enters", (1, math.inf)
+    of_flights = takes_band = True
 
 
 class Window(Atom):
     """The key of a `visits` or a `uses`, the earliest and the latest time, and the stay."""
 
     word = "at"
+    is_event = True
 
     @property
     def subject(self) -> Atom:

@@ -84,7 +84,7 @@ def along(*vertices: Hashable) -> Formula:
     >>> print(~along("a", "b", "c"))  # a banned turn
     not along(a, b, c)
     """
-    return _sequence("along", vertices)
+    return _atom("along", vertices)
 
 
 def via(*vertices: Hashable) -> Formula:
@@ -96,7 +96,7 @@ def via(*vertices: Hashable) -> Formula:
     >>> print(via("depot", "shop", "depot"))
     via(depot, shop, depot)
     """
-    return _sequence("via", vertices)
+    return _atom("via", vertices)
 
 
 def var(name: str) -> Formula:
@@ -184,19 +184,16 @@ def _passage(op: str, names: tuple[Any, ...], band: Band | None, where: dict[str
 
 
 def _atom(op: str, names: tuple[Hashable, ...], band: Band | None = None) -> Atom:
+    kind = Atom.types[op]
+    if kind.arity and not kind.arity[0] <= len(names) <= kind.arity[1]:
+        raise RuleTypeError(f"{op} takes {kind.arity_in_words()} vertices, each as an argument of its own")
     try:
         hash(names)
     except TypeError:
         raise RuleTypeError(f"{op} takes single vertices, not {reprlib.repr(names)}") from None
-    if Atom.types[op].takes_selectors:
+    if kind.takes_selectors:
         names = tuple(name.selector if isinstance(name, Condition) else name for name in names)
     return Atom(op, names, None if band is None else checked_band(band))
-
-
-def _sequence(op: str, vertices: tuple[Hashable, ...]) -> Atom:
-    if len(vertices) < 2:
-        raise RuleTypeError(f"{op} takes two or more vertices, each as an argument of its own")
-    return _atom(op, vertices)
 
 
 def _patterned(op: str, patterns: tuple[str, ...], band: Band | None = None) -> Atom:

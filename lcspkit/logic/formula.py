@@ -102,7 +102,8 @@ class Atom(Formula):
     takes_selectors: ClassVar[bool] = False  # in place of those vertices
     takes_band: ClassVar[bool] = False
     of_flights: ClassVar[bool] = False
-    is_plain: ClassVar[bool] = False  # it is one literal, and brings no clauses of its own
+    is_one_literal: ClassVar[bool] = False  # and brings no clauses of its own
+    is_event: ClassVar[bool] = False  # one vertex or arc of a path makes it true for good
 
     def __init_subclass__(cls) -> None:
         if "word" in vars(cls):
@@ -115,10 +116,21 @@ class Atom(Formula):
         self.op, self.parts, self.count, self.depth = op, (), 0, 0
         self.names, self.band, self.key = names, band, (op, names, band)
 
+    @classmethod
+    def arity_in_words(cls) -> str:
+        fewest, most = cls.arity or (0, 0)
+        if most == math.inf:
+            return f"{'two' if fewest == 2 else fewest} or more"
+        return str(fewest) if fewest == most else f"{fewest} or {most}"
+
     @property
     def subject(self) -> Atom | None:
         """The atom that this one counts, or puts into a window."""
         return None
+
+    def written_out(self) -> Formula:
+        """A shorthand returns the formula that it stands for, so that nothing beyond the parser ever meets it."""
+        return self
 
     def about(self, subject: Atom) -> Atom:
         """The same with another `subject`."""
@@ -249,7 +261,7 @@ def dissected(formula: Formula) -> tuple[tuple[Atom, ...], str]:
         part = stack.pop()
         if isinstance(part, Atom):
             atoms.append(part)
-            shape.append("." if part.is_plain else "@")
+            shape.append("." if part.is_one_literal else "@")
         else:
             stack += part.parts[::-1]
             shape.append(f"{part.op}{len(part.parts)},{part.count}")

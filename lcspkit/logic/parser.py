@@ -117,7 +117,7 @@ class _Parser:
         if word in QUANTITIES:
             return self._comparison()
         if word in _ATOMS:
-            return self._atom()
+            return self._atom().written_out()
         if word not in ("not", "(", "true", "false", *COUNTS):
             hint = suggestion(word, [*_ATOMS, *QUANTITIES, *COUNTS]) if is_bare(word) else ""
             raise self.unexpected("a formula such as visits(a)", hint)
@@ -185,9 +185,8 @@ class _Parser:
         assert kind.arity
         fewest, most = kind.arity
         if not fewest <= len(names) <= most and self.tokens[self.at] in (",", ")"):
-            wanted = "two or more" if most > 9 else fewest if fewest == most else f"{fewest} or {most}"
             self.at = first
-            raise self._error(f"{kind.word} takes {wanted} name{'s' * (most > 1)}, not {len(names)}")
+            raise self._error(f"{kind.word} takes {kind.arity_in_words()} name{'s' * (most > 1)}, not {len(names)}")
         return Atom(kind.word, tuple(names), band)
 
     def _setting(self, kind: type[Atom]) -> str | None:

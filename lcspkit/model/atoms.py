@@ -60,6 +60,7 @@ def _along(literals: Literals, *places: Any) -> int:
     """A path that repeats nothing drives a stretch if it takes each of its steps."""
     if (meaning := (atoms.Along.word, *places)) in literals.states.events:
         return literals.event(meaning)
+    assert not literals.repeats, "`Preprocessing` must make states for this stretch"
     graph, each = literals.problem.graph, []
     for tail, arcs in zip(places, graph.between_each(places[:-1], places[1:]), strict=False):
         steps = tuple(arc if graph.tails.item(arc) == tail else arc + len(graph) for arc in arcs)

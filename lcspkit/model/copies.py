@@ -1,7 +1,7 @@
 """A walk as a simple path through copies of the graph, which is how the general solvers and the exports take it.
 
-Call it an event when a walk first meets something that a rule wants. Between events the best walk repeats no vertex,
-for cutting out the cycle would cost nothing and break no rule. So each event may lead on to the next copy.
+A walk begins a new stage when it first meets something that a rule wants. Within a stage the best walk repeats no
+vertex, for cutting out the cycle would cost nothing and break no rule. So each stage gets a copy.
 """
 
 from collections.abc import Sequence
@@ -19,6 +19,7 @@ from lcspkit.model.encoding import Encoding
 from lcspkit.model.graph_model import GraphModel, Query
 from lcspkit.model.literals import Place, Scope
 from lcspkit.model.states import StateGraph
+from lcspkit.problem.binding import Meaning
 from lcspkit.problem.graph_problem import GraphProblem
 from lcspkit.runtime.run import Run
 
@@ -29,7 +30,7 @@ def expansion_of(problem: GraphProblem, costs: Costs, run: Run) -> GraphModel:
     states = costs.structure.states
     if states.clock or any(meaning[0] == atoms.Peak.word for meaning in problem.meanings.values()):
         raise Refusal(f"{problem.name}: a general solver takes a peak or a clock on paths and loops, but not on a walk")
-    count, size, arcs = _events(problem) + 1, states.size, len(states.tails)
+    count, size, arcs = len(_stages(problem)) + 1, states.size, len(states.tails)
     if count > 1 and (2 * count - 1) * arcs > MOST_ARCS:
         raise Refusal(
             f"{problem.name}: as a walk it needs {count:,} copies of {arcs:,} arcs, and a general solver is given "
@@ -63,21 +64,27 @@ def expansion_of(problem: GraphProblem, costs: Costs, run: Run) -> GraphModel:
     return GraphModel(problem, run=run, query=query, costs=costs)
 
 
-def _events(problem: GraphProblem) -> int:
-    events: set[tuple] = set()
+def _stages(problem: GraphProblem) -> set[Meaning]:
+    """Each first time that can matter to a rule. Too few would lose the best walk, so an unknown atom is refused.
+
+    `via(a, b, c)` has three: reaching a, reaching b after that, and reaching c after both.
+    """
+    stages: set[Meaning] = set()
     for key, wanted in {pair for rule in problem.rules for pair in polarities(rule.formula)}:
         word, *places = meaning = problem.meanings[key]
-        if word == atoms.Before.word:
-            events |= {(atoms.Visits.word, place) for place in places}
-        elif word == atoms.Via.word:
-            events |= {(atoms.Visits.word, places[0])} | {meaning[:end] for end in range(3, len(meaning) + 1)}
-        elif wanted and not issubclass(Atom.types[word], atoms.Var | atoms.Measuring):
-            events.add(meaning)
-    return len(events)
+        if (kind := Atom.types[word]) is atoms.Before:
+            stages |= {(atoms.Visits.word, place) for place in places}
+        elif kind is atoms.Via:
+            stages |= {(atoms.Visits.word, places[0]), *[(word, *places[: end + 1]) for end in range(1, len(places))]}
+        elif kind.is_event:
+            stages |= {meaning} if wanted else set()
+        elif not issubclass(kind, atoms.Var | atoms.Measuring):
+            raise Refusal(f"{problem.name}: a general solver does not take {Atom(*key)} on a walk")
+    return stages
 
 
 class _Layered(Encoding):
-    """Orders are read off the numbers of the copies. For that, a visit that advances one must be an event."""
+    """Orders are read off the numbers of the copies. For that, a visit that advances one must enter a copy."""
 
     def __init__(
         self, problem: GraphProblem, copies: StateGraph, layer_of: np.ndarray, count: int, run: Run, skipped: set[int]
@@ -104,11 +111,11 @@ class _Layered(Encoding):
             ready = [-TRUE, *self._progress(places[:-1])] if places[:-1] else [TRUE] * (self._copies + 1)
             reached = [-TRUE]
             for copy in range(self._copies):
-                event, in_passing = (
+                on_entry, in_passing = (
                     self.marking(self.on_states, tuple(entering[self._layer_of[entering] == layer].tolist()))
                     for layer in (2 * copy - 1, 2 * copy)
                 )
-                reached.append(cnf.any_of([reached[-1], cnf.all_of([ready[copy], event])]))
+                reached.append(cnf.any_of([reached[-1], cnf.all_of([ready[copy], on_entry])]))
                 cnf.add_clause([-in_passing, -ready[copy + 1], reached[-1]])
             self._reached[places] = reached[1:]
         return self._reached[places]

@@ -49,7 +49,11 @@ class Level(NamedTuple):
 
 
 class Literals:
-    """Vertices and `on_states` are those of the state graph."""
+    """Vertices and `on_states` are those of the state graph.
+
+    `before` and `via` serve those two atoms alone, since the scope is chosen with them in mind. For a walk in a general
+    solver, `copies.py` replaces both.
+    """
 
     cnf: Cnf
 
@@ -175,7 +179,8 @@ class Literals:
         ranks, ends = self.scope.ranks, self.scope.ends
         if not earlier or not later or earlier == later or min(ranks[earlier[0]], ranks[later[0]]) < 0:
             return -TRUE
-        if self.scope.acyclic or earlier[0] in ends or later[0] in ends:  # these scopes have only single vertices
+        if self.scope.acyclic or earlier[0] in ends or later[0] in ends:
+            assert len(earlier) == len(later) == 1, "`Preprocessing.has_orders_of_sets` must know of this order"
             is_possible = ranks[earlier[0]] < ranks[later[0]]
             return self.cnf.all_of([self._any(earlier), self._any(later)]) if is_possible else -TRUE
         if (earlier, later) not in self.orders:

@@ -8,6 +8,7 @@ from itertools import chain, pairwise
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
+from lcspkit.logic import atoms
 from lcspkit.logic.polarity import polarities
 from lcspkit.logic.rule import Rule
 from lcspkit.problem.amounts import durations_of
@@ -22,6 +23,7 @@ from lcspkit.report.wording import parallel_key
 MOST_VERTICES = 1500  # unless the paths need more
 MOST_ARCS = 7000  # besides those of the paths
 DETAILED_VERTICES, DETAILED_ARCS = 40, 80
+CALLING_AT = atoms.Visits.word, atoms.VisitsWith.word, atoms.Via.word, atoms.Before.word  # their vertices are stops
 
 
 def scene_of(case: Case, also: list[list[Hashable]], also_arcs: Iterable[int] = ()) -> Scene:
@@ -42,12 +44,12 @@ def scene_of(case: Case, also: list[list[Hashable]], also_arcs: Iterable[int] = 
 def _wanted_by(case: Case, rule: Rule) -> Iterator[str]:
     """The names of the vertices that the rule can want a path to come to."""
     for key, wanted in polarities(rule.formula):
-        if wanted and key[0] in ("visits", "via", "before") and case.is_flight:
+        if wanted and key[0] in CALLING_AT and case.is_flight:
             yield from map(str, key[1])
         elif wanted and not case.is_flight:
             meaning = case.problem.meanings[key]
-            word, *named = meaning[1] if key[0] == "at" else meaning
-            named = named if word in ("visits", "visits_with", "via", "before") else []
+            word, *named = meaning[1] if key[0] == atoms.Window.word else meaning
+            named = named if word in CALLING_AT else []
             places = [place if isinstance(place, tuple) else (place,) for place in named]
             yield from (str(case.problem.graph.vertices[vertex]) for place in places for vertex in place)
 

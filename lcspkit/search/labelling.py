@@ -68,16 +68,16 @@ def bytes_per_label(width: int, resources: int) -> int:
 def _act(watch: Watch, atom: int, before: np.ndarray, mask: np.ndarray) -> None:
     """Conditions are on the mask before the arc, so that one arc advances an order by one stage."""
     for i in range(watch.first_action[atom], watch.first_action[atom + 1]):
-        kind, clause, place = watch.actions[i, KIND], watch.actions[i, CLAUSE], watch.actions[i, BIT]
-        if has(before, watch.actions[i, CONDITION]) != (kind == SETS):
-            continue
-        if kind == SATISFIES:
+        kind, clause, number = watch.actions[i, KIND], watch.actions[i, CLAUSE], watch.actions[i, BIT]
+        condition = watch.actions[i, CONDITION]
+        was_set = has(before, condition)
+        if kind == SATISFIES and not was_set:
             for word in range(watch.own.shape[1]):
                 mask[word] &= ~watch.own[clause, word]
-        elif kind == CLEARS:
-            mask[place >> 6] &= ~bit(place)
-        elif has(mask, watch.actions[i, CONDITION]):
-            mask[place >> 6] |= bit(place)
+        elif kind == CLEARS and not was_set:
+            mask[number >> 6] &= ~bit(number)
+        elif kind == SETS and was_set and has(mask, condition):  # unless this very arc has cleared it
+            mask[number >> 6] |= bit(number)
             missing = 0
             for word in range(watch.hits.shape[1]):
                 missing |= watch.hits[clause, word] & ~mask[word]

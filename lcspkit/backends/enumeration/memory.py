@@ -15,8 +15,6 @@ from lcspkit.problem.amounts import amounts_of, durations_of
 from lcspkit.problem.selection import values_of
 from lcspkit.problem.statement import Statement
 
-ONCE_TRUE = (atoms.Visits, atoms.VisitsWith, atoms.Uses, atoms.UsesWith, atoms.Along, atoms.Window, atoms.Var)
-
 
 class Memory:
     def __init__(self, problem: Statement, wishes: Wishes) -> None:
@@ -27,7 +25,8 @@ class Memory:
         for atom in (Atom(*key) for key in problem.atoms):
             self._note(atom, wishes)
         # To be early is as good as to be on time, unless a rule minds the waiting.
-        minded = any(key[0] == atoms.Window.word and "visits" in key[1][0][0] and not wanted for key, wanted in wishes)
+        banned = [Atom(*key).subject for key, wanted in wishes if key[0] == atoms.Window.word and not wanted]
+        minded = any(isinstance(subject, atoms.Visits | atoms.VisitsWith) for subject in banned)
         self._horizon = self._last_change() + 1 if minded else -math.inf
 
     def of(self, route: Route) -> tuple[Hashable, list[Fraction | float]]:
@@ -53,13 +52,13 @@ class Memory:
         if isinstance(atom, atoms.Priced):
             self._ceilings[atom.measure] = math.inf
         elif isinstance(atom, atoms.Comparison):
-            limit = max(atom.names[3], 0)
-            self._ceilings[atom.measure] = max(self._ceilings.get(atom.measure, 0), 1.001 * limit or 1e-300)
+            clearly_above = max(1.001 * atom.names[3], 1e-300)  # the limit, even if that is 0
+            self._ceilings[atom.measure] = max(self._ceilings.get(atom.measure, 0), clearly_above)
             self._sought |= {atom.measure} if seeks_more(atom, wishes) else set()
-        elif isinstance(atom, atoms.Before | atoms.Via):
+        elif isinstance(atom, atoms.Before | atoms.Via):  # how far it has come is whether each beginning of it holds
             stages = [(place,) for place in atom.names] + [atom.names[:end] for end in range(2, len(atom.names))]
             self._facts += [atom.key, *[(atoms.Via.word, stage, None) for stage in stages]]
-        elif isinstance(atom, ONCE_TRUE):
+        elif atom.is_event or isinstance(atom, atoms.Var):
             self._facts.append(atom.key)
         else:
             raise Refusal(f"enumerate cannot tell which walks are alike for {atom}")
