@@ -34,8 +34,14 @@ class Trip:
         """
         return _MEANINGS[key[0]](self, *key[1])
 
-    def true_atoms(self) -> set[AtomKey]:
-        return {key for key in self.statement.atoms if _MEANINGS[key[0]](self, *key[1])}
+    def true_and_undecided(self) -> tuple[set[AtomKey], set[AtomKey]]:
+        true, undecided = set[AtomKey](), set[AtomKey]()
+        for key in self.statement.atoms:
+            if value := _MEANINGS[key[0]](self, *key[1]):
+                true.add(key)
+            elif value is None:
+                undecided.add(key)
+        return true, undecided
 
     def quantity(self, measure: Measure) -> float:
         if measure not in self._quantities:
@@ -143,10 +149,10 @@ def _window(trip: Trip, subject: AtomKey, earliest: float, latest: float, stay: 
     for position in trip.value(subject):
         arrives, leaves = trip.route.times[position]
         since = leaves if subject[0] in (atoms.Uses.word, atoms.UsesWith.word) else arrives
-        margins = [(since, latest), (earliest + stay, leaves), *([(since + stay, leaves)] if stay else [])]
-        if not any(by(later, earlier) for earlier, later in margins):
+        done = (max(earliest, since) if stay else earliest) + stay
+        if not (by(latest, since) or by(leaves, done)):
             return True
-        if all(by(earlier, later) for earlier, later in margins):
+        if by(since, latest) and by(done, leaves):
             value = None
     return value
 

@@ -8,7 +8,7 @@ from lcspkit.check.atoms import Trip
 from lcspkit.check.formulas import failing, holds
 from lcspkit.check.paths import weights_along
 from lcspkit.check.verdict import Verdict, verdict_of
-from lcspkit.logic.atoms import Priced, Window
+from lcspkit.logic.atoms import Priced
 from lcspkit.logic.formula import AtomKey
 from lcspkit.logic.polarity import polarities
 from lcspkit.logic.rule import Rule
@@ -24,9 +24,10 @@ def judge(trip: Trip) -> Verdict:
 
 def broken_by(trip: Trip) -> list[int]:
     """The positions of the rules that do not hold."""
-    rules, true = trip.statement.rules, trip.true_atoms()
-    windows = [key for key in trip.statement.other_atoms if key[0] == Window.word and key not in true]
-    if undecided := {key for key in windows if trip.value(key) is None}:
+    rules, (true, undecided) = trip.statement.rules, trip.true_and_undecided()
+    if undecided:
+        if not failing(enumerate(rules), true | undecided):  # as for an appointment that is left on the minute
+            return []
         true |= _best_picks([rule for rule in rules if not undecided.isdisjoint(inner(rule).keys)], true, undecided)
     return failing(enumerate(rules), true)
 
