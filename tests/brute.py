@@ -1,4 +1,4 @@
-"""Random small problems, and their answers by enumeration. None of this uses the package's own evaluation."""
+"""The package's awkward instances, and their answers by enumeration. None of this uses its own evaluation."""
 
 import itertools
 import math
@@ -11,21 +11,15 @@ import networkx as nx
 
 import lcspkit as lk
 from lcspkit.backends.registry import OPTIONS, helper, parse_spec
+from lcspkit.logic.formula import Atom, refilled
 from lcspkit.runtime.facade import inner
 from lcspkit.solving.auto import Auto
+from lcspkit.validation.awkward import awkward
+from lcspkit.validation.dice import FLOATS, WHOLE
 
 BACKENDS = ["auto", "bnb", "labels", "scip", "highs", "cpsat", "sat", "sat:method=pb"]
 RACES = ["auto/tours", *[f"auto/heuristics/{name}" for name in ("labels", "bnb", "cpsat", "scip", "tours/cpsat")]]
-WEIGHTS = {
-    "small": lambda rng: rng.randint(0, 9),
-    "zeros": lambda rng: rng.choice([0, 0, 0, 1]),
-    "fractions": lambda rng: rng.random(),
-    "decimals": lambda rng: rng.randint(1, 30) / 10,
-    "tiny": lambda rng: rng.randint(1, 20) * 1e-9,
-    "huge": lambda rng: rng.randint(0, 2) * 10**10 + rng.randint(0, 3),
-    "near ties": lambda rng: rng.randint(1, 2) * (1 + rng.randint(0, 5) * 2e-8),
-    "all scales": lambda rng: 10 ** rng.uniform(-9, 10),
-}
+WEIGHTS = WHOLE | FLOATS | {"all scales": lambda rng: 10 ** rng.uniform(-9, 10)}
 
 
 def truth(formula, atom):
@@ -88,55 +82,63 @@ def simple_ways(graph, source, target, behind=()):
                 yield [edge, *rest]
 
 
+def drawn(seed, always, perhaps, size, weights=None):
+    """An awkward case as a networkx graph whose first source is 0, with its ends, and rules that name its numbers."""
+    case = awkward(seed, perhaps, ["parallel", *always], size, weights and WEIGHTS[weights])
+    number = {name: i for i, name in enumerate(dict.fromkeys([case.sources[0], *case.vertices]))}
+    graph = nx.MultiDiGraph() if case.directed else nx.MultiGraph()
+    graph.add_nodes_from(
+        (number[name], {"kind": own["kind"], "toll": own["toll"] or 0}) for name, own in case.vertices.items()
+    )
+    for arc in case.arcs:
+        data = {name: arc.data[name] for name in ("km", "toll", "road")}
+        graph.add_edge(number[arc.tail], number[arc.head], arc.key, weight=arc.weight, **data)
+    if not case.arcs:  # networkx has no attributes without an edge, and a loop is never used
+        graph.add_edge(0, 0, weight=0, km=0, toll=0, road="main")
+
+    def numbered(atom):
+        return Atom(atom.op, (*map(number.get, atom.vertices), *atom.names[len(atom.vertices) :]))
+
+    rules = [
+        lk.Rule(refilled(rule.formula, map(numbered, inner(rule).atoms)), None, rule.penalty) for rule in case.rules
+    ]
+    return graph, list(map(number.get, case.sources)), list(map(number.get, case.targets)), rules
+
+
+def holds_on(op, names, vertices, way, directed):
+    """An atom that needs no data."""
+    if op == "uses":
+        taken = way if directed else way + [(head, tail, key) for tail, head, key in way]
+        return any(edge[: len(names)] == names for edge in taken)
+    if op == "along":
+        return any(tuple(vertices[at : at + len(names)]) == names for at in range(len(vertices)))
+    if op == "via":
+        rest = iter(vertices)
+        return all(name in rest for name in names)
+    return set(names) <= set(vertices) and (op == "visits" or vertices.index(names[0]) < vertices.index(names[1]))
+
+
 class Case:
-    """A random instance. `paths()` lists every allowed path with its cost."""
+    """A random instance with one source and one target. `paths()` lists every allowed path with its cost."""
 
     def __init__(self, seed, cyclic=False, soft=False, weights=None, size=None, negative=False):
-        rng = random.Random(f"{seed} {cyclic} {soft} {weights}")
-        draw, size = WEIGHTS[weights or rng.choice(list(WEIGHTS))], size or rng.randint(4, 7 if cyclic else 9)
-        self.graph = graph = nx.MultiGraph() if cyclic and rng.random() < 0.35 else nx.MultiDiGraph()
-        graph.add_nodes_from(rng.sample(range(size), size))
-        for _ in range(int(size * rng.uniform(1.8, 3.2) * (1 if graph.is_directed() else 0.7))):
-            tail, head = rng.randrange(size), rng.randrange(size)
-            if not cyclic:
-                tail, head = min(tail, head), min(max(tail, head), min(tail, head) + 3)
-            graph.add_edge(tail, head, weight=draw(rng) * (rng.choice([1, 1, -1]) if negative else 1))
-        self.source, self.target = 0, 0 if rng.random() < 0.03 else size - 1 - (rng.random() < 0.2)
-        edges, variables = list(graph.edges(keys=True)), "xyz"[: rng.choice([0, 0, 1, 3])]
-
-        def atom():
-            kind = rng.random()
-            if kind < 0.25 and variables:
-                return lk.var(rng.choice(variables))
-            if kind < 0.6:
-                return lk.visits(rng.randrange(1, size - 1) if rng.random() < 0.9 else rng.randrange(size))
-            if kind < 0.87:
-                return lk.uses(*rng.choice(edges)[: rng.choice([2, 2, 3])])
-            return lk.before(rng.randrange(size), rng.randrange(size))
-
-        self.rules = [
-            lk.Rule(
-                random_formula(rng, atom, rng.choice([1, 1, 2])),
-                None,
-                draw(rng) if soft and rng.random() < 0.7 else None,
-            )
-            for _ in range(rng.randint(1, 8 if soft else 5))
-        ]
+        rng = random.Random(seed := f"{seed} {cyclic} {soft} {weights}")
+        weights, size = weights or rng.choice(list(WEIGHTS)), size or rng.randint(4, 7 if cyclic else 9)
+        always = ["cycles"] * bool(cyclic) + ["undirected"] * (bool(cyclic) and rng.random() < 0.35)
+        always += ["soft"] * bool(soft) + ["negative"] * bool(negative)
+        perhaps = ["keys", "variables", "cardinality", "order"]
+        self.graph, (self.source,), (target,), self.rules = drawn(seed, always, perhaps, size, weights)
+        self.target = self.source if rng.random() < 0.03 else target
         with warnings.catch_warnings(action="ignore", category=lk.RuleWarning):
-            self.instance = lk.Instance(graph, self.source, self.target, self.rules, name=f"case {seed}")
+            self.instance = lk.Instance(self.graph, self.source, self.target, self.rules, name=f"case {seed}")
 
     def paths(self, rules=None):
         found = []
         for way in simple_ways(self.graph, self.source, self.target):
             vertices = [self.source, *[head for _, head, _ in way]]
-            taken = way if self.graph.is_directed() else way + [(head, tail, key) for tail, head, key in way]
 
-            def atom(op, names, _, vertices=vertices, taken=taken):
-                if op == "uses":
-                    return any(edge[: len(names)] == names for edge in taken)
-                if not set(names) <= set(vertices):
-                    return False
-                return op == "visits" or vertices.index(names[0]) < vertices.index(names[1])
+            def atom(op, names, _, vertices=vertices, way=way):
+                return holds_on(op, names, vertices, way, self.graph.is_directed())
 
             penalty = least_penalty(self.rules if rules is None else rules, atom)
             if penalty is not None:

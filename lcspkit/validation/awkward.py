@@ -76,6 +76,7 @@ def _pairs(dice: Dice, names: list[str]) -> list[tuple[str, str]]:
     """The ends of the arcs."""
     rng, pairs = dice.rng, list[tuple[str, str]]()
     density = 0 if rng.random() < 0.02 else rng.uniform(0.6, 0.95)
+    density *= 0.6 if "cycles" in dice.features and len(names) > 6 else 1  # or there are too many paths to try
     for i, tail in enumerate(names):
         for j, head in enumerate(names):
             if j > i:

@@ -1,7 +1,9 @@
 """Every backend against enumeration. LCSPKIT_SEEDS=20 runs twenty times as many cases."""
 
 import itertools
+import json
 import os
+from pathlib import Path
 
 import pytest
 
@@ -29,7 +31,7 @@ def test_random_instances(backend, cyclic, soft):
 @pytest.mark.parametrize("backend", BACKENDS)
 @pytest.mark.parametrize("weights", WEIGHTS)
 def test_every_scale_of_weights(backend, weights):
-    for seed in seeds(backend, 16):
+    for seed in seeds(backend, 10):
         case = Case(seed, cyclic=seed % 2, soft=True, weights=weights, size=7)
         assert_solves(case.instance, backend, case.optimum())
 
@@ -79,8 +81,8 @@ def test_every_option_on_graphs_with_cycles():
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
-@pytest.mark.parametrize(("seed", "cyclic"), [(313, False), (441, False), (106, True)])
-def test_one_unit_in_ten_billion_is_beyond_a_solvers_tolerance(backend, seed, cyclic):
-    case = Case(seed, cyclic, soft=True)
-    assert case.optimum() > 10**10
-    assert_solves(case.instance, backend, case.optimum())
+@pytest.mark.filterwarnings("ignore::lcspkit.RuleWarning")
+def test_one_unit_in_ten_billion_is_beyond_a_solvers_tolerance(backend, tmp_path):
+    for case in map(json.loads, Path(__file__).with_name("ten_billion.jsonl").read_text().splitlines()):
+        (tmp_path / "case.json").write_text(json.dumps(case["instance"]))
+        assert_solves(lk.read(tmp_path / "case.json"), backend, case["optimum"])

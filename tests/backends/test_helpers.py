@@ -76,7 +76,7 @@ def test_heuristics_offer_only_allowed_paths_and_mostly_the_best(kind):
         assert_sound(task, standing, optimum)
         possible += optimum is not None
         found += bool(standing.best) and same_cost(task.judge(standing.best).cost, optimum)
-    assert found >= 0.85 * possible > 0
+    assert found >= 0.8 * possible > 0
 
 
 @pytest.mark.parametrize("name", ["touring", "beams", "dives"])

@@ -64,7 +64,7 @@ def test_a_core_may_count_the_choices_of_an_earlier_one():
 
 def test_each_round_breaks_the_rules_that_it_names_and_the_last_is_the_answer():
     blamed = 0
-    for drawn, case in cases(60):
+    for drawn, case in cases(100):
         rounds = [stage for stage in rounds_of(case).stages if stage.path]
         for stage in rounds:
             verdict = lk.verify(drawn.instance, stage.path, arcs=stage.arcs)

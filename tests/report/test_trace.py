@@ -42,7 +42,7 @@ def test_each_reason_for_closing_a_node_agrees_with_its_numbers():
                 elif why in (trace.OBEYS, trace.OBEYS_OR_PAYS):
                     verdict = lk.verify(instance, step.path, arcs=step.arcs)
                     assert verdict and verdict.cost <= step.bound < (step.incumbent or math.inf)
-                    assert why == trace.OBEYS_OR_PAYS or not verdict.broken
+                    assert why == trace.OBEYS_OR_PAYS or verdict.cost == sum(instance.arcs[arc][2] for arc in step.arcs)
                 elif why == trace.ROOT_TOO_DEAR:
                     assert solves(instance) == step.incumbent
                 elif why and not any(word in text for text in assumed for word in ("part", "keep", "break", "var")):
@@ -55,7 +55,7 @@ def test_each_reason_for_closing_a_node_agrees_with_its_numbers():
 @pytest.mark.filterwarnings("ignore::lcspkit.RuleWarning")
 def test_every_link_of_a_chain_follows_from_its_rules_and_from_earlier_links():
     links = 0
-    for seed in range(80):
+    for seed in range(200):
         case = Case(seed, weights="small")
         rules = {f"r{number}": lk.Rule(rule.formula, f"r{number}") for number, rule in enumerate(case.rules)}
         root, *others = lk.solve(case.instance.with_rules(rules.values()), "bnb", trace=True).trace.steps
@@ -65,8 +65,8 @@ def test_every_link_of_a_chain_follows_from_its_rules_and_from_earlier_links():
             assert set(given) <= known
             known.add(gives)
             denial = [f"not ({gives})"] if gives else []
-            texts = case.instance.with_rules([*given, *denial]).rules
-            if not any("part" in str(text) for text in texts):
+            if not any("part" in text for text in (*given, *denial)):
+                texts = case.instance.with_rules([*given, *denial]).rules
                 assert lk.solve(case.instance.with_rules([*map(rules.get, names), *texts]), "labels").cost is None
                 links += 1
     assert links > 40
