@@ -8,6 +8,7 @@ import networkx as nx
 import pytest
 
 import lcspkit as lk
+from lcspkit.backends.general import sat
 from lcspkit.model import gains
 from lcspkit.runtime.facade import inner, wrapped
 from lcspkit.validation.awkward import awkward
@@ -77,6 +78,16 @@ def test_circling_for_less_than_the_price_of_time_comes_to_an_end(backend):
 def test_a_total_on_a_path_of_no_arcs(backend, rule, cost):
     graph = nx.DiGraph([("b", "t", {"km": 2}), ("a", "t", {"km": 3}), ("s", "a", {"km": 1})])
     assert_solves(lk.Instance(graph, "s", "s", rule, weight=None), backend, cost)
+
+
+def test_sat_turns_from_cores_to_bounds_when_they_stall(monkeypatch):
+    monkeypatch.setattr(sat, "SAT", sat.SAT._replace(most_cores=0.04))  # after a core or two
+    turned, by_bounds = [], sat._by_bounds
+    monkeypatch.setattr(sat, "_by_bounds", lambda *given: turned.append(by_bounds(*given)))
+    for seed in range(20):
+        instance = awkward(seed, "cycles,negative,floats", ["soft"]).instance
+        assert_solves(instance, "sat", lk.solve(instance, "enumerate").cost)
+    assert len(turned) >= 3
 
 
 @pytest.mark.parametrize(

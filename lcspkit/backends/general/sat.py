@@ -1,6 +1,8 @@
 """The linear model as clauses, minimised by unsatisfiable cores or by a pseudo-Boolean bound."""
 
+import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -40,10 +42,12 @@ def solve(
         return Oracle(solver, run, hard.clauses + [[unit] for unit in units] + clauses, seed)
 
     for objective in objectives(linear, run):
-        if method == "pb" or encoding:
-            _by_bounds(objective, partial(new_oracle, objective.units), hard.top, encoding or "adder", run)
-        else:
-            _by_cores(objective, new_oracle(objective.units, []), hard.top, run)
+        if method != "pb" and not encoding:
+            most_cores = math.inf if method else SAT.most_cores * (len(objective.items()) + 25)
+            with suppress(_Stalled):
+                _by_cores(objective, new_oracle(objective.units, []), hard.top, run, most_cores)
+                continue
+        _by_bounds(objective, partial(new_oracle, objective.units), hard.top, encoding or "adder", run)
     return Ending.PROVED
 
 
@@ -62,25 +66,32 @@ def _first_allowed(
     return None
 
 
-def _by_cores(objective: Objective, oracle: Oracle, top: int, run: Run) -> None:
+def _by_cores(objective: Objective, oracle: Oracle, top: int, run: Run, most_cores: float) -> None:
     """Plain RC2: its stratified form goes wrong when clauses are added."""
     formula = WCNF()
     formula.nv = top + 1
     # RC2 needs a soft clause, and the last always holds.
     for variable, weight in polled([*objective.items(), (top + 1, 1)], run.check):
         formula.append([-variable], weight)
-    with _Cores(formula, oracle, objective, run) as solver, run.interruptible(oracle.interrupt):
+    with _Cores(formula, oracle, objective, run, most_cores) as solver, run.interruptible(oracle.interrupt):
         _first_allowed(objective, solver.compute, solver.add_clause)
 
 
+class _Stalled(Exception):
+    """Costs of many digits can be split so finely that each further core gains next to nothing."""
+
+
 class _Cores(RC2):
-    def __init__(self, formula: WCNF, oracle: Oracle, objective: Objective, run: Run) -> None:
+    def __init__(self, formula: WCNF, oracle: Oracle, objective: Objective, run: Run, most: float) -> None:
         super().__init__(formula, trim=3)  # minimising cores costs far more than it gains here
         self.oracle.delete()
         self.oracle: Oracle = oracle
-        self._objective, self._run = objective, run
+        self._objective, self._run, self._cores_left = objective, run, most
 
     def process_core(self) -> None:
+        self._cores_left -= 1
+        if self._cores_left < 0:
+            raise _Stalled
         self._run.observer(self._objective, self)
         super().process_core()
         self._run.count("calls")

@@ -17,6 +17,7 @@ from lcspkit.runtime.run import Run
 class SatParams(NamedTuple):
     slice: int = 2000  # conflicts between two looks at the clock, for CaDiCaL, which cannot be interrupted
     halvings: int = 6  # of the range of costs, after which the method pb asks whether anything beats its best path
+    most_cores: int = 4  # for each variable with a cost, after which the default method turns to pb
     most_cells: int = 2_000_000  # of an encoding that grows with its bound; PySAT cannot be stopped while it builds one
 
 
