@@ -35,7 +35,7 @@ class AuditParams(NamedTuple):
 
 
 AUDIT = AuditParams()
-HANGING = 10  # seconds, by default
+HANGING = 15  # seconds, by default
 CRASH = "crash"
 WRONG = ("forbidden", "missed", "bound")  # kinds of fault that one slip can turn into each other as its case shrinks
 
