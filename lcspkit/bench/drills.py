@@ -16,10 +16,12 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
+from lcspkit.backends.heuristics.backend import heuristics_for
 from lcspkit.backends.registry import BACKENDS, helper, parse_spec
 from lcspkit.errors import Refusal
 from lcspkit.flight import Flight, read_network
-from lcspkit.model.task import task_for
+from lcspkit.model.root import Root
+from lcspkit.model.task import Task, task_for
 from lcspkit.problem.instance import Instance
 from lcspkit.problem.problem import problem_of
 from lcspkit.runtime.run import Run, Standing
@@ -29,7 +31,7 @@ from lcspkit.solving.paths import best_paths
 SIDE = 5  # of the grid, whose vertex 23 is in row 2 and column 3
 LAST = 11 * (SIDE - 1)
 POLLS = 150  # a run is stopped after so many
-POLLS_IN_A_REST = 25  # the heuristics rest after each step, and a few steps give each a turn
+STEPS = 3  # of each heuristic
 
 SEARCHES = ("labels", "bnb", "heuristics")
 NATIVE = (*SEARCHES, "tours")
@@ -104,7 +106,7 @@ DRILLS = [
     Drill(partial(grid, *BUDGETS, discount=9), SEARCHES),
     Drill(partial(grid, *BUDGETS, discount=9, scale=0.1), SEARCHES),
     Drill(partial(grid, "total(toll) <= 45", *(f"[penalty 40]: visits({v})" for v in (3, 12, 30, 24, 41, 22)))),
-    Drill(partial(grid, "total(toll) >= 60", target=0, loop=True), SEARCHES),
+    Drill(partial(grid, "total(toll) >= 30", target=0, loop=True), SEARCHES),
     Drill(partial(grid, *MEMORY), (*NATIVE, *GENERAL)),
     Drill(partial(grid, *MEMORY, *WINDOWS, clock="toll", walk=True), SEARCHES),
     Drill(partial(grid, *WINDOWS, clock="toll", discount=9), ("labels", "scip")),
@@ -128,15 +130,20 @@ class _ShortRun(Run):
             self.stop()
         super().check()
 
-    def rest(self, seconds: float) -> None:
-        self.polls += POLLS_IN_A_REST
-        self.check()
-
 
 def run_drills() -> None:
     for drill in DRILLS:
         for text in drill.specs:
             spec = helper(text) if text in BACKENDS and BACKENDS[text].helper else parse_spec(text)
+            solve = _each_heuristic if text == "heuristics" else spec.load()
             with suppress(Stopped, Refusal):
-                spec.load()(task_for(problem_of(drill.make())), _ShortRun(spec.name, Standing()), **spec.options)
+                solve(task_for(problem_of(drill.make())), _ShortRun(spec.name, Standing()), **spec.options)
     list(itertools.islice(best_paths(grid(*LOCAL), "labels"), 3))
+
+
+def _each_heuristic(task: Task, run: Run) -> None:
+    """Left to themselves, they take turns by the clock."""
+    root = Root.of(task.model(run), run)
+    heuristics = heuristics_for(root) if root else []
+    for _ in itertools.islice(itertools.zip_longest(*[own.steps for own in heuristics]), STEPS):
+        pass

@@ -117,6 +117,7 @@ def test_auto_with_every_method_from_the_start(kind, monkeypatch):
 @pytest.mark.parametrize("backend", ["labels", "auto"])
 def test_negative_cycles_under_a_budget(backend, monkeypatch):
     settled, alternate = [], pricing.Pricing._alternate
+    monkeypatch.setattr(pricing, "PRICING", pricing.PRICING._replace(pulse_steps=0))
     monkeypatch.setattr(pricing.Pricing, "_alternate", lambda own: settled.append(alternate(own)) or settled[-1])
     for seed in seeds(backend, 25):
         rng, graph = random.Random(seed), nx.gnp_random_graph(7, 0.7, seed, directed=True)
