@@ -135,9 +135,10 @@ class Pricing:
         run, way, steps = self._root.run, self._ways()[0], self._steps
         self._be_greedy(way)
         run.check()
-        bounds = pulse_bounds(
-            way, steps.most, self._bucket, 2**62 if steps.literal == CLOCK else PRICING.pulse_steps, run.flag
-        )
+        # It would pass every copy of a site in every order. Up to four vertices at the two ends are virtual.
+        has_copies = len(np.unique(self._root.model.sites)) + 4 < self._graph.size
+        most_steps = 2**62 if steps.literal == CLOCK and not has_copies else PRICING.pulse_steps
+        bounds = pulse_bounds(way, steps.most, self._bucket, most_steps, run.flag)
         run.check()
         if not len(bounds):
             return None

@@ -90,6 +90,12 @@ def test_sat_turns_from_cores_to_bounds_when_they_stall(monkeypatch):
     assert len(turned) >= 3
 
 
+def test_negative_cycles_through_vertices_that_time_has_split():
+    instance = awkward(7022, always=["time"]).instance
+    assert {"negative", "undirected"} <= awkward(7022, always=["time"]).features
+    assert_solves(instance, "labels", lk.solve(instance, "enumerate").cost)
+
+
 @pytest.mark.parametrize(
     "instance",
     [
