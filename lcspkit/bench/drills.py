@@ -31,7 +31,7 @@ from lcspkit.solving.paths import best_paths
 SIDE = 5  # of the grid, whose vertex 23 is in row 2 and column 3
 LAST = 11 * (SIDE - 1)
 POLLS = 150  # a run is stopped after so many
-STEPS = 3  # of each heuristic
+STEPS = 2  # of each heuristic
 
 SEARCHES = ("labels", "bnb", "heuristics")
 NATIVE = (*SEARCHES, "tours")
@@ -106,7 +106,7 @@ DRILLS = [
     Drill(partial(grid, *BUDGETS, discount=9), SEARCHES),
     Drill(partial(grid, *BUDGETS, discount=9, scale=0.1), SEARCHES),
     Drill(partial(grid, "total(toll) <= 45", *(f"[penalty 40]: visits({v})" for v in (3, 12, 30, 24, 41, 22)))),
-    Drill(partial(grid, "total(toll) >= 30", target=0, loop=True), SEARCHES),
+    Drill(partial(grid, "total(toll, toll>8) >= 18", target=0, loop=True), SEARCHES),
     Drill(partial(grid, *MEMORY), (*NATIVE, *GENERAL)),
     Drill(partial(grid, *MEMORY, *WINDOWS, clock="toll", walk=True), SEARCHES),
     Drill(partial(grid, *WINDOWS, clock="toll", discount=9), ("labels", "scip")),
