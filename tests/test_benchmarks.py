@@ -11,7 +11,8 @@ from benchmarks.common.timing import agree, figure
 
 
 @pytest.mark.parametrize(
-    "name", ["handwritten", "anywhere", "peers", "backends", "queries", "paper", "pricing", "world", "kernels"]
+    "name",
+    ["handwritten", "anywhere", "peers", "backends", "queries", "paper", "pricing", "world", "kernels", "mixtures"],
 )
 def test_a_script_imports(name):
     assert importlib.import_module(f"benchmarks.{name}").main

@@ -23,12 +23,13 @@ class Case:
     target: Hashable
     rules: list[str] = field(default_factory=list)  # a formula, perhaps after "[penalty 5]: "
     walk: bool = False
+    clock: str | None = None
 
     def under(self, name: str, rules: list[str]) -> "Case":
         return replace(self, name=f"{self.name}-{name}", rules=[*self.rules, *rules])
 
     def instance(self) -> lk.Instance:
-        return lk.Instance(self.graph, self.source, self.target, self.rules, walk=self.walk)
+        return lk.Instance(self.graph, self.source, self.target, self.rules, walk=self.walk, clock=self.clock)
 
     def solve(self, limit: float) -> lk.Result:
         """The whole call."""

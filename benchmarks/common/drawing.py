@@ -91,6 +91,52 @@ def lights(case: Case, percent: int) -> Case:
     return case.under(f"lights{percent}", [f"atmost({_midway(case, graph, 'light')}, {counted})"])
 
 
+def priced_turns(case: Case, percent: int) -> Case:
+    """This share of the turns costs up to two mean arcs, each time."""
+    rng, graph = _dice(case, "turns"), case.graph
+    most = 2 * round(graph.size("weight") / graph.size())
+    chosen = [f"{a}, {b}, {c}" for a, b in graph.edges for c in graph[b] if rng.random() < percent / 100]
+    return case.under("pricedturns", [f"[price {rng.randint(1, most)}]: count(along({turn}))" for turn in chosen])
+
+
+def changes(case: Case) -> Case:
+    """Streets run for up to 15 arcs, and leaving one costs a thirtieth of the shortest path."""
+    rng, graph = _dice(case, "streets"), case.graph.copy()
+    for number, (tail, head) in enumerate(rng.sample(list(graph.edges), graph.size())):
+        for _ in range(15 * ("street" not in graph[tail][head])):
+            graph[tail][head]["street"] = graph[head].get(tail, {})["street"] = number
+            if not (ways_on := [other for other, data in graph[head].items() if "street" not in data]):
+                break
+            tail, head = head, rng.choice(ways_on)
+    return replace(case, graph=graph).under("changes", [f"[price {_distance(case) // 30}]: changes(street)"])
+
+
+def battery(case: Case) -> Case:
+    """It lasts for a third of the shortest path, and one crossing in fifty has a charger."""
+    graph, chargers = case.graph.copy(), _places(case, "chargers", len(case.graph) // 50 + 5)
+    nx.set_node_attributes(graph, dict.fromkeys(chargers, "yes"), "plug")
+    return replace(case, graph=graph).under("battery", [f"peak(weight, since plug=yes) <= {_distance(case) // 3}"])
+
+
+def rush_hour(case: Case) -> Case:
+    """Time costs too. A third of the arcs are slow for a while, and a tenth are closed then."""
+    rng, graph, span = _dice(case, "rush"), case.graph.copy(), _distance(case)
+    for *_, data in graph.edges(data=True):
+        steps = [[0, data["weight"]], [span // 4, 2 * data["weight"]], [3 * span // 4, data["weight"]]]
+        data.update(time=steps if rng.random() < 1 / 3 else data["weight"], zone=int(rng.random() < 0.1))
+    rules = [f"not uses(zone=1, at={span // 4}..{3 * span // 4})", "[price 1]: total(elapsed)"]
+    return replace(case, graph=graph, clock="time").under("rush", rules)
+
+
+def appointments(case: Case, count: int) -> Case:
+    """Their windows lie around the times of a leisurely round in a random order."""
+    time, last, span, rules = 0, case.source, _distance(case), []
+    for place in _places(case, "appointments", count):
+        time, last = time + 2 * nx.shortest_path_length(case.graph, last, place, "weight"), place
+        rules.append(f"visits({place}, at={max(time - span // 2, 0)}..{time + span}, stay={span // 50})")
+    return replace(case, clock=case.clock or "weight").under(f"appointments{count}", rules)
+
+
 def as_walk(case: Case) -> Case:
     return replace(case, name=f"walk-{case.name}", walk=True)
 

@@ -39,25 +39,25 @@ def local_rules(options: Namespace) -> Iterator[Case]:
 
 
 def budgets(options: Namespace) -> Iterator[Case]:
-    for town in (_grid(options), *_cities(options)):
+    for town in towns(options):
         yield from (budget(town), budget(local(town, 20 if options.quick else 100)), lights(town, 40))
 
 
 def anywhere(options: Namespace) -> Iterator[Case]:
     """Without an order, which the plain model cannot state."""
     few = 3 if options.quick else 1
-    for town in (_grid(options), *_cities(options)):
+    for town in towns(options):
         yield from (stops(town, 10 // few), groups(town, 12 // few), sights(town, 8 // few), wishes(town, 20 // few))
         yield from (turns(town, 20), zones(town, len(town.graph) // 20))
 
 
 def in_order(options: Namespace) -> Iterator[Case]:
-    return (ordered(town, 2 if options.quick else 4) for town in (_grid(options), *_cities(options)))
+    return (ordered(town, 2 if options.quick else 4) for town in towns(options))
 
 
 def walks(options: Namespace) -> Iterator[Case]:
     few = 4 if options.quick else 1
-    for town in map(as_walk, (_grid(options), *_cities(options))):
+    for town in map(as_walk, towns(options)):
         yield from (stops(town, 20 // few), ordered(town, 10 // few), wishes(town, 30 // few))
         yield stops(turns(town, 20), 4 // few)
 
@@ -79,8 +79,8 @@ def order_problems(options: Namespace) -> Iterator[Case]:
     return public.found(options.data, public.sequential_ordering, *files)
 
 
-def _grid(options: Namespace) -> Case:
-    return streets(8 if options.quick else 60)
+def towns(options: Namespace) -> list[Case]:
+    return [streets(8 if options.quick else 60), *_cities(options)]
 
 
 def _cities(options: Namespace) -> Iterator[Case]:

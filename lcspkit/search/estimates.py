@@ -106,8 +106,10 @@ def estimate_of(guide: Guide, vertex: int, mask: np.ndarray, levels: np.ndarray,
         for resource in range(len(levels)):
             least += guide.rates[measure, resource] * levels[resource]
         least -= guide.allowances[measure]
-        if least > estimate:
-            estimate = least if guide.costed[measure] else np.inf
+        if guide.costed[measure]:
+            estimate = max(estimate, least)
+        elif least > 0:  # the limit cannot be kept
+            estimate = np.inf
     for obligation in range(len(guide.obligation_bits)):
         if has(mask, guide.obligation_bits[obligation]):
             estimate = max(estimate, guide.obligations[vertex, obligation])
