@@ -81,7 +81,7 @@ class Walks:
         completions = (
             prizes.completions._replace(resource=self._carried.index(prizes.resource)) if prizes else NO_COMPLETIONS
         )
-        guide = self._guides.guide(self._list.obligations, self._list.stops, self._carried, self._values, completions)
+        guide = self._guides.guide(self._list.owed, self._carried, self._values, completions)
         graph, width = model.graph._replace(costs=prizes.costs) if prizes else model.graph, payments.words[1]
         tables = graph, model.marks, watch, guide, payments, self._levels, self._alive
 

@@ -41,7 +41,8 @@ class Guide(NamedTuple):
 
     remaining: np.ndarray  # by measure and vertex: to the target
     to_stops: np.ndarray  # by measure, vertex and stop
-    tours: np.ndarray  # by measure, set of stops made and the last of them: from there through the others to the end
+    # By measure, set of stops made and the last of them: the rest of a tour. From the target, that is its penalties.
+    tours: np.ndarray
     sets: StopSets  # whose stop 0 is the source
     stop_bits: np.ndarray
     costed: np.ndarray  # by measure, whether the cost is a part of it
@@ -94,15 +95,13 @@ def estimate_of(guide: Guide, vertex: int, mask: np.ndarray, levels: np.ndarray,
     if missed or made < 0:  # it has broken an order
         estimate = np.inf
     for measure in range(len(guide.costed) if estimate < np.inf else 0):
-        least, tour, is_done = guide.remaining[measure, vertex], np.inf, True
+        least = guide.remaining[measure, vertex]
+        tour = least + guide.tours[measure, made, stops + 1]
         for stop in range(stops):
             after = guide.sets.successors[made, stop + 1]
             if after >= 0:
-                tour, is_done = (
-                    min(tour, guide.to_stops[measure, vertex, stop] + guide.tours[measure, after, stop + 1]),
-                    False,
-                )
-        least = least if is_done else max(least, tour)
+                tour = min(tour, guide.to_stops[measure, vertex, stop] + guide.tours[measure, after, stop + 1])
+        least = max(least, tour)
         for resource in range(len(levels)):
             least += guide.rates[measure, resource] * levels[resource]
         least -= guide.allowances[measure]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,9 +15,9 @@ from lcspkit.model.resources import Resource
 from lcspkit.model.windows import latest_levels, tightened
 from lcspkit.runtime.run import Run
 from lcspkit.runtime.tolerances import ROUNDING
-from lcspkit.search.estimates import NO_DEADLINES, Completions, Deadlines, Guide
-from lcspkit.search.held_karp import NO_STOPS, StopSets, held_karp, stop_sets
-from lcspkit.search.lagrangian import COST, Measure, cap_of, multipliers, resource_of
+from lcspkit.search.estimates import NO_COMPLETIONS, NO_DEADLINES, Completions, Deadlines, Guide
+from lcspkit.search.held_karp import BITS, NO_STOPS, StopSets, held_karp, stop_sets
+from lcspkit.search.lagrangian import COST, Measure, cap_of, multipliers, resource_of, tour_multipliers
 from lcspkit.search.masks import Pools
 from lcspkit.search.params import BOUNDS
 
@@ -32,6 +33,20 @@ class Obligation(NamedTuple):
     after: int = -1  # the bit of a stop that must come first
 
 
+class Owed(NamedTuple):
+    clauses: tuple[Obligation, ...]
+    stops: tuple[Obligation, ...]  # with the stages of an order apart
+    wishes: tuple[Obligation, ...]  # others that are owed from the start, and share no penalty with any clause
+
+
+class Tour(NamedTuple):
+    stops: Sequence[Obligation]
+    sets: StopSets
+
+
+NO_TOUR = Tour((), NO_STOPS)
+
+
 class Guides:
     """The tables are for the arcs in `alive`, and stay lower bounds when more are deleted."""
 
@@ -42,31 +57,18 @@ class Guides:
         self._chances: dict[int, np.ndarray] = {}
         self._potentials = model.potentials.astype(float)
         self._measured: dict[Measure, tuple[np.ndarray, np.ndarray]] = {}
-        self._multipliers: dict[int, list[Measure]] = {}
+        self._multipliers: dict[tuple[object, ...], list[Measure]] = {}
         self._tables: dict[tuple[Measure, tuple[int, ...], bool], np.ndarray] = {}
         self._last: tuple[object, Guide] | None = None
         if model.clock:
             self._alive = self.resource(CLOCK)[1]
 
-    def guide(
-        self,
-        obligations: list[Obligation],
-        stops: list[Obligation],
-        carried: list[int],
-        values: np.ndarray,
-        completions: Completions,
-    ) -> Guide:
+    def guide(self, owed: Owed, carried: list[int], values: np.ndarray, completions: Completions) -> Guide:
         """`carried` are the literals of the resources. Completion bounds take the place of all bounds on the cost."""
-        wanted = (
-            list(obligations),
-            list(stops),
-            self._orders(stops, values),
-            list(carried),
-            bool(len(completions.bounds)),
-        )
+        wanted = owed, self._orders(owed.stops, values), list(carried), bool(len(completions.bounds))
         if self._last is None or self._last[0] != wanted:
             self._last = None  # its memory is needed for the next
-            self._last = wanted, self._guide(*wanted, completions)
+            self._last = wanted, self._guide(*wanted)
         return self._last[1]._replace(completions=completions)
 
     def arcs(self, atoms: Sequence[int]) -> np.ndarray:
@@ -74,91 +76,80 @@ class Guides:
         arcs = np.concatenate([marks.arcs[marks.first_arc[atom] : marks.first_arc[atom + 1]] for atom in atoms])
         return arcs[self._alive[arcs]]
 
-    def _guide(
-        self,
-        obligations: list[Obligation],
-        owed: list[Obligation],
-        orders: set[tuple[int, int]],
-        carried: list[int],
-        has_prizes: bool,
-        completions: Completions,
-    ) -> Guide:
-        model, limits = self._model, [] if has_prizes else [own for own in carried if abs(own) in self._model.limit_of]
-        measures = (
-            [] if has_prizes else [COST, *[own for literal in limits for own in self._measures(literal, bool(owed))]]
-        )
-        stops, sets = self._tour([] if model.acyclic or has_prizes else owed, orders, len(measures))
-        covered, is_stop = {stop.atoms for stop in stops}, set(owed).__contains__
-        obligations = [own for own in obligations if not (is_stop(own) and own.atoms in covered)][
-            : 0 if has_prizes else self._most_tables
-        ]
+    def _guide(self, owed: Owed, orders: set[tuple[int, int]], carried: list[int], has_prizes: bool) -> Guide:
+        model, size = self._model, self._model.graph.size
+        limits = [] if has_prizes else [own for own in carried if abs(own) in model.limit_of]
+        most_stops = self._most_tables // (1 + len(limits) * (1 + BOUNDS.most_multipliers))
+        tour = NO_TOUR if model.acyclic or has_prizes else self._tour(owed, orders, most_stops)
+        measures = [] if has_prizes else [COST, *[own for limit in limits for own in self._measures(limit, tour)]]
+        toured = {stop.atoms for stop in tour.stops if len(stop.atoms) == 1}
+        covered = {own for own in (*owed.stops, *tour.stops) if own.atoms in toured}
+        obligations = [] if has_prizes else [own for own in owed.clauses if own not in covered][: self._most_tables]
 
-        size, count = model.graph.size, len(measures)
-        remaining, to_stops = np.empty((count, size)), np.empty((count, size, len(stops)))
-        tours, rates = np.empty((count, len(sets.members), len(stops) + 2)), np.zeros((count, len(carried)))
-        allowances, to_obligations = np.zeros(count), np.empty((size, len(obligations)))
+        count, sets, stops = len(measures), len(tour.sets.members), len(tour.stops)
+        guide = Guide(
+            remaining=np.empty((count, size)),
+            to_stops=np.empty((count, size, stops)),
+            tours=np.empty((count, sets, stops + 2)),
+            sets=tour.sets,
+            stop_bits=np.array([stop.bit for stop in tour.stops], np.int64),
+            costed=np.array([measure.costed for measure in measures], np.bool_),
+            rates=np.zeros((count, len(carried))),
+            allowances=np.zeros(count),
+            obligations=np.empty((size, len(obligations))),
+            obligation_bits=np.array([own.bit for own in obligations], np.int64),
+            potentials=self._potentials,
+            deadlines=self._deadlines(owed.stops),
+            completions=NO_COMPLETIONS,
+        )
         for number, measure in enumerate(measures):
-            remaining[number] = self._lengths(measure)[1]
-            for column, stop in enumerate(stops):
-                to_stops[number, :, column] = self._table(measure, stop.atoms, onwards=False)
-            if stops:
-                unpaid = np.where(np.bitwise_count(sets.members).sum(axis=1) == len(stops), 0.0, np.inf)
-                legs, sites = (
-                    self._legs(stops, to_stops[number], remaining[number]),
-                    np.arange(len(stops) + 2, dtype=np.int32),
-                )
-                tours[number] = held_karp(sets, sites, legs, unpaid, self._run.flag).rest
-                self._run.check()
+            guide.remaining[number] = self._lengths(measure)[1]
+            guide.to_stops[number], guide.tours[number] = self._toured(measure, tour)
             if measure.literal:
                 cap, start = cap_of(model, measure.literal), self.resource(measure.literal)[0].start
-                rates[number, carried.index(measure.literal)] = measure.rate
-                allowances[number] = measure.rate * (cap + ROUNDING * (cap + start) * measure.costed)
-        for column, obligation in enumerate(obligations):
-            to_obligations[:, column] = np.minimum(
-                self._table(COST, obligation.atoms, onwards=True), remaining[0] + obligation.price
-            )
-        stop_bits, obligation_bits = (
-            np.array([obligation.bit for obligation in own], np.int64) for own in (stops, obligations)
-        )
-        costed = np.array([measure.costed for measure in measures], np.bool_)
-        distances = (
-            remaining,
-            to_stops,
-            tours,
-            sets,
-            stop_bits,
-            costed,
-            rates,
-            allowances,
-            to_obligations,
-            obligation_bits,
-        )
-        return Guide(*distances, self._potentials, self._deadlines(owed), completions)
+                guide.rates[number, carried.index(measure.literal)] = measure.rate
+                guide.allowances[number] = measure.rate * (cap + ROUNDING * (cap + start) * measure.costed)
+        for column, own in enumerate(obligations):
+            by_paying = guide.remaining[0] + own.price
+            guide.obligations[:, column] = np.minimum(self._table(COST, own.atoms, onwards=True), by_paying)
+        return guide
 
-    def _tour(
-        self, owed: list[Obligation], orders: set[tuple[int, int]], measures: int
-    ) -> tuple[list[Obligation], StopSets]:
-        """As many of the stops as a table of tours has room for. A stage of an order also makes its own stop."""
-        if not owed:
-            return [], NO_STOPS
+    def _tour(self, owed: Owed, orders: set[tuple[int, int]], most_stops: int) -> Tour:
+        """As many of the stops as a table has room for, and then the dearest wishes."""
         ordered = {bit for pair in orders for bit in pair}
-        staged = {stop.atoms for stop in owed if stop.bit in ordered}
-        useful = [stop for stop in owed if stop.bit in ordered or stop.atoms not in staged]
-        for most in (BOUNDS.ordered_stops, BOUNDS.free_stops):
-            stops = useful[: min(most, self._most_tables // max(measures, 1))]
-            number, meets = (
-                {stop.bit: own for own, stop in enumerate(stops)},
-                np.eye(len(stops) + 2, len(stops), -1, np.bool_),
-            )
+        staged = {stop.atoms for stop in owed.stops if stop.bit in ordered}  # a stage also makes its own stop
+        useful = [stop for stop in owed.stops if stop.bit in ordered or stop.atoms not in staged]
+        useful += sorted(owed.wishes, key=lambda wish: -wish.price)[: max(BOUNDS.free_stops - len(useful), 0)]
+        for most in (BOUNDS.ordered_stops, BOUNDS.free_stops) if useful else ():
+            stops = useful[: min(most, most_stops)]
+            number = {stop.bit: own for own, stop in enumerate(stops)}
+            meets = np.eye(len(stops) + 2, len(stops), -1, np.bool_)
             awaits = np.zeros_like(meets)
             for earlier, later in orders:
                 if earlier in number and later in number:
                     awaits[number[later] + 1, number[earlier]] = True
             is_free = sum(stop.bit not in ordered for stop in stops) > BOUNDS.free_stops
             if not is_free and (sets := stop_sets(meets, awaits, BOUNDS.most_sets, self._run.flag)):
-                return stops, sets
+                return Tour(stops, sets)
             self._run.check()
-        raise AssertionError("the subsets of the free stops always fit")
+        return NO_TOUR
+
+    def _toured(self, measure: Measure, tour: Tour) -> tuple[np.ndarray, np.ndarray]:
+        """By one measure, a `Guide`'s tables `to_stops` and `tours`."""
+        (stops, sets), remaining = tour, self._lengths(measure)[1]
+        to_stops = np.empty((len(remaining), len(stops)))
+        if not stops:
+            return to_stops, np.array([[remaining[0], 0]])
+        unpaid = np.zeros(len(sets.members))
+        for column, stop in enumerate(stops):
+            to_stops[:, column] = self._table(measure, stop.atoms, onwards=False)
+            if measure.costed or stop.price == math.inf:
+                unpaid[sets.members[:, column // BITS] >> column % BITS & 1 == 0] += stop.price
+        sites, legs = np.arange(len(stops) + 2, dtype=np.int32), self._legs(stops, to_stops, remaining)
+        rest = held_karp(sets, sites, legs, unpaid, self._run.flag).rest
+        self._run.check()
+        rest[:, -1] = unpaid
+        return to_stops, rest
 
     def _orders(self, stops: Sequence[Obligation], values: np.ndarray) -> set[tuple[int, int]]:
         """The bits of each two stops of which the first must come before the second."""
@@ -198,7 +189,7 @@ class Guides:
             )
         return self._chances[atom]
 
-    def _deadlines(self, stops: list[Obligation]) -> Deadlines:
+    def _deadlines(self, stops: Sequence[Obligation]) -> Deadlines:
         if not self._model.clock or not stops:
             return NO_DEADLINES
         words = max(stop.bit for stop in stops) // 64 + 1
@@ -210,20 +201,18 @@ class Guides:
         missed = np.bitwise_or.accumulate(bits[np.pad(order, ((0, 0), (1, 0)), constant_values=-1)], axis=1)
         return Deadlines(np.take_along_axis(times, order, axis=1), missed.view(np.int64))
 
-    def _measures(self, literal: int, with_stops: bool) -> list[Measure]:
+    def _measures(self, literal: int, tour: Tour) -> list[Measure]:
         """A quota has negative lengths, and so has distances only where there is no cycle."""
-        model, resource = self._model, self.resource(literal)[0]
+        model, resource, key = self._model, self.resource(literal)[0], (literal, *tour.stops)
         if literal > 0 and not model.acyclic:
             return []
-        if with_stops and literal < 0:  # the plain shortest path then says nothing of how tight the limit is
-            weight = (
-                model.graph.costs + model.potentials[model.graph.tails] - model.potentials[model.graph.heads]
-            ).sum()
-            rates = [share * max(weight, 0) / max(resource.amounts.sum(), 1) for share in BOUNDS.rates_with_stops]
-            return [Measure(literal, 1.0, False), *[Measure(literal, rate) for rate in rates]]
-        if literal not in self._multipliers:
-            self._multipliers[literal] = multipliers(model, self._alive, literal, resource, self._lengths)
-        return [Measure(literal, 1.0, False), *self._multipliers[literal]]
+        if key not in self._multipliers:
+            self._multipliers[key] = (
+                tour_multipliers(model, literal, resource, lambda measure: self._toured(measure, tour)[1][0, 0])
+                if tour.stops
+                else multipliers(model, self._alive, literal, resource, self._lengths)
+            )
+        return [Measure(literal, 1.0, False), *self._multipliers[key]]
 
     def _lengths(self, measure: Measure) -> tuple[np.ndarray, np.ndarray]:
         """Of each arc, and from each vertex to the target."""

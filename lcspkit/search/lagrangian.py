@@ -89,3 +89,21 @@ def multipliers(
         best = max(best, cost + rate * over)
         cheap, excess, dear, spare = (cost, over, dear, spare) if over > 0 else (cheap, excess, cost, over)
     return [measure for _, measure in sorted(found)[-BOUNDS.most_multipliers :]]
+
+
+def tour_multipliers(model: Model, literal: int, budget: Resource, length: Callable[[Measure], float]) -> list[Measure]:
+    """The same for a tour, of which only the `length` by a measure is known. The bound is concave in the rate."""
+    graph, cap = model.graph, cap_of(model, literal)
+    if length(Measure(literal, 1.0, False)) > cap:
+        return []
+    weight = (graph.costs + model.potentials[graph.tails] - model.potentials[graph.heads]).sum()
+    first = BOUNDS.first_rate * max(weight, 0) / max(budget.amounts.sum(), 1)
+    bounds, best, step = dict[float, float](), 0.0, 1.0  # by the power of 2 that multiplies the first rate
+    for _ in range(BOUNDS.tour_rounds):
+        if untried := [power for power in (best, best + step, best - step) if power not in bounds]:
+            rate = first * 2 ** untried[0]
+            bounds[untried[0]] = length(Measure(literal, rate)) - rate * cap
+            best = max(bounds, key=bounds.__getitem__)
+        else:
+            step /= 2
+    return [Measure(literal, first * 2**power) for power in (best - 1, best, best + 1)]

@@ -20,7 +20,8 @@ class BoundParams(NamedTuple):
     ordered_stops: int = 60  # the same, where orders rule most subsets out
     most_sets: int = 1 << 15  # that they may leave
     most_cells: int = 20_000_000  # of all tables of distances together
-    rates_with_stops: tuple[float, ...] = (0.15, 0.5)  # multipliers, as shares of the graph's weight per unit of amount
+    first_rate: float = 0.3  # the first multiplier for a tour, as a share of the graph's weight per unit of amount
+    tour_rounds: int = 9  # of the search from there; each is a shortest path search for every stop
     multiplier_rounds: int = 6  # of the search for a multiplier; each is a shortest path search on the whole graph
     least_rise: float = 0.15  # of the bound's rise so far: a round that could add less is not worth its search
     most_multipliers: int = 3  # for one limit; each costs every label a look at its table

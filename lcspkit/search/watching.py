@@ -8,7 +8,7 @@ import numpy as np
 from lcspkit.logic.rows import flattened
 from lcspkit.model.model import Model
 from lcspkit.runtime.jit import grouped
-from lcspkit.search.guides import Obligation
+from lcspkit.search.guides import Obligation, Owed
 from lcspkit.search.labelling import CLEARS, SATISFIES, SETS, Watch
 from lcspkit.search.masks import Payments
 from lcspkit.search.params import LABELS
@@ -33,8 +33,9 @@ class Watchlist:
         self.radii: dict[tuple[int, ...] | int, float] = {}  # a label with less to go forgets the subject
         self.neighbours: dict[int, set[int]] = {}  # by site: if given, the only vertices that remember it
         self.once: list[int] = []  # sites that are remembered everywhere
-        self.obligations: list[Obligation] = []
-        self.stops: list[Obligation] = []
+        self._obligations: list[Obligation] = []
+        self._stops: list[Obligation] = []
+        self._wishes: dict[int, Obligation] = {}  # by clause
 
     def add_site(self, site: int) -> None:
         if site not in self.memories:
@@ -65,11 +66,23 @@ class Watchlist:
             self._clears[relaxer] = self._clears.get(relaxer, 0) | own
         if positive:
             lasts = tuple(sequences[atom].visits[-1] if atom in sequences else atom for atom in positive)
-            self.obligations.append(
+            self._obligations.append(
                 Obligation(owed, lasts, min((penalties[relaxer] for relaxer in relaxers), default=math.inf))
             )
             if len(clause) == 1:
-                self.stops += stages[0]
+                self._stops += stages[0]
+            elif not negative and sequences.keys().isdisjoint(positive):
+                self._wishes[number] = self._obligations[-1]
+
+    @property
+    def owed(self) -> Owed:
+        """A penalty that clears two clauses is paid once, and so must not be added up for each."""
+        wishes = [
+            wish
+            for clause, wish in self._wishes.items()
+            if all(self._clears[relaxer] == self._own[clause] for relaxer in self._relaxers[clause])
+        ]
+        return Owed(tuple(self._obligations), tuple(self._stops), tuple(wishes))
 
     def _watch_negative(self, atom: int, clause: int, is_open: int) -> int:
         """Returns the bit that says the atom has become true. An order has a bit for each stage up to that."""
@@ -138,7 +151,7 @@ class Watchlist:
 
     def _keyed(self) -> np.ndarray:
         """Labels that differ in many such bits seldom dominate each other, and comparing them all takes longest."""
-        stops = sum(1 << stop.bit for stop in self.stops) if len(self.stops) > LABELS.most_compared else 0
+        stops = sum(1 << stop.bit for stop in self._stops) if len(self._stops) > LABELS.most_compared else 0
         keyed = stops or sum(self.memories[site] for site in self.once)
         return self._words([keyed])[0] if keyed else _NO_MASKS.reshape(0)
 

@@ -51,7 +51,7 @@ class _Lengthener:
         for column, limit in enumerate(map(model.limit_of.__getitem__, quotas)):
             self._shares[limit.arcs, column] = limit.amounts / limit.need
         weights = model.graph.costs + model.potentials[model.graph.tails] - model.potentials[model.graph.heads]
-        usual = np.abs(weights).sum() / np.maximum(self._shares.sum(axis=0), 1e-300) + 1.0  # what each would cost
+        usual = np.abs(weights).sum() / np.maximum(self._shares.sum(axis=0), 1e-100) + 1.0  # what each would cost
         self._fines = usual * rng.uniform(*HEURISTICS.fines)
 
     def improve(self, arcs: np.ndarray) -> Iterator[None]:
