@@ -66,9 +66,7 @@ BACKENDS = {
     "heuristics": Backend("heuristics.backend", helper=True),
 }
 COMPARED = tuple(name for name, backend in BACKENDS.items() if backend.compared)
-OPTIONS = {
-    name: backend.options for name, backend in BACKENDS.items() if not backend.helper
-}  # for users to choose from
+OPTIONS = {name: backend.options for name, backend in BACKENDS.items() if not backend.helper}  # users choose from these
 MAY_BE_FUNCTIONS = ("selection", "branching")
 
 

@@ -43,14 +43,10 @@ def earliest(
         while best.times:
             run.standing, run.known = Standing(ceiling=math.nextafter(ceiling - settled, math.inf)), math.inf
             labels.solve(GraphTask(ending_before(chain, best.times[-1][1] - 3 * EDGE)), run)
-            found = run.standing.best and run.standing.best._replace(
-                variables=run.standing.best.variables | dict(variables)
-            )
-            if (
-                not found
-                or not (verdict := task.judge(found))
-                or (verdict.cost or 0) > (cost if isinstance(cost, int) else ceiling)
-            ):
+            if (found := run.standing.best) is None:
+                break
+            found = found._replace(variables=found.variables | dict(variables))
+            if not (verdict := task.judge(found)) or (verdict.cost or 0) > (cost if isinstance(cost, int) else ceiling):
                 break
             best = found._replace(cost=best.cost)
     timer.cancel()

@@ -189,10 +189,8 @@ def _changes(trip: Trip, name: str, _: None) -> int:
 
 @measures(atoms.Peak)
 def _peak(trip: Trip, name: str, since: Selector | None) -> float:
-    amounts, resets = (
-        amounts_of(trip.graph, name, None, signed=True),
-        set(() if since is None else trip.positions[since]),
-    )
+    amounts = amounts_of(trip.graph, name, None, signed=True)
+    resets = set(() if since is None else trip.positions[since])
     on_arcs, level, highest = [0.0, *trip.route.by_step(amounts.forward, amounts.backward)], 0.0, 0.0
     for position, vertex in enumerate(trip.route.vertices):
         for amount in (on_arcs[position], amounts.of_vertices.item(vertex)):

@@ -65,10 +65,8 @@ class Flight:
         if not isinstance(route, str | None):
             raise InputError(f"the route must be text such as 'KOK UL607 SPI', not {type(route).__name__}")
         self.levels, self.stretch, self.aircraft = levels, checked_stretch(stretch), aircraft or Aircraft()
-        altitudes, ends = (
-            altitudes_of(levels),
-            (_end(network, "origin", origin), _end(network, "destination", destination)),
-        )
+        altitudes = altitudes_of(levels)
+        ends = (_end(network, "origin", origin), _end(network, "destination", destination))
         performance, mass = checked_aircraft(aircraft, mass, levels, semicircular)
         if wind:  # a file for another part of the world fails at once
             inner(wind).check_area(network.lat[list(ends)], network.lon[list(ends)])

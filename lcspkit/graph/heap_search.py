@@ -77,13 +77,11 @@ def _requeue(tree: Tree, state: int, estimate: float) -> None:
 @kernel
 def _look_back(graph: Digraph, levels: Levels, tree: Tree, alive: np.ndarray, vertex: int, level: int) -> None:
     """Recompute a look-ahead from all the predecessors that have a distance."""
-    boxes, rates, climbs, distances, height = (
-        levels.boxes,
-        levels.rates,
-        levels.climbs,
-        tree.distances,
-        len(levels.rates),
-    )
+    boxes = levels.boxes
+    rates = levels.rates
+    climbs = levels.climbs
+    distances = tree.distances
+    height = len(levels.rates)
     least, best_arc, best_level, relaxations = np.inf, -1, 0, 0
     for i in range(graph.first_in[vertex], graph.first_in[vertex + 1]):
         arc = graph.in_arcs[i]
@@ -111,13 +109,11 @@ def _look_back(graph: Digraph, levels: Levels, tree: Tree, alive: np.ndarray, ve
 @kernel
 def _push(graph: Digraph, levels: Levels, tree: Tree, alive: np.ndarray, first: int, end: int, start: int) -> None:
     """Relax the moves that leave level `start` along a range of arcs with one tail."""
-    boxes, rates, climbs, lookaheads, height = (
-        levels.boxes,
-        levels.rates,
-        levels.climbs,
-        tree.lookaheads,
-        len(levels.rates),
-    )
+    boxes = levels.boxes
+    rates = levels.rates
+    climbs = levels.climbs
+    lookaheads = tree.lookaheads
+    height = len(levels.rates)
     relaxations = 0
     for arc in range(first, end):
         if alive[arc]:

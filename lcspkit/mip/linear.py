@@ -202,10 +202,8 @@ class LinearModel(Constraints):
         entering = [leaving[link] for link in graph.in_arcs.tolist()]
         first_out, first_in = graph.first_out.tolist(), graph.first_in.tolist()
         for vertex, unavoidable in polled(enumerate(self.skeleton.unavoidable().tolist()), self.check):
-            into, out = (
-                entering[first_in[vertex] : first_in[vertex + 1]],
-                leaving[first_out[vertex] : first_out[vertex + 1]],
-            )
+            into = entering[first_in[vertex] : first_in[vertex + 1]]
+            out = leaving[first_out[vertex] : first_out[vertex + 1]]
             variable = TRUE if unavoidable else self._sum_of(into) or self._sum_of(out)
             if variable or not self.acyclic:
                 variable = variable or self._variable()

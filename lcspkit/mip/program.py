@@ -32,11 +32,9 @@ class Program:
 
     def __init__(self, constraints: Constraints) -> None:
         """It starts with the balances, clauses and counts."""
-        self.check, self.columns, self.rows = (
-            constraints.check,
-            [Column(0, 0), *[Column()] * constraints.size],
-            list[Row](),
-        )
+        self.check = constraints.check
+        self.columns = [Column(0, 0), *[Column()] * constraints.size]
+        self.rows = list[Row]()
         self.purposes: list[tuple[str | int, int]] = []  # for each run of rows: a word or a sum's guard, and its length
         self.at_vertices: dict[int, tuple[str, int]] = {}  # by column: a word for what it measures, and at which vertex
         balances = constraints.balances

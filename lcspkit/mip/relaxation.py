@@ -89,9 +89,8 @@ class _Simplex:
                 return lp.isOptimal()
             if lp.getNIterations() < pivots:
                 raise VerificationError("the linear relaxation is too ill-conditioned to solve")
-            lp.setIntParam(
-                SCIP_LPPARAM.LPITLIM, pivots := pivots + RELAXATION.pivots
-            )  # so that it cannot stall for ever
+            pivots += RELAXATION.pivots
+            lp.setIntParam(SCIP_LPPARAM.LPITLIM, pivots)  # so that it cannot stall for ever
 
     def _add(self, rows: list[Row]) -> None:
         most = [row.bound if row.relation == "=" else self._lp.infinity() for row in rows]

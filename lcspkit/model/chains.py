@@ -63,7 +63,5 @@ def with_all_rules_soft(chain: GraphProblem, weights: Iterable[float]) -> GraphP
 
 
 def _needs_time(meaning: Meaning) -> bool:
-    return meaning[0] in (atoms.Window.word, atoms.Elapsed.word) or meaning[:2] == (
-        atoms.Priced.word,
-        atoms.Elapsed.word,
-    )
+    word = meaning[1] if meaning[0] == atoms.Priced.word else meaning[0]
+    return word in (atoms.Window.word, atoms.Elapsed.word)

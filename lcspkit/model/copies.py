@@ -38,10 +38,8 @@ def expansion_of(problem: GraphProblem, costs: Costs, run: Run) -> GraphModel:
         )
     # Layer 2k holds the arcs within copy k, and layer 2k - 1 those into it.
     layers, (starts, finishes) = np.arange(2 * count - 1)[:, None], states.ends(problem.sources, problem.targets)
-    tails, heads = (
-        (states.tails + layers // 2 * size).reshape(-1),
-        (states.heads + (layers + 1) // 2 * size).reshape(-1),
-    )
+    tails = (states.tails + layers // 2 * size).reshape(-1)
+    heads = (states.heads + (layers + 1) // 2 * size).reshape(-1)
     originals = np.tile(np.arange(arcs), len(layers))
     copies = states.rewritten(np.tile(np.arange(size), count), originals, tails, heads)
     # The arcs into copy 0 leave a new vertex, last.

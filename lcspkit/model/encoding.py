@@ -68,10 +68,8 @@ class Encoding(Literals):
         if not self.passages or (root := root_assignment(self.cnf, rows := self.compiled.rows)) is None:
             return None
         arcs_of, useless = {atom: arcs for arcs, atom in self.on_states.items()}, np.zeros(len(states.tails), np.bool_)
-        count, known = (
-            len(self.problem.graph.vertices),
-            self.at_vertices | {(v,): own for v, own in self.visits.items()},
-        )
+        count = len(self.problem.graph.vertices)
+        known = self.at_vertices | {(v,): own for v, own in self.visits.items()}
         entering = lookup_of(states.places[states.heads] % np.int32(count + 1), count + 1)
         for atom, place in self.passages:
             is_once = place is None or not (self.repeats or (self.problem.loop and place in self.problem.sources))

@@ -49,17 +49,13 @@ class GraphModel(Model):
         query: Query | None = None,
         costs: Costs | None = None,
     ) -> None:
-        self.problem, self.rules, run, costs = (
-            problem,
-            problem.rules,
-            run or Run("", Standing()),
-            costs or Costs.of(problem),
-        )
+        self.problem = problem
+        self.rules = problem.rules
+        run = run or Run("", Standing())
+        costs = costs or Costs.of(problem)
         states = query.encoding.states if query else costs.structure.states
-        self.simple, self.is_endless = (
-            query is None or query.simple,
-            costs.structure.is_endless and not (query and query.simple),
-        )
+        self.simple = query is None or query.simple
+        self.is_endless = costs.structure.is_endless and not (query and query.simple)
         self._build_graph(query, costs, dead_ends=not (distribute and self.simple))
         self.prizes = self._reduce_costs(run)
 
@@ -239,10 +235,8 @@ class GraphModel(Model):
 
     def _peak(self, level: Level) -> Resource:
         """An arc adds its own amount and then its head's. The level must stay within the ceiling after either."""
-        amounts, entered = (
-            amounts_of(self.problem.graph, level.attribute, None, signed=True),
-            self.vertices[self.graph.heads],
-        )
+        amounts = amounts_of(self.problem.graph, level.attribute, None, signed=True)
+        entered = self.vertices[self.graph.heads]
         on_arc = picked(np.concatenate([amounts.forward, amounts.backward]), self._steps, 0)
         at_head, resets = picked(amounts.of_vertices, entered, 0), np.isin(entered, level.resets)
         latest = np.where(at_head > level.ceiling, -np.inf, level.ceiling - on_arc - np.maximum(at_head, 0))

@@ -49,11 +49,8 @@ class GraphTask(Task):
 
     @property
     def scale(self) -> float:
-        return (
-            super().scale + abs(self.problem.start) * self.costs.structure.fees.time_price
-            if self.problem.start
-            else super().scale
-        )
+        start = abs(self.problem.start)
+        return super().scale + (start and start * self.costs.structure.fees.time_price)
 
     def model(self, run: Run, distribute: bool = True) -> GraphModel:
         def make() -> GraphModel:

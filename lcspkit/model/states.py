@@ -142,12 +142,10 @@ def with_stretches(states: StateGraph, stretches: Mapping[Hashable, Iterable[Str
     beginnings = {stretch[:end] for stretch in completed for end in range(2, len(stretch))}
     first, leaving = (part.tolist() for part in grouped(states.tails, states.size))
     places, old_heads, begins = states.places.tolist(), states.heads.tolist(), {stretch[0] for stretch in completed}
-    vertices, arcs, tails, heads = (
-        list(range(states.size)),
-        list(range(len(old_heads))),
-        states.tails.tolist(),
-        old_heads.copy(),
-    )
+    vertices = list(range(states.size))
+    arcs = list(range(len(old_heads)))
+    tails = states.tails.tolist()
+    heads = old_heads.copy()
     queue: list[tuple[int, Stretch]] = [(vertex, (place,)) for vertex, place in enumerate(places) if place in begins]
     copies, marked, events = dict[tuple[int, Stretch], int](), list[int](), list[int]()
     for tail, driven in queue:

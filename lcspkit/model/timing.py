@@ -78,11 +78,9 @@ class _Choices:
 
 def with_time(states: StateGraph, problem: Statement, timing: Timing) -> StateGraph:
     assert problem.clock is not None
-    (fixed, stepped), graph, states = (
-        durations_of(problem.graph, problem.clock),
-        problem.graph,
-        _with_ends(states, problem),
-    )
+    fixed, stepped = durations_of(problem.graph, problem.clock)
+    graph = problem.graph
+    states = _with_ends(states, problem)
     count, places = len(graph), len(graph.vertices) + 1  # the last place, and the last two steps, are virtual
     presences = _Choices(np.full(places, -INF), np.full(places, INF), np.zeros(places))
     stays = _Choices(np.full(places, INF), np.append(fixed.of_vertices, 0), np.full(places, -INF))
@@ -106,10 +104,8 @@ def with_time(states: StateGraph, problem: Statement, timing: Timing) -> StateGr
     vertices, presence = presences.of(states.places % places)
     copies = lookup_of(vertices, states.size)
     arcs, tails = matches(copies, states.tails)
-    table, key_of_arc = (
-        [arcs, tails],
-        np.where(states.steps < 0, 2 * count + (states.places[states.heads] < 0), states.steps),
-    )
+    table = [arcs, tails]
+    key_of_arc = np.where(states.steps < 0, 2 * count + (states.places[states.heads] < 0), states.steps)
     for choices_of in (
         lambda arcs: matches(copies, states.heads[arcs]),
         lambda arcs: stays.of(states.places[states.heads[arcs]] % places),
@@ -190,11 +186,9 @@ def _stays(windows: list[Window], least: float) -> list[Choice]:
     found = {frozenset[Window](): (INF, least, -INF)}
     for window in windows:
         for due, length, ready in list(found.values()):
-            due, length, ready = (
-                min(due, window.latest),
-                max(length, window.stay),
-                max(ready, window.earliest + window.stay),
-            )
+            due = min(due, window.latest)
+            length = max(length, window.stay)
+            ready = max(ready, window.earliest + window.stay)
             met = [
                 own for own in windows if due <= own.latest and own.stay <= length and own.earliest + own.stay <= ready
             ]

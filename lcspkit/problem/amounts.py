@@ -28,9 +28,7 @@ class Amounts(NamedTuple):
 
 class Durations(NamedTuple):
     fixed: Amounts  # by vertex, the least stay
-    steps: dict[
-        int, list[tuple[float, float]]
-    ]  # for an arc whose duration depends on the time: from when, and how long
+    steps: dict[int, list[tuple[float, float]]]  # by arc, if its duration depends on the time: from when, and how long
 
 
 def amounts_of(graph: ArcList, name: str, selector: Selector | None, signed: bool = False) -> Amounts:

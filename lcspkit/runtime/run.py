@@ -109,11 +109,8 @@ class Run(Stoppable):
             if self.ended:
                 return
             self.bound = min(max(bound, self.bound), self.known)
-            if (
-                standing.bound
-                < (bound := min(self.bound, standing.best.cost if standing.best else math.inf))
-                < math.inf
-            ):
+            bound = min(self.bound, standing.best.cost if standing.best else math.inf)
+            if standing.bound < bound < math.inf:
                 standing.bound = bound
                 standing.note(self.stopwatch.reported)
 

@@ -21,7 +21,7 @@ from lcspkit.runtime.run import Run
 from lcspkit.runtime.tolerances import IMPROVEMENT, SHAVED
 from lcspkit.search.estimates import NO_COMPLETIONS, Completions
 from lcspkit.search.guides import CLOCK, Guides
-from lcspkit.search.labelling import Levels, Walk, bytes_per_label, label_search
+from lcspkit.search.labelling import AMOUNT, FLOOR, LATEST, Levels, Walk, bytes_per_label, label_search
 from lcspkit.search.masks import FULL, Pools
 from lcspkit.search.params import LABELS
 from lcspkit.search.watching import Watchlist
@@ -156,11 +156,9 @@ class Walks:
         resources = [self._guides.resource(literal) for literal in self._carried]
         steps = np.empty((len(self._alive), len(resources), 3))
         for number, (resource, alive) in enumerate(resources):
-            steps[:, number, 0], steps[:, number, 1], steps[:, number, 2] = (
-                resource.latest,
-                resource.floors,
-                resource.amounts,
-            )
+            steps[:, number, LATEST] = resource.latest
+            steps[:, number, FLOOR] = resource.floors
+            steps[:, number, AMOUNT] = resource.amounts
             self._alive = self._alive if alive is self._alive else self._alive & alive
         price = model.clock.price if model.clock else 0.0
         noise = IMPROVEMENT * abs(model.offset) if price and not model.exact_sums else 0.0

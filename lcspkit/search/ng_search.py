@@ -91,10 +91,8 @@ def ng_search(
     waiting, made, relaxations = put(keys, items, places, 0, 0.0, 0), 1, 0
     while waiting:
         label = items[0]
-        waiting, vertex = (
-            remove(keys, items, places, waiting, label),
-            way.heads[links[label, 1]] if label else way.start,
-        )
+        waiting = remove(keys, items, places, waiting, label)
+        vertex = way.heads[links[label, 1]] if label else way.start
         for word in range(words):
             mask[word] = masks[label, word]
         if greedy and costs[label] > offered[vertex, loads[label] // bucket]:
@@ -109,11 +107,9 @@ def ng_search(
         counts[vertex], least[vertex] = counts[vertex] + 1, min(least[vertex], costs[label])
         reached[vertex, loads[label] // bucket] = min(reached[vertex, loads[label] // bucket], costs[label])
         for arc in range(way.first[vertex], way.first[vertex + 1]):
-            head, cost, load = (
-                way.heads[arc],
-                costs[label] + way.costs[arc],
-                max(loads[label] + way.loads[arc], way.floors[arc]),
-            )
+            head = way.heads[arc]
+            cost = costs[label] + way.costs[arc]
+            load = max(loads[label] + way.loads[arc], way.floors[arc])
             if loads[label] > way.latest[arc] or load > most_load or mask[head >> 6] & bit(np.int64(head)):
                 continue
             extras[made] = extras[label] + way.extras[arc]

@@ -213,15 +213,11 @@ class Pricing:
 
     def _drop_skipping_arcs(self) -> None:
         """An arc is of no use if some stop can be made neither before it, nor on it, nor after it."""
-        graph, time, arcs, sites = (
-            self._graph,
-            self._guides.resource(CLOCK)[0],
-            self._alive.nonzero()[0],
-            self._root.model.sites,
-        )
-        chances = np.stack(
-            [self._guides.last_chances(atom) for atom in self._stops.values()], axis=1
-        )  # by vertex, stop
+        graph = self._graph
+        time = self._guides.resource(CLOCK)[0]
+        arcs = self._alive.nonzero()[0]
+        sites = self._root.model.sites
+        chances = np.column_stack([self._guides.last_chances(atom) for atom in self._stops.values()])
         earliest = np.full(graph.size, np.inf)
         np.minimum.at(earliest, graph.heads[arcs], time.floors[arcs])
         precedes = np.ones((graph.size, len(self._stops)), np.bool_)  # by site and stop: whether that can come first
@@ -317,10 +313,8 @@ def _stops(root: Root, guides: Guides) -> dict[int, int]:
 
 
 def _in_steps(literal: int, resource: Resource, alive: np.ndarray, model: GraphModel) -> _Steps:
-    size, is_real = (
-        model.graph.size,
-        (model.vertices[model.graph.tails] >= 0) | (model.vertices[model.graph.heads] >= 0),
-    )
+    size = model.graph.size
+    is_real = (model.vertices[model.graph.tails] >= 0) | (model.vertices[model.graph.heads] >= 0)
     latest, floors, amounts = (
         np.where(alive, own, 0)
         for own in (resource.latest - resource.start, resource.floors - resource.start, resource.amounts)

@@ -47,12 +47,10 @@ class Refinement:
         alive = fixpoint(propagator, enforcement, values, np.array(decisions, np.int32))
         if alive is None:
             return False
-        self._propagator, self._values, self._alive, self._unavoidable = (
-            propagator,
-            values,
-            alive,
-            propagator.paid(values),
-        )
+        self._propagator = propagator
+        self._values = values
+        self._alive = alive
+        self._unavoidable = propagator.paid(values)
         if model.sweepable:
             self.search = sweeps_for(model, run, alive, pools)
         else:

@@ -76,10 +76,8 @@ def lay_out(
                 dues[clause] = max(dues[clause], gaps[abs(literal)])
         first_relaxer[clause + 1] = end
         for relaxer in relaxers[first_relaxer[clause] : end]:
-            earliest[relaxer], latest[relaxer] = (
-                min(earliest[relaxer], dues[clause]),
-                max(latest[relaxer], dues[clause]),
-            )
+            earliest[relaxer] = min(earliest[relaxer], dues[clause])
+            latest[relaxer] = max(latest[relaxer], dues[clause])
     # One payment clears all the clauses of a penalty, so each holds its bit for as long as any of them can fall due.
     ends = dues.copy()
     for clause in range(count):

@@ -88,9 +88,7 @@ class Watchlist:
         """Returns the bit that says the atom has become true. An order has a bit for each stage up to that."""
         order = self._model.sequences.get(atom)
         visits, actions = order.visits if order else (atom,), []
-        if (
-            order and order.opposite and (visits[1] in self._model.wide)
-        ):  # only the first visit to the second place counts
+        if order and order.opposite and visits[1] in self._model.wide:  # only the first visit there counts
             is_open = self._bit()
             self._start |= 1 << is_open
             actions.append((visits[1], CLEARS, clause, is_open, NEVER))

@@ -82,10 +82,8 @@ def completed(
         route, options = _followed(stated, path, arcs, start)
         if times is not None:
             route = timed(stated, route._replace(arcs=_in_time(stated, route, options, times)), times)
-            route, options = (
-                follow(stated, route.arcs, route.vertices[0])._replace(times=times),
-                [[arc] for arc in route.arcs],
-            )
+            route = follow(stated, route.arcs, route.vertices[0])._replace(times=times)
+            options = [[arc] for arc in route.arcs]
     except NoPath as fault:
         return None, Verdict(False, None, [], [], str(fault))
     candidate = Candidate(route.arcs, given, 0, route.vertices[0], times)

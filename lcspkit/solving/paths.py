@@ -119,10 +119,8 @@ def paths_below(
         if best.cost < cost:
             return [best, *_others(best, standing, cost)]
         # Rounding has let in a path that only equals the cost.
-        left, ceiling = (
-            max(left - best.seconds, 0),
-            math.nextafter(ceiling - ROUNDING * (abs(cost) + problem.cancelled()) - (cost - ceiling), -math.inf),
-        )
+        left = max(left - best.seconds, 0)
+        ceiling = math.nextafter(ceiling - ROUNDING * (abs(cost) + problem.cancelled()) - (cost - ceiling), -math.inf)
 
 
 def _others(best: Result, standing: Standing, cost: float) -> list[Result]:

@@ -49,9 +49,7 @@ def solve(
     ('optimal', 3, [0, 4, 3, 2])
     """
     ours = {"gap": gap, "certificate": certificate, "initial": initial}
-    for word, value in (
-        ours.items() if callable(backend) else ()
-    ):  # such a function gets all the keywords that it ever got
+    for word, value in ours.items() if callable(backend) else ():  # a user's function may have its own by these names
         if value is not None and (word == "gap" or word in inspect.signature(cast(Any, backend)).parameters):
             options[word], ours[word] = value, None
     stated, spec = problem_of(problem), parse_spec(backend, **options)

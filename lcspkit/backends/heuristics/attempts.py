@@ -51,9 +51,8 @@ def neighbourhoods(root: Root, rng: Random) -> Iterator[None]:
 
 def _attempt(root: Root, rng: Random, within: np.ndarray, beam: int, patience: float) -> Generator[None, None, bool]:
     """Refine for `patience` rounds, then fix literals, and so on. Returns whether it got by without fixing any."""
-    per_vertex = (
-        HEURISTICS.bytes_per_vertex * (beam or 0.04) * (1 if root.model.exact_costs else 20)
-    )  # those carry more
+    label_size = 1 if root.model.exact_costs else 20  # a flight's label has a cost for every level
+    per_vertex = HEURISTICS.bytes_per_vertex * (beam or 0.04) * label_size
     megabytes = float(np.clip(root.model.graph.size * per_vertex / 2**20, *HEURISTICS.megabytes))
     values, decisions, pools = root.values, list[int](), Pools(root.run, megabytes)
     for fixed in count():

@@ -39,10 +39,8 @@ def solve(task: Task, run: Run) -> Ending:
         spent = watch.seconds - start
         heuristic.charged += (spent + 1e-4) / heuristic.share
         if run.improvements > known:
-            heuristic.share, improved = (
-                min(HEURISTICS.reward * heuristic.share, HEURISTICS.largest_share),
-                watch.seconds,
-            )
+            heuristic.share = min(HEURISTICS.reward * heuristic.share, HEURISTICS.largest_share)
+            improved = watch.seconds
         stalled = (watch.seconds - improved) / max(improved - started, HEURISTICS.eager) - 1
         run.rest(spent * min(stalled, HEURISTICS.longest_rest if run.standing.best else 1))
 
@@ -61,9 +59,8 @@ def _general(root: Root) -> list[Heuristic]:
     if not model.exact_costs:
         return heuristics
     problem = tour_problem_of(root)
-    if not model.sweepable and (
-        model.clock or len(problem.needs) <= BOUNDS.free_stops
-    ):  # the estimates of a beam know of no more
+    is_guided = model.clock or len(problem.needs) <= BOUNDS.free_stops  # the estimates of a beam know of no more
+    if is_guided and not model.sweepable:
         heuristics.insert(0, Heuristic(beams(root, rng), 1))
     tours = touring(root, problem, Legs(root, problem, model.graph.costs), rng)
     return [Heuristic(tours, HEURISTICS.largest_share if len(problem.needs) else 1), *heuristics]

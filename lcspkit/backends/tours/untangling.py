@@ -45,11 +45,9 @@ class Untangler:
             return math.inf
         model, arcs = self._root.model, self._arcs()
         unit = abs(model.offset + self._graph.costs[arcs].sum()) / len(arcs) or 1.0
-        pressure, growth, memory = (
-            unit * rng.uniform(*UNTANGLING.pressure),
-            rng.uniform(*UNTANGLING.growth),
-            rng.uniform(*UNTANGLING.memory),
-        )
+        pressure = unit * rng.uniform(*UNTANGLING.pressure)
+        growth = rng.uniform(*UNTANGLING.growth)
+        memory = rng.uniform(*UNTANGLING.memory)
         least, best, last_round = math.inf, self._ways, UNTANGLING.most_rounds
         for done in range(UNTANGLING.most_rounds):
             self._root.run.check()

@@ -39,12 +39,10 @@ class StillAir:
 
     def __init__(self, aircraft: Aircraft, levels: int | None) -> None:
         altitudes = altitudes_of(levels)
-        count, self._aircraft, self._altitudes, self._rates = (
-            len(altitudes),
-            aircraft,
-            altitudes,
-            aircraft.rate(altitudes),
-        )
+        count = len(altitudes)
+        self._aircraft = aircraft
+        self._altitudes = altitudes
+        self._rates = aircraft.rate(altitudes)
         halves = aircraft.rate(np.linspace(0, altitudes[-1], 2 * count - 1))
         starts, ends = np.arange(count)[:, None], np.arange(count)
         distances = aircraft.change_distance(0, altitudes)[np.maximum(ends - starts, 0)]

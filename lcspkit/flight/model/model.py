@@ -122,10 +122,8 @@ class FlightModel(Model):
         return Atoms(first, table[order])
 
     def _build_graph(self, visits: Atoms, uses: Atoms) -> None:
-        flat, found = (
-            self.space.graph,
-            boxes_of(self.space, visits, uses, self._flight.altitudes, self.costs.step_length),
-        )
+        flat = self.space.graph
+        found = boxes_of(self.space, visits, uses, self._flight.altitudes, self.costs.step_length)
         self._pairs, self._filed = found.pairs, found.filed
         self.levels, floors = self.costs.levels(self.space, found.boxes, found.pairs)
         self.graph = digraph(flat.size, flat.tails[found.pairs], flat.heads[found.pairs], floors)

@@ -161,12 +161,10 @@ def _pairs(
     most = 0
     for point in points:
         most += first_row[point + 1] - first_row[point]
-    tails, heads, rows, lengths = (
-        np.empty(most, np.int32),
-        np.empty(most, np.int32),
-        np.empty((most, 2), np.int32),
-        np.empty(most),
-    )
+    tails = np.empty(most, np.int32)
+    heads = np.empty(most, np.int32)
+    rows = np.empty((most, 2), np.int32)
+    lengths = np.empty(most)
     count, reached = 0, np.zeros(len(points), np.bool_)
     reached[0] = True
     for tail in range(len(points)):
