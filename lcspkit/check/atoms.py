@@ -17,6 +17,7 @@ from lcspkit.runtime.tolerances import EQUAL
 Definition = TypeVar("Definition", bound=Callable[..., Any])
 _MEANINGS: dict[str, Callable[..., Any]] = {}
 _QUANTITIES: dict[str, Callable[..., float]] = {}
+_BEGIN_AT_A_VERTEX = {atoms.Visits.word, atoms.Uses.word, atoms.Along.word}
 
 
 class Trip:
@@ -36,7 +37,10 @@ class Trip:
 
     def true_and_undecided(self) -> tuple[set[AtomKey], set[AtomKey]]:
         true, undecided = set[AtomKey](), set[AtomKey]()
+        passed, number = {None, 0, *self.route.vertices}, self.graph.find_quickly
         for key in self.statement.atoms:
+            if key[0] in _BEGIN_AT_A_VERTEX and number(key[1][0]) not in passed:  # as for most atoms of most rules
+                continue
             if value := _MEANINGS[key[0]](self, *key[1]):
                 true.add(key)
             elif value is None:
@@ -103,7 +107,7 @@ def _visits(trip: Trip, place: Any) -> list[int]:
 
 @means(atoms.Uses)
 def _uses(trip: Trip, tail: Any, head: Any, *key: Any) -> list[int]:
-    if not trip.positions[tail]:  # as for most arcs that rules name
+    if not trip.positions[tail]:
         return []
     steps = _along(trip, tail, head) + ([] if trip.graph.directed else _along(trip, head, tail))
     return [step for step in steps if has_key(trip.graph, trip.route.arcs[step], *key)] if key else steps

@@ -42,9 +42,10 @@ class Owed(NamedTuple):
 class Tour(NamedTuple):
     stops: Sequence[Obligation]
     sets: StopSets
+    known: dict[Measure, np.ndarray]  # its tables of Held and Karp
 
 
-NO_TOUR = Tour((), NO_STOPS)
+NO_TOUR = Tour((), NO_STOPS, {})
 
 
 class Guides:
@@ -59,6 +60,7 @@ class Guides:
         self._measured: dict[Measure, tuple[np.ndarray, np.ndarray]] = {}
         self._multipliers: dict[tuple[object, ...], list[Measure]] = {}
         self._tables: dict[tuple[Measure, tuple[int, ...], bool], np.ndarray] = {}
+        self._last_tour: tuple[object, Tour] = None, NO_TOUR
         self._last: tuple[object, Guide] | None = None
         if model.clock:
             self._alive = self.resource(CLOCK)[1]
@@ -80,7 +82,10 @@ class Guides:
         model, size = self._model, self._model.graph.size
         limits = [] if has_prizes else [own for own in carried if abs(own) in model.limit_of]
         most_stops = self._most_tables // (1 + len(limits) * (1 + BOUNDS.most_multipliers))
-        tour = NO_TOUR if model.acyclic or has_prizes else self._tour(owed, orders, most_stops)
+        wanted = owed.stops, owed.wishes, orders, most_stops
+        if self._last_tour[0] != wanted and not model.acyclic and not has_prizes:
+            self._last_tour = wanted, self._tour(owed, orders, most_stops)
+        tour = NO_TOUR if has_prizes else self._last_tour[1]
         measures = [] if has_prizes else [COST, *[own for limit in limits for own in self._measures(limit, tour)]]
         toured = {stop.atoms for stop in tour.stops if len(stop.atoms) == 1}
         covered = {own for own in (*owed.stops, *tour.stops) if own.atoms in toured}
@@ -104,7 +109,9 @@ class Guides:
         )
         for number, measure in enumerate(measures):
             guide.remaining[number] = self._lengths(measure)[1]
-            guide.to_stops[number], guide.tours[number] = self._toured(measure, tour)
+            guide.tours[number] = self._tours(measure, tour)
+            for column, stop in enumerate(tour.stops):
+                guide.to_stops[number, :, column] = self._table(measure, stop.atoms, onwards=False)
             if measure.literal:
                 cap, start = cap_of(model, measure.literal), self.resource(measure.literal)[0].start
                 guide.rates[number, carried.index(measure.literal)] = measure.rate
@@ -130,26 +137,26 @@ class Guides:
                     awaits[number[later] + 1, number[earlier]] = True
             is_free = sum(stop.bit not in ordered for stop in stops) > BOUNDS.free_stops
             if not is_free and (sets := stop_sets(meets, awaits, BOUNDS.most_sets, self._run.flag)):
-                return Tour(stops, sets)
+                return Tour(stops, sets, {})
             self._run.check()
         return NO_TOUR
 
-    def _toured(self, measure: Measure, tour: Tour) -> tuple[np.ndarray, np.ndarray]:
-        """By one measure, a `Guide`'s tables `to_stops` and `tours`."""
-        (stops, sets), remaining = tour, self._lengths(measure)[1]
-        to_stops = np.empty((len(remaining), len(stops)))
+    def _tours(self, measure: Measure, tour: Tour) -> np.ndarray:
+        """By one measure, a `Guide`'s table of that name."""
+        (stops, sets, known), remaining = tour, self._lengths(measure)[1]
         if not stops:
-            return to_stops, np.array([[remaining[0], 0]])
-        unpaid = np.zeros(len(sets.members))
-        for column, stop in enumerate(stops):
-            to_stops[:, column] = self._table(measure, stop.atoms, onwards=False)
-            if measure.costed or stop.price == math.inf:
-                unpaid[sets.members[:, column // BITS] >> column % BITS & 1 == 0] += stop.price
-        sites, legs = np.arange(len(stops) + 2, dtype=np.int32), self._legs(stops, to_stops, remaining)
-        rest = held_karp(sets, sites, legs, unpaid, self._run.flag).rest
-        self._run.check()
-        rest[:, -1] = unpaid
-        return to_stops, rest
+            return np.zeros((1, 2))
+        if measure not in known:
+            unpaid = np.zeros(len(sets.members))
+            for column, stop in enumerate(stops):
+                if measure.costed or stop.price == math.inf:
+                    unpaid[sets.members[:, column // BITS] >> column % BITS & 1 == 0] += stop.price
+            onward = [*[self._table(measure, stop.atoms, onwards=False) for stop in stops], remaining]
+            sites = np.arange(len(stops) + 2, dtype=np.int32)
+            rest = held_karp(sets, sites, self._legs(stops, onward), unpaid, self._run.flag).rest
+            self._run.check()
+            rest[:, -1], known[measure] = unpaid, rest
+        return known[measure]
 
     def _orders(self, stops: Sequence[Obligation], values: np.ndarray) -> set[tuple[int, int]]:
         """The bits of each two stops of which the first must come before the second."""
@@ -208,7 +215,7 @@ class Guides:
             return []
         if key not in self._multipliers:
             self._multipliers[key] = (
-                tour_multipliers(model, literal, resource, lambda measure: self._toured(measure, tour)[1][0, 0])
+                tour_multipliers(model, literal, resource, lambda measure: self._tours(measure, tour)[0, 0])
                 if tour.stops
                 else multipliers(model, self._alive, literal, resource, self._lengths)
             )
@@ -244,12 +251,12 @@ class Guides:
             self._tables[key] = dijkstra(graph._replace(costs=lengths), self._alive, distances).distances
         return self._tables[key]
 
-    def _legs(self, stops: Sequence[Obligation], to_stops: np.ndarray, remaining: np.ndarray) -> np.ndarray:
-        """Between the sites of a tour: the source, the stops and the target."""
+    def _legs(self, stops: Sequence[Obligation], onward: list[np.ndarray]) -> np.ndarray:
+        """Between the sites of a tour: the source, the stops and the target. `onward` has the distances to each."""
         arcs, legs = [self.arcs(stop.atoms) for stop in stops], np.full((len(stops) + 2, len(stops) + 2), np.inf)
-        shared, onward = [set(own.tolist()) for own in arcs], np.column_stack([to_stops, remaining])
-        legs[0, 1:] = onward[0]
+        shared, table = [set(own.tolist()) for own in arcs], np.array(onward)
+        legs[0, 1:] = table[:, 0]
         for site, own in enumerate(arcs, 1):
-            legs[site, 1:] = onward[self._model.graph.heads[own]].min(axis=0, initial=np.inf)
+            legs[site, 1:] = table[:, self._model.graph.heads[own]].min(axis=1, initial=np.inf)
             legs[site, 1:-1][[not shared[site - 1].isdisjoint(other) for other in shared]] = 0  # one arc serves both
         return legs

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -98,12 +99,12 @@ def tour_multipliers(model: Model, literal: int, budget: Resource, length: Calla
         return []
     weight = (graph.costs + model.potentials[graph.tails] - model.potentials[graph.heads]).sum()
     first = BOUNDS.first_rate * max(weight, 0) / max(budget.amounts.sum(), 1)
-    bounds, best, step = dict[float, float](), 0.0, 1.0  # by the power of 2 that multiplies the first rate
+
+    @cache
+    def bound(power: int) -> float:
+        return length(measure := Measure(literal, first * 2**power)) - measure.rate * cap
+
+    best = 0
     for _ in range(BOUNDS.tour_rounds):
-        if untried := [power for power in (best, best + step, best - step) if power not in bounds]:
-            rate = first * 2 ** untried[0]
-            bounds[untried[0]] = length(Measure(literal, rate)) - rate * cap
-            best = max(bounds, key=bounds.__getitem__)
-        else:
-            step /= 2
+        best = max((best, best - 1, best + 1), key=bound)
     return [Measure(literal, first * 2**power) for power in (best - 1, best, best + 1)]

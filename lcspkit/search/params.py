@@ -6,7 +6,7 @@ from typing import NamedTuple
 class LabelParams(NamedTuple):
     megabytes: float = 640.0  # for labels and tables, unless the user says otherwise
     table_share: float = 0.3  # of that, for tables of distances
-    first_pool: int = 1 << 14  # labels; a search that needs more starts again with four times as many
+    first_pool: int = 1 << 16  # labels; a search that needs more starts again with four times as many
     fewest_tracked: int = 256  # clauses that one round may add, or as many as are tracked already
     headroom: float = 0.1  # of the gap to the estimate: a sweep this much wider costs little more, a failed one double
     small_graph: int = 128  # vertices; up to so many, a quota makes them all unrepeatable at once
@@ -21,7 +21,8 @@ class BoundParams(NamedTuple):
     most_sets: int = 1 << 15  # that they may leave
     most_cells: int = 20_000_000  # of all tables of distances together
     first_rate: float = 0.3  # the first multiplier for a tour, as a share of the graph's weight per unit of amount
-    tour_rounds: int = 9  # of the search from there; each is a shortest path search for every stop
+    tour_rounds: int = 6  # doublings or halvings from there; each is a shortest path search for every stop
+    largest_group: int = 8  # of atoms, any of which makes a stop; a tour says little about a larger one
     multiplier_rounds: int = 6  # of the search for a multiplier; each is a shortest path search on the whole graph
     least_rise: float = 0.15  # of the bound's rise so far: a round that could add less is not worth its search
     most_multipliers: int = 3  # for one limit; each costs every label a look at its table

@@ -11,7 +11,7 @@ from lcspkit.runtime.jit import grouped
 from lcspkit.search.guides import Obligation, Owed
 from lcspkit.search.labelling import CLEARS, SATISFIES, SETS, Watch
 from lcspkit.search.masks import Payments
-from lcspkit.search.params import LABELS
+from lcspkit.search.params import BOUNDS, LABELS
 
 ALWAYS, DOOMED = 0, 1  # two bits that hard clauses without a positive literal share, for being open and being owed
 NEVER = DOOMED  # as a condition: no label that lives has this bit
@@ -71,7 +71,7 @@ class Watchlist:
             )
             if len(clause) == 1:
                 self._stops += stages[0]
-            elif not negative and sequences.keys().isdisjoint(positive):
+            elif not negative and len(positive) <= BOUNDS.largest_group and sequences.keys().isdisjoint(positive):
                 self._wishes[number] = self._obligations[-1]
 
     @property
