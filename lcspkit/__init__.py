@@ -52,7 +52,7 @@ _HOMES = {
     "formats.files": ("read", "write"),
 }
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "FALSE",
     "TRUE",

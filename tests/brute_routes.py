@@ -81,12 +81,15 @@ class RouteCase:
                 found.append(self.cost([source, *[head for _, head, _ in way]], way))
         return sorted(cost for cost in found if cost is not None)
 
-    def optimum(self):
+    def optimum(self, most_walks=math.inf):
+        """Raises `OverflowError` where more than so many walks would wait."""
         if not (self.walk and self.cyclic):
             return min(self.costs(), default=None)
         keys = {atom.key[:2] for rule in self.rules for atom in inner(rule).atoms if atom.op != "var"}
         waiting, seen, best = [(Fraction(), [source], []) for source in sorted(self.sources)], {}, None
         while waiting and (best is None or waiting[0][0] < best):
+            if len(waiting) > most_walks:
+                raise OverflowError
             weight, vertices, way = heapq.heappop(waiting)
             state, sums = self._state(keys, vertices, way)
             if any(all(map(Fraction.__le__, old, sums)) for old in seen.setdefault(state, [])):

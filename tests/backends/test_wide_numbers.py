@@ -8,6 +8,7 @@ import random
 import sys
 import time
 from collections import Counter, defaultdict
+from contextlib import suppress
 from functools import cache
 from itertools import combinations
 
@@ -35,9 +36,11 @@ def wide_case(seed):
     """The first of its line that has a path, though one in ten may have none."""
     for attempt in range(9):
         case = RouteCase(f"{seed} {attempt}", wide=True, **KINDS[seed % len(KINDS)])
-        if (optimum := case.optimum()) is not None or seed % 10 == 0:
-            break
-    return case.instance, optimum
+        with suppress(OverflowError):
+            found = case.instance, case.optimum(most_walks=2000)
+            if found[1] is not None or seed % 10 == 0:
+                break
+    return found
 
 
 cached_case = cache(wide_case)
