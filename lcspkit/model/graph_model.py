@@ -174,7 +174,13 @@ class GraphModel(Model):
             self.weights, self.shift = self.weights + prizes[graph.heads], self.shift - prizes.sum().item()
             distances = potentials(graph, self.weights, False, run.flag)
         assert distances is not None
-        graph.costs[:] = np.maximum(self.weights + distances[graph.heads] - distances[graph.tails], 0)
+        reduced = self.weights + distances[graph.heads] - distances[graph.tails]
+        if self.weights.dtype.kind == "f" and self.weights.min(initial=0) < 0:
+            # Where large weights cancel, distances lose the digits of the small ones. A second pass restores them.
+            left = _accurate_sum(self.weights, distances[graph.heads], -distances[graph.tails])
+            if (finer := potentials(graph, left, self.acyclic, run.flag)) is not None:
+                reduced, distances = left + finer[graph.heads] - finer[graph.tails], distances + finer
+        graph.costs[:] = np.maximum(reduced, 0)
         self.potentials, self.integral = distances, self.weights.dtype.kind == "i"
         self.offset = distances[0].item() + self.shift
         self.reduced = self.integral and len(graph.tails) > 0
@@ -273,3 +279,13 @@ def _with_virtual_ends(query: Query, tails: np.ndarray, heads: np.ndarray) -> tu
     tails = np.concatenate([number[tails], source, number[query.finishes]])
     heads = np.concatenate([number[heads], number[query.starts], target])
     return tails, heads, np.append(vertices, [-1, -1]).astype(np.int32)
+
+
+def _accurate_sum(total: np.ndarray, *terms: np.ndarray) -> np.ndarray:
+    """With the errors of rounding added back, by Knuth's TwoSum."""
+    error = np.zeros_like(total)
+    for term in terms:
+        rounded = total + term
+        taken = rounded - total
+        total, error = rounded, error + (total - (rounded - taken)) + (term - taken)
+    return total + error

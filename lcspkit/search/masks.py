@@ -45,7 +45,7 @@ class Pools:
     """Runs a kernel with more and more room, up to a memory limit at which the run stops."""
 
     def __init__(self, run: Run, megabytes: float = LABELS.megabytes) -> None:
-        self._run, self._limit, self._labels = run, min(megabytes, 1e9) * 2**20, LABELS.first_pool
+        self._run, self._limit, self._pool = run, min(megabytes, 1e9) * 2**20, LABELS.first_pool
         self.table_bytes = LABELS.table_share * self._limit  # for tables of distances
         self._reserved = 0
 
@@ -58,14 +58,15 @@ class Pools:
     def fit(self, search: Callable[[int], Answer], bytes_per_label: int, most: int = 2**30) -> Answer:
         most = min(int((self._limit - self.table_bytes - self._reserved) // bytes_per_label), most)
         while most:
-            answer = search(min(self._labels, most))
+            labels = self._pool // bytes_per_label + 1
+            answer = search(min(labels, most))
             self._run.check()
             if answer[0] != FULL:
                 return answer
             del answer  # its arrays may hold the pools
-            if self._labels >= most:
+            if labels >= most:
                 break
-            self._labels *= 4
+            self._pool *= 4
         raise OutOfRoom
 
 

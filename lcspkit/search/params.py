@@ -6,7 +6,7 @@ from typing import NamedTuple
 class LabelParams(NamedTuple):
     megabytes: float = 640.0  # for labels and tables, unless the user says otherwise
     table_share: float = 0.3  # of that, for tables of distances
-    first_pool: int = 1 << 16  # labels; a search that needs more starts again with four times as many
+    first_pool: int = 1 << 22  # bytes of labels; a search that needs more starts again with four times as many
     fewest_tracked: int = 256  # clauses that one round may add, or as many as are tracked already
     headroom: float = 0.1  # of the gap to the estimate: a sweep this much wider costs little more, a failed one double
     small_graph: int = 128  # vertices; up to so many, a quota makes them all unrepeatable at once

@@ -10,6 +10,7 @@ import numpy as np
 
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.marks import Marks
+from lcspkit.runtime.borrowing import borrowed
 from lcspkit.runtime.jit import inlined, kernel
 from lcspkit.search.masks import FULL, Payments, settle
 from lcspkit.search.schedule import CHECKS, Schedule, carry, effect_of
@@ -79,6 +80,7 @@ def sweep(
     This is label setting with dominance, pulled along the arcs into each vertex in turn. A label is a cost and a mask
     of `width` words, and there is room for `capacity`. `remaining` bounds the cost from each vertex over `alive` arcs.
     """
+    marks, schedule = borrowed((marks, schedule))
     first_in, in_arcs, tails, arc_costs = graph.first_in, graph.in_arcs, graph.tails, graph.costs
     size, words, soft = len(remaining), payments.clears.shape[1], len(payments.prices) > 0
     costs, masks = np.empty(capacity), np.empty((capacity, width), np.int64)

@@ -95,6 +95,14 @@ def test_on_the_edge_of_the_tolerance_a_total_meets_its_limit(backend, load, cos
     assert lk.solve(lk.Instance(graph, 0, 1, "total(load) <= 1e9 and total(load) >= 1e9"), backend).cost == cost
 
 
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("way_back", [[], [("b", "a", 1)]], ids=["acyclic", "cyclic"])
+def test_huge_weights_that_cancel_leave_the_small_ones_their_digits(way_back, backend):
+    graph = digraph(("s", "a", -1e15), ("a", "c", 5.435), ("c", "b", 0), ("a", "b", 5.423), ("b", "t", 1e15), *way_back)
+    assert lk.solve(lk.Instance(graph, "s", "t"), backend).cost == 5.423
+    assert lk.solve(lk.Instance(graph, "s", "t", "[penalty 0.02]: visits(c)"), backend).cost == 5.435
+
+
 def outcome(instance, backend, optimum):
     """`sat` can stall on a handful of arcs whose weights have many digits. What it has by then must still be true."""
     result = solved_by(instance, backend, time_limit=2)

@@ -15,6 +15,7 @@ from lcspkit.flight.model.moves import best_source, relax, relax_tabled
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.levels import Levels
 from lcspkit.graph.marks import Marks
+from lcspkit.runtime.borrowing import borrowed
 from lcspkit.runtime.jit import inlined, kernel, span
 from lcspkit.search.masks import FULL, Payments, settle
 from lcspkit.search.schedule import CHECKS, Schedule, carry, effect_of
@@ -111,6 +112,7 @@ def level_sweep(
     As `sweep`, but a point has one label for each mask, and that holds a cost for each level. An arc is a banded
     min-plus product on those costs (`relax`), and dominance is tested level by level once the point is complete.
     """
+    graph, levels, marks, schedule = borrowed((graph, levels, marks, schedule))
     size, height, words = len(remaining), len(levels.rates), payments.clears.shape[1]
     masks, spans = np.empty((capacity, width), np.int64), np.empty((capacity, 3), np.int64)
     costs, cheapest = np.empty((capacity + 2) * height), np.empty(capacity)

@@ -53,6 +53,7 @@ class FlightModel(Model):
         self.rules, self.acyclic, self.costs, self.offset = flight.rules, True, costs, costs.offset
         self._grounding = Grounding(flight, space, distribute)
         self.cnf = self._grounding.cnf
+        self._complete: set[bytes] = set()  # routes, by their pairs of points, of which it has every rule
         if growth is None:
             self._encode(flight.demands_at(space.points))
         else:
@@ -60,19 +61,21 @@ class FlightModel(Model):
 
     def grown_for(self, path: Path) -> tuple[Model, Path] | None:
         """It gets all the rules on the path's points, since the next path mostly differs only in its levels."""
-        if self._growth is None:
+        if self._growth is None or (pairs := self._pairs[path.arcs]).tobytes() in self._complete:
             return None
         flight, candidate = self._flight, self.candidate(path, np.empty(0), 0)
         plan, touched = self._growth.plan(candidate), self._growth.touched
         broken = set(self._growth.failing(plan)) - touched
         if not broken:
             return None
-        near = [number for number, rule in flight.rules_at(plan.points) if number not in touched]
-        near = [number for number in near if all(key[0] != "enters" for key in inner(flight.rules[number]).keys)]
+        lacking = {number: rule for number, rule in flight.rules_at(plan.points) if number not in touched}
+        near = [number for number, rule in lacking.items() if all(key[0] != "enters" for key in inner(rule).keys)]
+        if len(near) == len(lacking):
+            self._complete.add(pairs.tobytes())
         added = [(number, flight.rules[number]) for number in sorted(broken.union(near))]
         touched.update(number for number, _ in added)
         larger = copy.copy(self)
-        return larger, larger.including(added, self._pairs[path.arcs], candidate, path)
+        return larger, larger.including(added, pairs, candidate, path)
 
     def including(self, rules: list[tuple[int, Rule]], pairs: np.ndarray, flown: Candidate, path: Path) -> Path:
         """Encode more rules. Returns the path, which flies these pairs of points, in the new boxes."""
