@@ -52,12 +52,9 @@ def rows(quick: bool) -> Iterator[list[str]]:
     grid = generated(f"grid --size {side} --rules {side * side * 5 // 12}").instance()
     yield row("`sweep`", f"A grid of {side} by {side}", grid, patch.object(Model, "sweepable", False))
     pricing, name = priced(customers, 240), f"Pricing, {customers} customers with wide windows"
-    yield row("`pulse_bounds`, against ng-routes", name, pricing, patch.object(Pricing, "_pulse", lambda _: None))
-    yield row("`pulse_bounds`, against none", name, pricing, patch.object(labels, "pricing_for", lambda *_: None))
-    without = patch.object(Pricing, "_ascend", lambda own, _: own._unbounded.clip(0))  # noqa: SLF001
-    yield row(
-        "`ng_search`", f"A tour of {customers // 2} customers with wide windows", tour(customers // 2, 60), without
-    )
+    yield row("`pulse_bounds`", name, pricing, patch.object(labels, "pricing_for", lambda *_: None))
+    without, stops = patch.object(Pricing, "_ascend", lambda own, _: own._unbounded.clip(0)), 6 if quick else 26  # noqa: SLF001
+    yield row("`ng_search`", f"A tour of {stops} customers with wide windows", tour(stops, 120), without)
 
 
 def main() -> None:

@@ -63,6 +63,7 @@ BACKENDS = {
     "highs": Backend("general.highs", {"cycles": CYCLES, "seed": SEEDS, "log": bool}, parameters=True),
     "enumerate": Backend("enumeration.backend"),
     "tours": Backend("tours.backend", helper=True),
+    "ng_routes": Backend("ng_routes", helper=True),
     "heuristics": Backend("heuristics.backend", helper=True),
 }
 COMPARED = tuple(name for name, backend in BACKENDS.items() if backend.compared)

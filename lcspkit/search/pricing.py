@@ -96,10 +96,15 @@ class Pricing:
         self._once = list(stops)  # the sites that a label always remembers
         self._pace = 1.0  # of the subgradient steps
 
-    def solve(self, ceiling: float) -> None:
+    @property
+    def can_pulse(self) -> bool:
+        """A tour is bounded by ng-routes anyway."""
+        return not self._stops
+
+    def solve(self, ceiling: float = math.inf, pulse: bool = True) -> None:
         """Search all the paths below the ceiling."""
-        if not self._stops:
-            completions = self._pulse()
+        if self.can_pulse:
+            completions = self._pulse() if pulse else None
             completions = self._alternate() if completions is None else completions
             return None if completions is None else self._exhaust(ceiling, completions)
         self._drop_skipping_arcs()

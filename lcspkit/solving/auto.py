@@ -36,6 +36,7 @@ class AutoParams(NamedTuple):
     wait_for_tours: float = 2  # seconds; a general solver starts better with what they rule out
     wait_for_dives: float = 2.5  # seconds more for the heuristics, where the tree improves the path on the second core
     wait_for_pricing: float = 1  # seconds more for all others, where the labels have prizes, and find paths too
+    second_pricing: float = 0.3  # seconds after which ng-routes join the pulse algorithm, under a clock
     trailing: float = 2  # labels that trail the tours are stopped once the race is so many times as old as their start
     narrow: float = 4  # arcs across a gap of the order, up to which a graph is a chain of choices
     many: int = 20  # penalties or free variables, from which they can make a problem one of logic
@@ -112,6 +113,7 @@ class Auto:
             plan["cpsat"] = max(plan["cpsat"], AUTO.worth_an_import)
         if model.forgone and (model.limits or model.clock):
             plan = {name: due + AUTO.wait_for_pricing for name, due in plan.items() if name != "tours"}
+            plan |= {"ng_routes": AUTO.second_pricing + head_start} if model.clock else {}
         return kind, plan
 
 

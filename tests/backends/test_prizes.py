@@ -15,6 +15,7 @@ from lcspkit.model.root import Root
 from lcspkit.runtime.facade import inner
 from lcspkit.runtime.run import Run, Standing
 from lcspkit.search import pricing
+from tests.brute import solved_by
 
 MORE = int(os.environ.get("LCSPKIT_SEEDS", "1"))
 
@@ -71,7 +72,7 @@ def test_pricing_with_branches(kind, monkeypatch):
             graph, windows, 22, horizon, lambda made: not {1, 2} <= made and (3 in made) == (4 in made)
         )
         result = lk.solve(instance, "labels")
-        assert result.cost == expected, seed
+        assert result.cost == expected == solved_by(instance, "auto/ng_routes").cost, seed
         if result.cost is not None:
             assert lk.paths_below(instance, result.cost - 1e-7) == []
             columns = lk.paths_below(instance, result.cost + 5, most=4)
