@@ -15,6 +15,13 @@ from lcspkit.search.pricing import Pricing
 from models import vehicle_routing
 
 LIMIT = 10  # seconds
+ACYCLIC = (
+    "grid --size 60 --rules 1500",
+    "grid --size 200 --rules 12000",
+    "pairs --layers 40 --width 30 --rules 5000",
+    "pairs --layers 40 --width 30 --rules 12000",
+    "airways --from LEMD --to EFHK --rules 1500",
+)
 
 
 def row(kernel: str, name: str, instance: lk.Instance, without: AbstractContextManager[Any]) -> list[str]:
@@ -48,9 +55,10 @@ def tour(customers: int, width: int) -> lk.Instance:
 
 
 def rows(quick: bool) -> Iterator[list[str]]:
-    side, customers = (12, 12) if quick else (60, 60)
-    grid = generated(f"grid --size {side} --rules {side * side * 5 // 12}").instance()
-    yield row("`sweep`", f"A grid of {side} by {side}", grid, patch.object(Model, "sweepable", False))
+    for words in ["grid --size 12 --rules 40"] if quick else ACYCLIC:
+        case = generated(words)
+        yield row("`sweep`", case.name, case.instance(), patch.object(Model, "sweepable", False))
+    customers = 12 if quick else 60
     pricing, name = priced(customers, 240), f"Pricing, {customers} customers with wide windows"
     yield row("`pulse_bounds`", name, pricing, patch.object(labels, "pricing_for", lambda *_: None))
     without, stops = patch.object(Pricing, "_ascend", lambda own, _: own._unbounded.clip(0)), 6 if quick else 26  # noqa: SLF001

@@ -43,10 +43,10 @@ def metered(places: tuple[tuple[Any, str], ...], counts: Callable[[tuple[Any, ..
     seconds = list[float]()
 
     def timed(function: Callable[..., Any]) -> Callable[..., Any]:
-        def call(*arguments: Any) -> Any:
+        def call(*arguments: Any, **named: Any) -> Any:
             start = time.perf_counter()
             try:
-                return function(*arguments)
+                return function(*arguments, **named)
             finally:
                 seconds.extend([time.perf_counter() - start] * counts(arguments))
 
