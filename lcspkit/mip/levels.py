@@ -72,7 +72,7 @@ def _windows(graph: Digraph, resource: Resource) -> tuple[np.ndarray, np.ndarray
     horizon = (resource.floors.max(initial=resource.start) + rises.sum()) if len(tails) else resource.start
     horizon += IMPROVEMENT * abs(horizon)
     lowest = np.maximum(earliest_levels(graph, every, resource), resource.start)
-    highest = np.minimum(latest_levels(graph, every, resource), horizon)
+    highest = np.minimum(latest_levels(graph, every, resource, graph.size - 1, np.inf), horizon)
     highest[0] = min(highest[0], resource.start)
     alive = lowest <= highest
     usable = alive[tails] & alive[heads] & (lowest[tails] <= resource.latest) & (resource.floors <= highest[heads])

@@ -47,6 +47,15 @@ class Resource(NamedTuple):
     def allows(self, arcs: np.ndarray) -> bool:
         return bool((self.levels(arcs)[:-1] <= self.latest[arcs]).all())
 
+    def room_for(self, arcs: np.ndarray) -> float:
+        """The highest level from which a path can take these arcs."""
+        room = np.inf
+        for latest, floor, amount in np.column_stack([self.latest[arcs], self.floors[arcs], self.amounts[arcs]])[
+            ::-1
+        ].tolist():
+            room = min(latest, room - amount) if floor <= room else -np.inf
+        return room
+
     def charge(self, arcs: np.ndarray) -> float:
         """What a path pays beyond the costs of its arcs."""
         if not self.price:

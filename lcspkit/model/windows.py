@@ -19,28 +19,35 @@ def earliest_levels(graph: Digraph, alive: np.ndarray, resource: Resource) -> np
     return _lowest(mirrored(graph), alive, resource.latest, resource.floors, resource.amounts, levels)
 
 
-def latest_levels(graph: Digraph, alive: np.ndarray, resource: Resource, arcs: np.ndarray | None = None) -> np.ndarray:
-    """At which a path can still reach the target, or else take one of these arcs. -inf where it never can.
+def latest_levels(
+    graph: Digraph, alive: np.ndarray, resource: Resource, goals: np.ndarray | int, rooms: np.ndarray | float
+) -> np.ndarray:
+    """At which a path can still reach one of the goals with a level up to its room. -inf where it never can.
 
     Going backwards, the negated level is a resource too, with the floors and the latest levels exchanged.
     """
     negated = np.full(graph.size, np.inf)
-    if arcs is None:
-        negated[-1] = -np.inf
-    else:
-        np.minimum.at(negated, graph.tails[arcs], -resource.latest[arcs])
+    np.minimum.at(negated, goals, -rooms)
     return -_lowest(graph, alive, -resource.floors, -resource.latest, resource.amounts, negated)
+
+
+def bound_for(
+    graph: Digraph, alive: np.ndarray, resource: Resource, goal: int, room: float
+) -> tuple[Resource, np.ndarray]:
+    """The resource of the paths that reach the goal with a level up to `room`, and the arcs that they can take."""
+    with np.errstate(invalid="ignore"):  # of infinite levels, which say nothing
+        useful = latest_levels(graph, alive, resource, goal, room)[graph.heads]
+        latest = np.fmin(resource.latest, useful - resource.amounts + IMPROVEMENT * np.abs(useful))
+    return resource._replace(latest=latest), alive & (resource.floors <= useful)
 
 
 def tightened(graph: Digraph, alive: np.ndarray, resource: Resource) -> tuple[Resource, np.ndarray]:
     """The same resource on every path to the target, with the narrowest windows; and the arcs that are left."""
-    with np.errstate(invalid="ignore"):  # of infinite levels, which say nothing
-        useful = latest_levels(graph, alive, resource)[graph.heads]
-        latest = np.fmin(resource.latest, useful - resource.amounts + IMPROVEMENT * np.abs(useful))
-        alive = alive & (resource.floors <= useful)
-        earliest = earliest_levels(graph, alive, resource._replace(latest=latest))[graph.tails]
+    resource, alive = bound_for(graph, alive, resource, graph.size - 1, np.inf)
+    earliest = earliest_levels(graph, alive, resource)[graph.tails]
+    with np.errstate(invalid="ignore"):
         floors = resource.floors if resource.price else np.fmax(resource.floors, _down(earliest + resource.amounts))
-    return resource._replace(latest=latest, floors=floors), alive & (earliest <= latest) & (earliest < np.inf)
+    return resource._replace(floors=floors), alive & (earliest <= resource.latest) & (earliest < np.inf)
 
 
 def _down(levels: np.ndarray) -> np.ndarray:

@@ -90,6 +90,12 @@ class Run(Stoppable):
         self.known = min(self.known, best.cost if best else self.standing.ceiling)
         return self.known
 
+    def aside(self) -> Run:
+        """A run that stops with this one, for the paths of a relaxation, which are no answers."""
+        other = Run(self.name, Standing())
+        other.flag = self.flag
+        return other
+
     def offer(self, candidate: Candidate) -> None:
         standing = self.standing
         with standing.lock:

@@ -21,7 +21,7 @@ from lcspkit.runtime.run import Run
 from lcspkit.runtime.tolerances import IMPROVEMENT, SHAVED
 from lcspkit.search.estimates import NO_COMPLETIONS, Completions
 from lcspkit.search.guides import CLOCK, Guides
-from lcspkit.search.labelling import AMOUNT, FLOOR, LATEST, Levels, Walk, bytes_per_label, label_search
+from lcspkit.search.labelling import Walk, bytes_per_label, label_search, levels_of
 from lcspkit.search.masks import FULL, Pools
 from lcspkit.search.params import LABELS
 from lcspkit.search.watching import Watchlist
@@ -83,7 +83,7 @@ class Walks:
         )
         guide = self._guides.guide(self._list.owed, self._carried, self._values, completions)
         graph, width = model.graph._replace(costs=prizes.costs) if prizes else model.graph, payments.words[1]
-        tables = graph, model.marks, watch, guide, payments, self._levels, self._alive
+        tables = graph, model.marks, watch, guide, payments, self._levels, self._alive, (0, graph.size - 1)
 
         def search(threshold: float, capacity: int) -> Walk:
             walk = label_search(*tables, threshold, self.beam, width, capacity, self._run.flag)
@@ -154,17 +154,13 @@ class Walks:
         model, size = self._model, self._model.graph.size
         self._carried += literals
         resources = [self._guides.resource(literal) for literal in self._carried]
-        steps = np.empty((len(self._alive), len(resources), 3))
-        for number, (resource, alive) in enumerate(resources):
-            steps[:, number, LATEST] = resource.latest
-            steps[:, number, FLOOR] = resource.floors
-            steps[:, number, AMOUNT] = resource.amounts
+        levels = levels_of([resource for resource, _ in resources], len(self._alive))
+        for _, alive in resources:
             self._alive = self._alive if alive is self._alive else self._alive & alive
         price = model.clock.price if model.clock else 0.0
         noise = IMPROVEMENT * abs(model.offset) if price and not model.exact_sums else 0.0
-        starts = np.array([resource.start for resource, _ in resources], np.float64)
-        last_wait = float(resources[0][0].floors.max(initial=starts[0])) if price else 0.0
-        self._levels = Levels(steps, starts, price, noise, last_wait)
+        last_wait = float(resources[0][0].floors.max(initial=levels.start[0])) if price else 0.0
+        self._levels = levels._replace(price=price, noise=noise, last_wait=last_wait)
         if max(literals, default=0) > 0 and size <= LABELS.small_graph and model.simple:
             for site in model.sites.tolist():  # else a quota is met by circling, perhaps a billion times
                 self._list.add_site(site)

@@ -191,9 +191,8 @@ class Guides:
         """By vertex, the latest time from which a path can still meet the atom."""
         if atom not in self._chances:
             self._run.check()
-            self._chances[atom] = latest_levels(
-                self._model.graph, self._alive, self.resource(CLOCK)[0], self.arcs([atom])
-            )
+            graph, time, arcs = self._model.graph, self.resource(CLOCK)[0], self.arcs([atom])
+            self._chances[atom] = latest_levels(graph, self._alive, time, graph.tails[arcs], time.latest[arcs])
         return self._chances[atom]
 
     def _deadlines(self, stops: Sequence[Obligation]) -> Deadlines:

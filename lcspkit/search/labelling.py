@@ -5,6 +5,7 @@ Its result is a walk that obeys the tracked clauses, keeps the resources, and re
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.heap import put, remove
 from lcspkit.graph.marks import Marks
+from lcspkit.model.resources import Resource
 from lcspkit.runtime.borrowing import borrowed
 from lcspkit.runtime.jit import inlined, kernel
 from lcspkit.search.estimates import Guide, completion_of, estimate_of, rank_in
@@ -58,6 +60,16 @@ class Walk(NamedTuple):
     arcs: np.ndarray
     mask: np.ndarray  # of its last label
     to_go: np.ndarray  # by arc, the true cost that seemed to remain after it
+
+
+def levels_of(resources: Sequence[Resource], arcs: int) -> Levels:
+    """Waiting is free in these."""
+    steps = np.empty((arcs, len(resources), 3))
+    for number, resource in enumerate(resources):
+        steps[:, number, LATEST] = resource.latest
+        steps[:, number, FLOOR] = resource.floors
+        steps[:, number, AMOUNT] = resource.amounts
+    return Levels(steps, np.array([resource.start for resource in resources], np.float64), 0.0, 0.0, 0.0)
 
 
 def bytes_per_label(width: int, resources: int) -> int:
@@ -114,28 +126,29 @@ def label_search(
     payments: Payments,
     resources: Levels,
     alive: np.ndarray,
+    ends: tuple[int, int],
     cutoff: float,
     beam: int,
     width: int,
     capacity: int,
     stop: np.ndarray,
 ) -> Walk:
-    """The best walk below `cutoff`. A label is a walk from the source: a cost, a mask of `width` words, and levels.
+    """The best walk between the ends below `cutoff`. A label is a cost, a mask of `width` words, and levels.
 
     There is room for `capacity` labels. Costs may be negative if the guide has completion bounds. With a `beam` above
     0 this is beam search, which may miss the best walk: a vertex extends only so many labels with the same number of
     keyed bits, and as many again whenever one arrives that has less to go than all before it.
     """
     graph, marks, watch, guide, resources = borrowed((graph, marks, watch, guide, resources))
-    target, words, carried = len(graph.first_out) - 2, len(watch.start), len(resources.start)
+    (source, target), vertices, words, carried = ends, len(graph.first_out) - 1, len(watch.start), len(resources.start)
     costs, to_go, masks = np.empty(capacity), np.empty(capacity), np.empty((capacity, width), np.int64)
     links, levels, level = np.empty((capacity, 4), np.int32), np.empty((capacity, carried)), np.empty(carried)
     keys, items, places = np.empty(capacity), np.empty(capacity, np.int32), np.empty(capacity, np.int32)
     steps, price, keyed, due, kept = resources.steps, resources.price, watch.keyed, watch.due, watch.kept
-    rest, newest = guide.completions, np.full(capacity if len(keyed) else target + 1, -1, np.int32)
+    rest, newest = guide.completions, np.full(capacity if len(keyed) else vertices, -1, np.int32)
     before, mask, free_of_charge = np.zeros(width, np.int64), np.zeros(width, np.int64), np.zeros(1)
     scratch = np.zeros(guide.sets.members.shape[1], np.int64)
-    beams = (target + 1) * min(_count(keyed, keyed) + 1, 64) if beam else 0
+    beams = vertices * min(_count(keyed, keyed) + 1, 64) if beam else 0
     extended, nearest = np.zeros(beams, np.int32), np.full(beams, np.inf)
 
     # Labels are numbered downwards, so that of equal keys the newest is first and the search keeps its direction.
@@ -144,7 +157,7 @@ def label_search(
         masks[root, word] = watch.start[word] if word < words else 0
     for resource in range(carried):
         levels[root, resource] = resources.start[resource]
-    costs[root], to_go[root], links[root, VERTEX], places[root] = guide.completions.prizes, 0, 0, -1
+    costs[root], to_go[root], links[root, VERTEX], places[root] = guide.completions.prizes, 0, source, -1
     size, relaxations, best, floor = put(keys, items, places, 0, 0.0, root), 0, -1, 0.0
     while size:
         label, floor = items[0], max(floor, keys[0])
@@ -155,7 +168,7 @@ def label_search(
         for word in range(width):
             before[word] = masks[label, word]
         if beam:
-            own = vertex + (target + 1) * (_count(before, keyed) & 63)
+            own = vertex + vertices * (_count(before, keyed) & 63)
             if to_go[label] < nearest[own] and not len(keyed):
                 nearest[own], extended[own] = to_go[label], 0
             extended[own] += 1

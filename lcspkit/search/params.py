@@ -13,6 +13,8 @@ class LabelParams(NamedTuple):
     margins: tuple[int, ...] = (2, 4, 16)  # in mean arcs: how much longer a bit is remembered, each time that it failed
     thresholds: int = 6  # each twice as far above the bound, before a search with prizes goes without one
     most_compared: int = 8  # stops; with more, labels are compared only if they have made the same ones
+    stretch_beam: int = 16  # labels that a vertex extends, where a heuristic routes a stretch within its levels
+    stretch_megabytes: float = 64  # for those
 
 
 class BoundParams(NamedTuple):

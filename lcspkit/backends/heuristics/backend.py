@@ -9,6 +9,7 @@ from random import Random
 from lcspkit.backends.heuristics.attempts import beams, dives, neighbourhoods
 from lcspkit.backends.heuristics.lengthening import lengthenings, quotas_of
 from lcspkit.backends.heuristics.params import HEURISTICS
+from lcspkit.backends.heuristics.retracing import retracings
 from lcspkit.backends.tours.clusters import tour_problem_of
 from lcspkit.backends.tours.legs import Legs
 from lcspkit.backends.tours.touring import touring
@@ -16,6 +17,7 @@ from lcspkit.model.root import Root
 from lcspkit.model.task import Task
 from lcspkit.runtime.run import Ending, Run
 from lcspkit.search.params import BOUNDS
+from lcspkit.search.stretches import kept_levels
 
 
 @dataclass
@@ -62,5 +64,9 @@ def _general(root: Root) -> list[Heuristic]:
     is_guided = model.clock or len(problem.needs) <= BOUNDS.free_stops  # the estimates of a beam know of no more
     if is_guided and not model.sweepable:
         heuristics.insert(0, Heuristic(beams(root, rng), 1))
-    tours = touring(root, problem, Legs(root, problem, model.graph.costs), rng)
-    return [Heuristic(tours, HEURISTICS.largest_share if len(problem.needs) else 1), *heuristics]
+    legs = Legs(root, problem, model.graph.costs)
+    if is_guided and model.simple and not model.acyclic and kept_levels(root) and not quotas_of(root):
+        heuristics.insert(0, Heuristic(retracings(root, problem, legs, rng), HEURISTICS.largest_share))
+    tours = touring(root, problem, legs, rng)
+    is_apt = len(problem.needs) and not model.clock  # a tour is planned without regard to windows
+    return [Heuristic(tours, HEURISTICS.largest_share if is_apt else 1), *heuristics]

@@ -17,7 +17,6 @@ from lcspkit.graph.digraph import Digraph
 from lcspkit.graph.dijkstra import Tree, dijkstra, mirrored, starting_at
 from lcspkit.model.root import Root
 from lcspkit.runtime.jit import kernel
-from lcspkit.runtime.run import Run, Standing
 from lcspkit.runtime.tolerances import SHAVED
 
 
@@ -32,8 +31,7 @@ def lengthenings(root: Root, rng: Random, others: Callable[[Root], list[Iterator
     quotas, values = quotas_of(root), root.values.copy()
     if not root.propagator.propagate(values, np.array(quotas, np.int32)):
         quotas, values = [atom for atom in quotas if root.values[atom] > 0], root.values
-    run = Run(root.run.name, Standing())
-    run.flag = root.run.flag
+    run = root.run.aside()
     relaxed = root._replace(model=root.model.without(quotas), run=run, values=values)
     searches = others(relaxed) if quotas else []
     while searches:

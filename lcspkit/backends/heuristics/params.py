@@ -17,6 +17,7 @@ class HeuristicParams(NamedTuple):
     growth: tuple[float, float] = (0.7, 1.1)  # of that area, after a search that was too hard and one that was not
     rounds: int = 40  # of such a search, before it fixes literals
     mending: tuple[int, int, int] = (8, 2, 1)  # the odds of mending a clause by avoiding, by paying, and by visiting
+    toll_shares: tuple[float, ...] = (0.03, 0.1, 0.3, 1.0)  # of the tolls that untangled a walk, for the next walk
     fines: tuple[float, float] = (1.5, 4)  # for missing a quota, in what it usually costs to gain as much
     patient_detours: int = 15  # without progress, before the fines are doubled
     stalled_detours: int = 60  # without progress, before it starts again

@@ -16,6 +16,7 @@ from lcspkit.backends.tours.legs import Legs
 from lcspkit.backends.tours.params import UNTANGLING
 from lcspkit.graph.dijkstra import dijkstra, mirrored, starting_at
 from lcspkit.model.root import Appraisal, Root
+from lcspkit.search.stretches import Stretches, kept_levels
 
 _NO_ARCS = np.empty(0, np.int32)
 
@@ -31,12 +32,25 @@ class Untangler:
         self._ways = [_NO_ARCS] * (len(self._sites) - 1)  # each without the arc of its site
         self._users = np.zeros(self._graph.size, np.int32)  # how many ways pass each place
         self._opens = np.zeros(self._graph.size, np.int32)  # the first leg that may pass it
+        self._laid = 0  # how many legs have had a way
+        self._stretches = Stretches(root) if kept_levels(root) else None
         for leg, site in enumerate(self._sites):
             if root.model.simple:
                 self._opens[root.model.sites[[problem.entries[site], problem.exits[site]]]] = len(self._sites)
             elif problem.earlier[:, problem.clusters[site]].any() and root.model.first_visits_count:
                 vertex = problem.exits[site]
                 self._opens[vertex] = self._opens[vertex] or leg
+
+    def follow(self, walk: np.ndarray) -> None:
+        """Start from a walk that makes the tour, so that each leg leaves the next ones their time and charge."""
+        problem, first, vertices = self._problem, 0, np.append(0, self._graph.heads[walk])
+        for leg, site in enumerate(self._sites[1:]):
+            on_arc = problem.arcs[site] >= 0
+            is_there = walk == problem.arcs[site] if on_arc else vertices == problem.entries[site]
+            end = first + int(is_there[first:].argmax())
+            self._lay(leg, walk[first:end])
+            first = end + on_arc
+        self._laid = len(self._ways)
 
     def untangle(self) -> float:
         """Offer the allowed paths on the way, and return the least of their costs."""
@@ -109,9 +123,31 @@ class Untangler:
         graph = self._mirror._replace(costs=self._graph.costs + tolls)
         estimates = self._towards[following]
         tree = dijkstra(graph, self._root.alive, starting_at(start, graph), goals=goal, estimates=estimates, fees=fees)
-        found = bool(tree.distances[goal[0]] < np.inf)
-        self._lay(leg, tree.way_to(int(goal[0]), graph) if found else old)
-        return found
+        way = tree.way_to(int(goal[0]), graph) if tree.distances[goal[0]] < np.inf else None
+        self._laid = max(self._laid, leg + 1)
+        if way is not None and self._stretches:
+            way = self._within_levels(self._stretches, leg, way, graph.costs + fees[self._graph.heads], pressure)
+        self._lay(leg, old if way is None else way)
+        return way is not None
+
+    def _within_levels(
+        self, stretches: Stretches, leg: int, way: np.ndarray, costs: np.ndarray, pressure: float
+    ) -> np.ndarray | None:
+        """This way, or else one with which the whole is in time and keeps its peaks. The leg must be without one."""
+        cut, following = len(self._arcs(leg)), self._sites[leg + 1]
+        before, after = np.split(self._arcs(self._laid), [cut])
+        if stretches.allows(np.concatenate([before, way, after])):
+            return way
+        entered, goal = self._root.model.sites[self._graph.heads], int(self._problem.entries[following])
+        while (rest := stretches.best(before, goal, after, costs, self._towards[following])) is not None:
+            # A way to a charger tends to come back as it went, so what follows the charger negotiates with it.
+            ends = np.flatnonzero(stretches.resets[rest]) + 1 if self._root.model.simple else ()
+            end = next((end for end in ends if np.isin(entered[rest[:end]], entered[rest[end:]]).any()), len(rest))
+            before = np.concatenate([before, rest[:end]])
+            if end == len(rest):
+                return before[cut:]
+            costs = np.where(np.isin(entered, entered[rest[:end]]), costs + pressure, costs)
+        return None
 
     def _lay(self, leg: int, way: np.ndarray) -> None:
         sites, tails = self._root.model.sites, self._graph.tails
@@ -119,7 +155,8 @@ class Untangler:
         np.add.at(self._users, sites[tails[way[1:]]], 1)
         self._ways[leg] = way
 
-    def _arcs(self) -> np.ndarray:
-        own = self._problem.arcs[self._sites[1:], None]
-        arcs = np.concatenate([part for both in zip(self._ways, own, strict=True) for part in both])
+    def _arcs(self, legs: int | None = None) -> np.ndarray:
+        """Of all legs, or of the first ones."""
+        own = self._problem.arcs[self._sites[1:], None][:legs]
+        arcs = np.concatenate([_NO_ARCS, *[part for both in zip(self._ways, own, strict=False) for part in both]])
         return arcs[arcs >= 0]
