@@ -6,7 +6,8 @@ pulse algorithm, or else from ng-routes: their relaxation tightens where its bes
 alternate between the two ends, each pruned by the one before (Martinelli, Pecin and Poggi).
 
 A vertex that every path visits once can have any prize without changing a cost. Those are Lagrangian multipliers, and
-subgradient steps raise the bound with them (Baldacci, Mingozzi and Roberti).
+subgradient steps raise the bound with them (Baldacci, Mingozzi and Roberti). Likewise, vertices that a path visits all or
+none of can pass prizes among them.
 """
 
 from __future__ import annotations
@@ -28,6 +29,7 @@ from lcspkit.runtime.jit import grouped
 from lcspkit.runtime.run import Run
 from lcspkit.runtime.stopping import OutOfRoom
 from lcspkit.runtime.tolerances import ROUNDING, SHAVED
+from lcspkit.search.companions import companions
 from lcspkit.search.cyclic import Prizes
 from lcspkit.search.estimates import Completions
 from lcspkit.search.guides import CLOCK, Guides
@@ -104,6 +106,7 @@ class Pricing:
     def solve(self, ceiling: float = math.inf, pulse: bool = True) -> None:
         """Search all the paths below the ceiling."""
         if self.can_pulse:
+            self._share_prizes()
             completions = self._pulse() if pulse else None
             completions = self._alternate() if completions is None else completions
             return None if completions is None else self._exhaust(ceiling, completions)
@@ -120,6 +123,20 @@ class Pricing:
                 return None
         assert completions is not None
         return self._exhaust(ceiling, completions)
+
+    def _share_prizes(self) -> None:
+        """Among sites that a path visits all or none of. Else the bounds would count on the best of them alone."""
+        model, graph = self._root.model, self._graph
+        assert isinstance(model, GraphModel)
+        for group in companions(self._root):
+            weights = (model.weights - self._prizes[graph.heads])[self._alive]
+            ends = [model.sites[own[self._alive]] for own in (graph.tails, graph.heads)]
+            if all((own == site).any() for own in ends for site in group):
+                detours = np.array([sum(np.median(weights[own == site]) for own in ends) for site in group])
+                shifts = np.round(detours - detours.mean())
+                shifts[0] -= shifts.sum()
+                if np.abs(shifts).max() <= self._prizes.sum():  # larger ones would round small weights away
+                    self._multipliers[group] = shifts
 
     def _alternate(self) -> np.ndarray | None:
         """The completion bounds, unless it has proved the answer."""

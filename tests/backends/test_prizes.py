@@ -15,6 +15,7 @@ from lcspkit.model.root import Root
 from lcspkit.runtime.facade import inner
 from lcspkit.runtime.run import Run, Standing
 from lcspkit.search import pricing
+from lcspkit.search.companions import companions
 from tests.brute import solved_by
 
 MORE = int(os.environ.get("LCSPKIT_SEEDS", "1"))
@@ -78,6 +79,14 @@ def test_pricing_with_branches(kind, monkeypatch):
             columns = lk.paths_below(instance, result.cost + 5, most=4)
             assert 1 <= len({tuple(own.arcs) for own in columns}) == len(columns) <= 4
             assert all(lk.verify(instance, own).cost == own.cost < result.cost + 5 for own in columns)
+
+
+def test_companions_are_those_whose_visits_are_equivalent_by_hard_rules():
+    graph = nx.complete_graph(10, nx.DiGraph)
+    rules = ["visits(1) <-> visits(2)", "visits(3) <-> visits(2)", "visits(4) -> visits(5)", "visits(6) <-> uses(1, 7)"]
+    task = GraphTask(inner(lk.Instance(graph, 0, 9, [*rules, "[penalty 1]: visits(7) <-> visits(8)"])))
+    model = task.model(run := Run("labels", Standing()))
+    assert [sorted(model.names(group)) for group in companions(Root.of(model, run))] == [[1, 2, 3]]
 
 
 @pytest.mark.parametrize("first_labels", [1 << 16, 4], ids=["at once", "with multipliers"])

@@ -1,3 +1,5 @@
+import pytest
+
 import lcspkit as lk
 from lcspkit import Instance
 from lcspkit.logic import templates
@@ -8,6 +10,7 @@ from tests.brute import Case, assert_solves
 from tests.samples import grid
 
 
+@pytest.mark.filterwarnings("ignore::lcspkit.RuleWarning")
 def test_rules_encoded_by_their_shape_equal_brute_force(monkeypatch):
     monkeypatch.setattr(templates, "ENCODING", templates.ENCODING._replace(fewest_alike=1))
     for seed in range(400):

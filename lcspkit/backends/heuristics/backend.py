@@ -65,7 +65,8 @@ def _general(root: Root) -> list[Heuristic]:
     if is_guided and not model.sweepable:
         heuristics.insert(0, Heuristic(beams(root, rng), 1))
     legs = Legs(root, problem, model.graph.costs)
-    if is_guided and model.simple and not model.acyclic and kept_levels(root) and not quotas_of(root):
+    may_cross = len(problem.needs) and model.simple and not model.acyclic
+    if may_cross and is_guided and kept_levels(root) and not quotas_of(root):
         heuristics.insert(0, Heuristic(retracings(root, problem, legs, rng), HEURISTICS.largest_share))
     tours = touring(root, problem, legs, rng)
     is_apt = len(problem.needs) and not model.clock  # a tour is planned without regard to windows
