@@ -114,7 +114,8 @@ def test_a_script_needs_no_main_guard_and_loads_only_what_it_uses():
     Path("script.py").write_text(
         "import sys, lcspkit as lk\n"
         "instance = lk.read('toy.json')\n"
-        "print(lk.solve(instance, 'labels').cost, {'networkx', 'pyscipopt', 'ortools'} & set(sys.modules))\n"
+        "heavy = {'networkx', 'pyscipopt', 'ortools', 'scipy.sparse'}\n"
+        "print(lk.solve(instance, 'labels').cost, heavy & set(sys.modules))\n"
         "print(lk.solve(instance).cost)\n"
     )
     assert subprocess.check_output([sys.executable, "script.py"], text=True) == "3 set()\n3\n"

@@ -8,9 +8,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import breadth_first_order
 
+from lcspkit.graph.digraph import reachable
 from lcspkit.graph.marks import deleted_atoms
 from lcspkit.logic.cnf import ATOM, GATE, TRUE
 from lcspkit.model.enforcement import Enforcement
@@ -105,8 +104,7 @@ class Refutation:
 
     def _cut_off(self, literals: list[int]) -> bool:
         graph, alive = self._model.graph, self._alive(literals)
-        matrix = csr_matrix((alive[alive], (graph.tails[alive], graph.heads[alive])), (graph.size, graph.size))
-        return graph.size - 1 not in breadth_first_order(matrix, 0, return_predecessors=False)
+        return not reachable(graph.size, graph.tails, graph.heads, alive, 0)[-1]
 
     def _alive(self, literals: list[int]) -> np.ndarray:
         self._run.check()

@@ -33,7 +33,8 @@ class Untangler:
         self._users = np.zeros(self._graph.size, np.int32)  # how many ways pass each place
         self._opens = np.zeros(self._graph.size, np.int32)  # the first leg that may pass it
         self._laid = 0  # how many legs have had a way
-        self._stretches = Stretches(root) if kept_levels(root) else None
+        # A single leg is the whole problem, which a beam search does better.
+        self._stretches = Stretches(root) if len(self._ways) > 1 and kept_levels(root) else None
         for leg, site in enumerate(self._sites):
             if root.model.simple:
                 self._opens[root.model.sites[[problem.entries[site], problem.exits[site]]]] = len(self._sites)
