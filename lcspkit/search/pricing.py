@@ -6,8 +6,8 @@ pulse algorithm, or else from ng-routes: their relaxation tightens where its bes
 alternate between the two ends, each pruned by the one before (Martinelli, Pecin and Poggi).
 
 A vertex that every path visits once can have any prize without changing a cost. Those are Lagrangian multipliers, and
-subgradient steps raise the bound with them (Baldacci, Mingozzi and Roberti). Likewise, vertices that a path visits all or
-none of can pass prizes among them.
+subgradient steps raise the bound with them (Baldacci, Mingozzi and Roberti). Likewise, vertices that a path visits
+all or none of can pass prizes among them.
 """
 
 from __future__ import annotations
