@@ -44,6 +44,7 @@ jit.Kernel._first_call = only_toys
 def toy(tmp_path):
     (tmp_path / "toy.py").write_text(TOY + GATE)
     yield tmp_path
+    (tmp_path / "open").touch()  # a compiler that has yet to take its lock must not wait at the gate for ever
     for lock in tmp_path.rglob("lock"):
         lock.unlink()  # which ends a compiler that is still there
 
