@@ -22,6 +22,9 @@ class Marks(NamedTuple):
     first_atom: np.ndarray  # by arc, into `on_arc`
     on_arc: np.ndarray
 
+    def arcs_of(self, atom: int) -> np.ndarray:
+        return self.arcs[self.first_arc[atom] : self.first_arc[atom + 1]]
+
 
 def marks_of(graph: Digraph, variables: int, atoms: np.ndarray, marked: np.ndarray, markers: np.ndarray) -> Marks:
     """From a list of marks: `markers[i]` marks the arc `marked[i]`."""

@@ -49,10 +49,8 @@ class Resource(NamedTuple):
 
     def room_for(self, arcs: np.ndarray) -> float:
         """The highest level from which a path can take these arcs."""
-        room = np.inf
-        for latest, floor, amount in np.column_stack([self.latest[arcs], self.floors[arcs], self.amounts[arcs]])[
-            ::-1
-        ].tolist():
+        room, steps = np.inf, np.column_stack([self.latest[arcs], self.floors[arcs], self.amounts[arcs]])
+        for latest, floor, amount in reversed(steps.tolist()):
             room = min(latest, room - amount) if floor <= room else -np.inf
         return room
 

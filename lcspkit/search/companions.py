@@ -20,7 +20,6 @@ def companions(root: Root) -> list[list[int]]:
 
 def _site_of(root: Root, atom: int) -> int:
     """The site that a path visits exactly if the atom is true, or -1."""
-    marks, entered = root.model.marks, root.model.sites[root.model.graph.heads]
-    arcs = marks.arcs[marks.first_arc[atom] : marks.first_arc[atom + 1]]
+    arcs, entered = root.model.marks.arcs_of(atom), root.model.sites[root.model.graph.heads]
     is_all = len(arcs) and np.array_equal(np.unique(arcs), np.flatnonzero(entered == entered[arcs[0]]))
     return entered.item(arcs[0]) if is_all else -1

@@ -74,8 +74,7 @@ class Guides:
         return self._last[1]._replace(completions=completions)
 
     def arcs(self, atoms: Sequence[int]) -> np.ndarray:
-        marks = self._model.marks
-        arcs = np.concatenate([marks.arcs[marks.first_arc[atom] : marks.first_arc[atom + 1]] for atom in atoms])
+        arcs = np.concatenate([self._model.marks.arcs_of(atom) for atom in atoms])
         return arcs[self._alive[arcs]]
 
     def _guide(self, owed: Owed, orders: set[tuple[int, int]], carried: list[int], has_prizes: bool) -> Guide:

@@ -128,9 +128,11 @@ class Pricing:
         """Among sites that a path visits all or none of. Else the bounds would count on the best of them alone."""
         model, graph = self._root.model, self._graph
         assert isinstance(model, GraphModel)
-        for group in companions(self._root):
-            weights = (model.weights - self._prizes[graph.heads])[self._alive]
-            ends = [model.sites[own[self._alive]] for own in (graph.tails, graph.heads)]
+        if not (groups := companions(self._root)):
+            return
+        weights = (model.weights - self._prizes[graph.heads])[self._alive]
+        ends = [model.sites[own[self._alive]] for own in (graph.tails, graph.heads)]
+        for group in groups:
             if all((own == site).any() for own in ends for site in group):
                 detours = np.array([sum(np.median(weights[own == site]) for own in ends) for site in group])
                 shifts = np.round(detours - detours.mean())
@@ -191,7 +193,7 @@ class Pricing:
             if not unwanted or not all(unwanted):
                 return
             for atom in [atoms[-1] for atoms in unwanted[0] if atoms]:
-                latest[np.isin(way.arcs, marks.arcs[marks.first_arc[atom] : marks.first_arc[atom + 1]])] = -1
+                latest[np.isin(way.arcs, marks.arcs_of(atom))] = -1
 
     def _ascend(self, rounds: int) -> np.ndarray | None:
         """Improve the multipliers. Returns the completion bounds for the best, unless it has proved the answer."""

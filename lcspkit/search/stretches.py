@@ -27,7 +27,7 @@ class Stretches:
     def __init__(self, root: Root) -> None:
         self._root, self._pools = root, Pools(root.run, LABELS.stretch_megabytes)
         guides, nothing = Guides(root.model, root.run, root.alive, self._pools), Watchlist(root.model)
-        self._resources = [guides.resource(literal)[0]._replace(price=0.0) for literal in kept_levels(root)]
+        self._resources = [guides.resource(literal)[0] for literal in kept_levels(root)]
         self._watch, self._payments = nothing.arrays()
         guide = guides.guide(nothing.owed, [], root.values, NO_COMPLETIONS)
         self._guide = guide._replace(rates=np.zeros((1, len(self._resources))))

@@ -98,8 +98,7 @@ class Refutation:
 
     def _deletion(self, atom: int, known: int) -> Reason:
         """Few of the first `known` literals that together delete all arcs of the atom."""
-        marks = self._model.marks
-        arcs = marks.arcs[marks.first_arc[atom] : marks.first_arc[atom + 1]]
+        arcs = self._model.marks.arcs_of(atom)
         return Reason([], _needed(list(self._reasons)[:known], lambda some: not self._alive(some)[arcs].any()))
 
     def _cut_off(self, literals: list[int]) -> bool:

@@ -120,8 +120,7 @@ class _Collector:
         return literal > 0 and model.cnf.kinds[literal] == ATOM and plain
 
     def _cluster(self, atom: int, stage: tuple[int, int] | None = None) -> _Cluster:
-        marks = self._model.marks
-        arcs = marks.arcs[marks.first_arc[atom] : marks.first_arc[atom + 1]]
+        arcs = self._model.marks.arcs_of(atom)
         return _Cluster(tuple(np.unique(arcs[self._root.alive[arcs]]).tolist()), stage)
 
     def _require(self, cluster: _Cluster) -> bool:

@@ -91,7 +91,7 @@ class Untangler:
                     UNTANGLING.on_amounts * pressure / max(peak.amounts[arcs].max(), 1e-300)
                 )
             elif atom not in model.sequences:
-                self.tolls[model.marks.arcs[model.marks.first_arc[atom] : model.marks.first_arc[atom + 1]]] += pressure
+                self.tolls[model.marks.arcs_of(atom)] += pressure
             blamed |= atom not in model.sequences
         return blamed
 
